@@ -1,0 +1,51 @@
+// Turns boundary conditions into prescribed values at the nodes.
+#pragma once
+
+#include "ensemble/problem.hpp"
+#include "fem/space.hpp"
+
+namespace ensflow {
+
+// For each edge of the boundary, the condition that holds there. Throws InputError if one has none.
+std::vector<std::pair<Edge, int>> assign_conditions(const Mesh& mesh, const std::vector<BoundaryCondition>& conditions);
+
+// The edges of the boundaries with this name.
+std::vector<Edge> edges_named(const Mesh& mesh, const std::string& name);
+
+class BoundaryData {
+  public:
+    BoundaryData(const Space& space, const std::vector<BoundaryCondition>& conditions);
+
+    const std::vector<int>& fixed_nodes() const { return fixed_nodes_; }
+    bool enclosed() const { return enclosed_; }
+
+    // What the data of one member amount to.
+    struct Size {
+        double speed = 0;  // the largest
+        double flux = 0;   // in plus out
+    };
+
+    // Writes the values at time t into the guess x and the right-hand side b of each member. An enclosed
+    // flow cannot have a net flux: the little that interpolation leaves is spread evenly, as a divergence
+    // in b, and more than that is an InputError.
+    std::vector<Size> impose(double t, std::span<const int> members, Block& x, Block& b) const;
+
+  private:
+    // The part of the boundary on which one condition prescribes the velocity.
+    struct Patch {
+        VectorField::Sampler at_nodes, along_edges;  // the second at five even points of each edge
+        std::vector<int> rows;                       // of the nodes
+        std::vector<Vector> node_normals;            // ∫ φ n ds
+        std::vector<Vector> edge_normals;            // ∫ n ds
+    };
+
+    void add_patch(const VectorField& velocity, int condition, const std::vector<std::pair<Edge, int>>& edges, const std::vector<int>& owner);
+    void check_balance(double t, int member) const;
+
+    const Space& space_;
+    std::vector<int> fixed_nodes_;
+    std::vector<Patch> patches_;
+    bool enclosed_ = true;
+};
+
+}  // namespace ensflow

@@ -1,0 +1,35 @@
+// A problem made ready to solve: everything that does not depend on which members are being advanced.
+#pragma once
+
+#include "ensemble/boundary_data.hpp"
+#include "ensemble/forcing.hpp"
+#include "ensemble/solver.hpp"
+#include "fem/assembly.hpp"
+#include "fem/forces.hpp"
+
+namespace ensflow {
+
+// Its parts refer to each other, so it stays where it was made. Several ensembles may share one, if
+// they take turns.
+struct Discretization {
+    explicit Discretization(Problem posed, SolverSettings settings = {});  // throws InputError
+    Discretization(const Discretization&) = delete;
+    Discretization& operator=(const Discretization&) = delete;
+    ~Discretization() = default;
+
+    Problem problem;  // its mesh has moved into `space`
+    Space space;
+    BoundaryData boundary;
+    Forcing forcing;
+    SharedOperator shared;
+    Solver solver;
+    std::vector<BoundaryForce> forces;
+
+    SampledVelocity wind;  // workspace of a step
+    Block rhs;
+};
+
+// An estimate of what a run needs, in bytes, before anything is allocated.
+double memory_needed(int triangles, int group_size, SolverSettings settings);
+
+}  // namespace ensflow

@@ -1,0 +1,84 @@
+// Members that advance together, and the three things a time step does: set the left side that they
+// share, set their right sides, and solve. The step itself is in step.cpp.
+#pragma once
+
+#include "base/stopwatch.hpp"
+#include "ensemble/discretization.hpp"
+#include "ensemble/time_levels.hpp"
+
+namespace ensflow {
+
+// The members' fields at one time.
+struct Snapshot {
+    double time = 0;
+    std::vector<Flow> flows;
+};
+
+class Ensemble {
+  public:
+    // At t = 0, with the given members of the problem, or with all.
+    explicit Ensemble(Discretization& discretization, std::vector<int> members = {});
+    // Where an earlier run left off: its last states, oldest first.
+    Ensemble(Discretization& discretization, std::vector<int> members, const std::vector<Snapshot>& past);
+
+    int size() const { return count(members_); }
+    const std::vector<int>& members() const { return members_; }  // j below counts within this list
+    const std::vector<double>& viscosities() const { return viscosities_; }
+    double time() const { return levels_.time(0); }
+    const Space& space() const { return discretization_.space; }
+    Flow flow(int j, int age = 0) const { return space().flow(levels_.state(age), j); }
+    const Block& state() const { return levels_.state(0); }  // velocity and pressure, a column for each member
+    const TimeLevels& levels() const { return levels_; }
+    const std::vector<double>& mean_velocity(int age = 0) const { return means_[age]; }  // age 0 or 1
+
+    // A velocity at the quadrature points. It is valid until the next call.
+    const SampledVelocity& sample(std::span<const double> velocity);
+
+    // The left side is the integral of integrand(where, u), and the pressure and divergence terms.
+    template <class Function>
+    void set_left(Coefficients coefficients, const Function& integrand) {
+        const Timed timed(profile.seconds[Profile::left_side]);
+        discretization_.shared.set(coefficients, integrand);
+    }
+
+    // The right sides are (f_j(force_time), v) and the integral of integrand(where, u...), with each u
+    // taken from one of `fields`.
+    template <class Function, class... Blocks>
+    void set_right(double force_time, const Function& integrand, const Blocks&... fields) {
+        set_loads(force_time, [&](int panel) { add_integrals(space(), panel, discretization_.rhs, integrand, fields...); });
+    }
+
+    // Solves for the state at time t, with the boundary values of that time. Throws RunError on failure.
+    void solve(double t);
+
+    // Takes the rounding that sums of time steps gather out of the clock.
+    void round_time_to(double t) { levels_.set_time(t); }
+
+    // What the last solve saw.
+    struct LastStep {
+        int iterations = 0;
+        std::vector<double> force_sizes;  // ‖f_j‖
+        std::vector<BoundaryData::Size> boundary_sizes;
+        std::vector<std::vector<Vector>> forces;  // on each of the problem's force_boundaries, for each member
+    };
+    const LastStep& last_step() const { return last_; }
+
+    Profile profile;
+
+  private:
+    void start();
+    void set_loads(double t, const std::function<void(int panel)>& add_terms);
+    void solve_into(Block& x, double t, std::span<const double> viscosities);
+    void accept(double t);
+
+    Discretization& discretization_;
+    std::vector<int> members_;
+    std::vector<double> viscosities_;
+    TimeLevels levels_;
+    std::array<std::vector<double>, 2> means_;
+    LastStep last_;
+};
+
+double mean(std::span<const double> values);
+
+}  // namespace ensflow

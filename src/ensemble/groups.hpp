@@ -1,0 +1,28 @@
+// Sub-ensembles. Each group has its own means and its own operator, and groups never communicate.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace ensflow {
+
+struct GroupSettings {
+    enum class Kind : std::uint8_t { automatic, fixed, each };
+
+    Kind kind = Kind::automatic;
+    int count = 1;         // fixed: this many, of equal size
+    double margin = 0.25;  // automatic: deviations stay within 1 - margin of their limit
+    int max_size = 1024;   // automatic
+};
+
+using Group = std::vector<int>;  // member indices, ascending
+
+// Groups are runs of members in order of viscosity. `automatic` takes the fewest runs that will do, and
+// of those the ones with the smallest worst deviation.
+std::vector<Group> form_groups(std::span<const double> viscosities, int order, const GroupSettings& settings);
+
+// The entries of `values` that belong to the group's members.
+std::vector<double> values_of(const Group& group, std::span<const double> values);
+
+}  // namespace ensflow

@@ -1,0 +1,72 @@
+#include "ensemble/lu_preconditioner.hpp"
+
+namespace ensflow {
+namespace {
+
+constexpr int leaf_triangles = 12;
+
+// The unknowns of a cell are numbered 2i + component for velocity node i, and 12 + a for pressure a.
+// Calls entry(row, column, value) for every entry of its matrix that is not zero by structure.
+template <class Entry>
+ENSFLOW_INLINE void for_each_entry(const ElementMatrix& f, const std::array<Nodal<Vector>, 3>& b, const Entry& visit) {
+    for (int i = 0; i < 6; ++i) {
+        for (int j = 0; j < 6; ++j) {
+            visit(2 * i, 2 * j, entry(f, i, j));
+            visit(2 * i + 1, 2 * j + 1, entry(f, i, j));
+        }
+        for (int a = 0; a < 3; ++a) {
+            if (i < 3 && i != a) continue;
+            visit(2 * i, 12 + a, b[a][i].x);
+            visit(2 * i + 1, 12 + a, b[a][i].y);
+            visit(12 + a, 2 * i, b[a][i].x);
+            visit(12 + a, 2 * i + 1, b[a][i].y);
+        }
+    }
+}
+
+// The constant pressure of an enclosed flow is fixed by leaving out one pressure, on an interior edge.
+int pinned_row(const SharedOperator& a) {
+    const Space& space = a.space();
+    for (int c = count(space.cells) / 2; a.enclosed() && c < count(space.cells); ++c)
+        for (int k = 0; k < 3; ++k)
+            if (space.topology.neighbours[space.cells[c].triangle][k] >= 0) return space.cells[c].pressure[k];
+    return -1;
+}
+
+ElementPattern pattern_of(const SharedOperator& a) {
+    ElementPattern pattern{a.space().rows(), a.space().velocity_rows(), 15, {}, {}};
+    const int pinned = pinned_row(a);
+    const auto add = [&](int row) { pattern.indices.push_back(a.is_fixed(row) || row == pinned ? -1 : row); };
+    for (const Cell& cell : a.space().cells) {
+        for (const int row : cell.velocity) {
+            add(row);
+            add(row + 1);
+        }
+        for (const int row : cell.pressure) add(row);
+    }
+    for_each_entry({}, {}, [&](int row, int column, double) { pattern.entries.push_back({row, column}); });
+    return pattern;
+}
+
+}  // namespace
+
+LuPreconditioner::LuPreconditioner(const SharedOperator& a) : a_(a), lu_(pattern_of(a), a.space().parts, leaf_triangles) {}
+
+void LuPreconditioner::update() {
+    const auto values_of = [&](int c, std::span<double> values) {
+        double* next_value = values.data();
+        for_each_entry(a_.matrix(c), divergence_matrix(a_.space().cells[c].geometry), [&](int, int, double value) { *next_value++ = value; });
+    };
+    lu_.factor(values_of, a_.scale());
+}
+
+// The unit is one flop of the dense kernels. The constants were fitted to the benchmark's meshes.
+double LuPreconditioner::update_cost() const { return analysis().factor_flops + 150 * static_cast<double>(analysis().factor_numbers); }
+
+double LuPreconditioner::iteration_cost(int columns) const {
+    const double solve = 4.0 * float_lanes * packs_for(columns, float_lanes) * static_cast<double>(analysis().factor_numbers);
+    const int panels = packs_for(columns);
+    return solve + lanes * panels * (450.0 + 20 * lanes * panels) * a_.space().rows();
+}
+
+}  // namespace ensflow

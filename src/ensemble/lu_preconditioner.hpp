@@ -1,0 +1,27 @@
+// The `lu` preconditioner: the factors of the shared operator as it was a few steps ago.
+#pragma once
+
+#include "fem/shared_operator.hpp"
+#include "linalg/sparse_lu.hpp"
+
+namespace ensflow {
+
+class LuPreconditioner {
+  public:
+    explicit LuPreconditioner(const SharedOperator& a);
+
+    void update();  // factors the operator as it is now
+    void apply(const Block& r, Block& z) { lu_.solve(r, z); }
+
+    // Estimates from operation counts, in one unit. Clocks would make runs irreproducible.
+    double update_cost() const;
+    double iteration_cost(int columns) const;
+
+    const LuAnalysis& analysis() const { return lu_.analysis(); }
+
+  private:
+    const SharedOperator& a_;
+    SparseLu lu_;
+};
+
+}  // namespace ensflow

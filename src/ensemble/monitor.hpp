@@ -1,0 +1,36 @@
+// Measures an ensemble after a step.
+#pragma once
+
+#include "ensemble/ensemble.hpp"
+#include "ensemble/history.hpp"
+#include "fem/norms.hpp"
+
+namespace ensflow {
+
+// The names of a History's columns.
+std::vector<std::string> history_columns(const Problem& problem);
+
+class Monitor {
+  public:
+    explicit Monitor(const Discretization& discretization);
+
+    // Appends the ensemble's present state, reached by a step dt (0 for the initial state).
+    void record(const Ensemble& ensemble, double dt, History& history) const;
+
+    // Does nothing if the problem has no exact solution.
+    void add_errors(const Ensemble& ensemble, double dt, std::vector<ErrorSums>& sums);
+
+  private:
+    struct Probe {
+        Cell cell;
+        Barycentric at;
+    };
+
+    const Discretization& discretization_;
+    std::vector<Probe> probes_;
+    VectorField::Sampler velocity_, dx_, dy_;
+    ScalarField::Sampler pressure_;
+    std::vector<ExactSamples> exact_;  // one for each thread
+};
+
+}  // namespace ensflow

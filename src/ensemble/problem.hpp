@@ -1,0 +1,55 @@
+// What is to be solved, and how.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "ensemble/field.hpp"
+#include "mesh/mesh.hpp"
+
+namespace ensflow {
+
+// Where conditions meet or overlap, a wall wins, else the later one.
+struct BoundaryCondition {
+    enum class Kind : std::uint8_t { velocity, wall, outflow };  // outflow: ν ∂u/∂n - p n = 0
+
+    std::vector<std::string> names;  // or numbers
+    Kind kind = Kind::velocity;
+    VectorField velocity = {};
+};
+
+struct ExactSolution {
+    VectorField velocity, dx, dy;  // and its derivatives
+    ScalarField pressure;          // optional
+};
+
+struct Problem {
+    Mesh mesh;
+    std::vector<double> viscosity;  // one for each member
+    VectorField initial;
+    std::optional<double> stokes_viscosity;  // if set, start from the steady Stokes flow instead
+    VectorField force;
+    std::vector<BoundaryCondition> boundaries;  // together they must cover the whole boundary
+    ExactSolution exact;                        // optional; errors are measured against it
+    std::vector<std::string> force_boundaries;  // where the force of the fluid is measured
+    std::vector<Point> probes;
+};
+
+struct SolverSettings {
+    enum class Kind : std::uint8_t { lu, block };
+
+    Kind preconditioner = Kind::lu;
+    double tolerance = 1e-8;  // on each member's scaled residual, relative to its right-hand side
+    int max_iterations = 2000;
+};
+
+struct TimeSettings {
+    double dt = 0;
+    double end = 0;
+    int order = 1;
+    bool adaptive = false;           // then dt is the ceiling, and its multiples are still hit
+    double min_dt = 0;               // the floor; 0 means dt / 10,000
+    double stability_constant = 0.002;  // see stability.hpp
+};
+
+}  // namespace ensflow

@@ -1,0 +1,39 @@
+// Solves with the shared operator: block GMRES, and the upkeep of its preconditioner.
+#pragma once
+
+#include <optional>
+
+#include "ensemble/block_preconditioner.hpp"
+#include "ensemble/lu_preconditioner.hpp"
+#include "ensemble/problem.hpp"
+#include "ensemble/profile.hpp"
+#include "ensemble/refactor_policy.hpp"
+#include "linalg/block_gmres.hpp"
+
+namespace ensflow {
+
+class Solver {
+  public:
+    Solver(const SharedOperator& a, SolverSettings settings);
+
+    // Improves the guess x. The pressure of an enclosed flow comes back with mean zero.
+    SolveResult solve(const Block& b, Block& x, Profile& profile);
+
+    // Forgets earlier solves, so that a group's results do not depend on which group ran before it.
+    void reset() { policy_ = {}; }
+
+  private:
+    SolveResult solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x, Profile& profile);
+    SolveResult iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options, Profile& profile);
+    void remove_pressure_mean(Block& x) const;
+
+    const SharedOperator& a_;
+    SolverSettings settings_;
+    BlockGmres gmres_;
+    std::optional<LuPreconditioner> lu_;
+    std::optional<BlockPreconditioner> block_;
+    RefactorPolicy policy_;
+    Coefficients factored_;
+};
+
+}  // namespace ensflow

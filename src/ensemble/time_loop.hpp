@@ -1,0 +1,50 @@
+// The time loop of one group: choose a step, take it, measure, and watch for a blow-up.
+#pragma once
+
+#include "ensemble/monitor.hpp"
+#include "ensemble/stability.hpp"
+#include "ensemble/time_grid.hpp"
+
+namespace ensflow {
+
+// All that a group has produced so far, apart from its fields.
+struct GroupRecord {
+    History history;
+    std::vector<ErrorSums> errors;  // empty without an exact solution
+    std::vector<SizeBound> bounds;
+    Profile profile;
+};
+
+class TimeLoop {
+  public:
+    TimeLoop(Discretization& discretization, Monitor& monitor, const TimeSettings& time, const Group& members);
+    // Goes on from an earlier record, and the last states that belong to it.
+    TimeLoop(Discretization& discretization, Monitor& monitor, const TimeSettings& time, GroupRecord record, const std::vector<Snapshot>& past);
+
+    bool done() const { return grid_.reached_end(ensemble_.time()); }
+
+    // Takes one step. Throws RunError if the solver fails, the step falls below its floor, or a member
+    // blows up; the step that shows the blow-up is still recorded.
+    void advance();
+
+    const Ensemble& ensemble() const { return ensemble_; }
+    const GroupRecord& record() const { return record_; }
+    Profile& profile() { return record_.profile; }
+
+  private:
+    double next_step(double remaining) const;
+    void check_sizes(double dt);
+    std::string likely_cause() const;
+
+    Monitor& monitor_;
+    TimeSettings time_;
+    TimeGrid grid_;
+    Ensemble ensemble_;
+    GroupRecord record_;
+};
+
+// Runs a group from start to end. `at_end` may look at the final fields.
+GroupRecord run_group(Discretization& discretization, const TimeSettings& time, const Group& members = {},
+                      const std::function<void(const Ensemble&)>& at_end = {});
+
+}  // namespace ensflow

@@ -1,0 +1,40 @@
+// Right-hand sides: integrals of given functions against every velocity basis function.
+#pragma once
+
+#include "fem/space.hpp"
+
+namespace ensflow {
+
+// One velocity field at all quadrature points, for use in integrands.
+class SampledVelocity {
+  public:
+    void sample(const Space& space, std::span<const double> velocity_rows);
+    const SharedVelocity& operator[](Where at) const { return samples_[at.point]; }
+
+  private:
+    AlignedVector<SharedVelocity> samples_;
+};
+
+// Adds (f, v) to `load`, from f at the points of degree_5_rule as quadrature_points() lists them.
+void add_load(const Space& space, std::span<const Vector> f, std::span<double> load);
+
+// Adds the integrals of integrand(where, u...) to one panel of `rhs`, where each u is a MemberVelocity
+// taken from the same panel of one of `fields`.
+template <class Function, class... Blocks>
+void add_integrals(const Space& space, int panel, Block& rhs, const Function& integrand, const Blocks&... fields) {
+    Pack* const rows = rhs.panel(panel).data();
+    space.for_each_cell([&](int c) __attribute__((always_inline, flatten)) {
+        const Cell& cell = space.cells[c];
+        const auto over_cell = [&](const auto&... u) {
+            return integrate<Vec2<Pack>>(cell.geometry, [&](int q) { return integrand(Where{rule_size * c + q, panel}, u(q)...); });
+        };
+        const Nodal<Vec2<Pack>> result = over_cell(Interpolant(cell.geometry, gather(cell, fields.panel(panel).data()))...);
+#pragma GCC unroll 6
+        for (int i = 0; i < 6; ++i) {
+            rows[cell.velocity[i]] += cell.geometry.area * result[i].x;
+            rows[cell.velocity[i] + 1] += cell.geometry.area * result[i].y;
+        }
+    });
+}
+
+}  // namespace ensflow

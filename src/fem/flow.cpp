@@ -1,0 +1,94 @@
+#include "fem/flow.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "base/error.hpp"
+
+namespace ensflow {
+
+QuadraticMesh quadratic_mesh(const Mesh& mesh, const Topology& topology) {
+    QuadraticMesh result{count(mesh.vertices), mesh.vertices, {}};
+    for (const auto& [a, b] : topology.edges) result.nodes.push_back(0.5 * (mesh.vertices[a] + mesh.vertices[b]));
+    for (int t = 0; t < count(mesh.triangles); ++t) {
+        std::array<int, 6>& nodes = result.triangles.emplace_back();
+        for (int k = 0; k < 3; ++k) {
+            nodes[k] = mesh.triangles[t][k];
+            nodes[3 + k] = result.vertices + topology.edges_of[t][k];
+        }
+    }
+    return result;
+}
+
+Sample<Vector> velocity_at(const QuadraticMesh& mesh, const Flow& flow, int triangle, const Barycentric& at) {
+    const std::array<double, 6> values = p2_values(at);
+    const std::array<Vector, 6> gradients = p2_gradients(mesh.geometry(triangle), at);
+    Sample<Vector> sum{};
+    for (int i = 0; i < 6; ++i) {
+        const int node = mesh.triangles[triangle][i];
+        const Vector u{flow.u[node], flow.v[node]};
+        sum = {sum.value + values[i] * u, sum.grad + Vec2{gradients[i].x * u, gradients[i].y * u}};
+    }
+    return sum;
+}
+
+std::vector<double> vorticity(const QuadraticMesh& mesh, const Flow& flow) {
+    std::vector<double> result(mesh.nodes.size()), areas(mesh.nodes.size());
+    for (int t = 0; t < count(mesh.triangles); ++t) {
+        std::array<double, 6> curl{};
+        for (int i = 0; i < 3; ++i) {
+            Barycentric vertex{};
+            vertex[i] = 1;
+            const Vec2<Vector> grad = velocity_at(mesh, flow, t, vertex).grad;
+            curl[i] = grad.x.y - grad.y.x;
+        }
+        for (int i = 0; i < 3; ++i) curl[3 + i] = (curl[i] + curl[next(i)]) / 2;
+        const double area = mesh.geometry(t).area;
+        for (int i = 0; i < 6; ++i) {
+            result[mesh.triangles[t][i]] += area * curl[i];
+            areas[mesh.triangles[t][i]] += area;
+        }
+    }
+    for (int node = 0; node < count(result); ++node) result[node] /= areas[node];
+    return result;
+}
+
+Barycentric barycentric(const Geometry& g, Point first_vertex, Point p) {
+    const double second = dot(g.grad[1], p - first_vertex), third = dot(g.grad[2], p - first_vertex);
+    return {1 - second - third, second, third};
+}
+
+Location locate(const QuadraticMesh& mesh, Point p) {
+    Location best{};
+    double least = std::numeric_limits<double>::infinity();  // how far p is beyond the triangle's worst side
+    for (int t = 0; t < count(mesh.triangles); ++t) {
+        const Geometry g = mesh.geometry(t);
+        const Barycentric at = barycentric(g, mesh.nodes[mesh.triangles[t][0]], p);
+        const double beyond = std::max({-at[0] / length(g.grad[0]), -at[1] / length(g.grad[1]), -at[2] / length(g.grad[2])});
+        if (!(beyond < least)) continue;
+        least = beyond;
+        best = {t, at};
+    }
+    const Box box = bounding_box(mesh.nodes);
+    if (least > 1e-9 * length(box.high - box.low))
+        throw InputError("the point ", p, " is outside the mesh, by ", significant(least, 2), " or more");
+    return best;
+}
+
+double value_at(const QuadraticMesh& mesh, std::span<const double> nodal, const Location& where) {
+    const std::array<double, 6> phi = p2_values(where.at);
+    double sum = 0;
+    for (int i = 0; i < 6; ++i) sum += phi[i] * nodal[mesh.triangles[where.triangle][i]];
+    return sum;
+}
+
+std::vector<Point> quadrature_points(const QuadraticMesh& mesh, std::span<const QuadraturePoint> rule) {
+    std::vector<Point> points;
+    points.reserve(mesh.triangles.size() * rule.size());
+    for (const std::array<int, 6>& nodes : mesh.triangles)
+        for (const QuadraturePoint& q : rule)
+            points.push_back(q.at[0] * mesh.nodes[nodes[0]] + q.at[1] * mesh.nodes[nodes[1]] + q.at[2] * mesh.nodes[nodes[2]]);
+    return points;
+}
+
+}  // namespace ensflow

@@ -1,0 +1,54 @@
+#include "fem/forces.hpp"
+
+#include <set>
+
+namespace ensflow {
+
+BoundaryForce::BoundaryForce(const Space& space, const std::vector<Edge>& edges) : product_(space.rows()) {
+    std::set<int> rows;
+    for (const Edge& edge : edges)
+        for (const int node : space.nodes_on(edge)) rows.insert(space.velocity_row[node]);
+    rows_.assign(rows.begin(), rows.end());
+    for (int c = 0; c < count(space.cells); ++c) {
+        const Cell& cell = space.cells[c];
+        if (std::any_of(cell.velocity.begin(), cell.velocity.end(), [&](int row) { return rows.contains(row); })) cells_.push_back(c);
+        for (int side = 0; side < 3; ++side) {
+            if (space.topology.neighbours[cell.triangle][side] >= 0 || rows.contains(cell.velocity[3 + side])) continue;
+            for (const int vertex : {side, next(side)})
+                if (rows.contains(cell.velocity[vertex])) spills_.push_back({c, side, vertex});
+        }
+    }
+}
+
+std::vector<Vector> BoundaryForce::sum(const Block& b) const {
+    std::vector<Vector> sums(b.columns());
+    for (int j = 0; j < b.columns(); ++j)
+        for (const int row : rows_) sums[j] = sums[j] + Vector{b(row, j), b(row + 1, j)};
+    return sums;
+}
+
+std::vector<Vector> BoundaryForce::operator()(const SharedOperator& a, const Block& x, std::vector<Vector> loads, std::span<const double> nu) {
+    const std::vector<Cell>& cells = a.space().cells;
+    for (int p = 0; p < x.panels(); ++p) {
+        const ConstPanel state = x.panel(p);
+        for (const int row : rows_) product_[row] = product_[row + 1] = Pack{};  // the other rows are never read
+        for (const int c : cells_) a.add_cell(c, state, product_);
+        Vec2<Pack> force{};
+        for (const int row : rows_) force = force - Vec2{product_[row], product_[row + 1]};
+
+        // The traction is linear along a side, so its integral against φ is length/6 × its vertex value.
+        Pack viscosity{};
+        std::copy_n(&nu[static_cast<std::size_t>(p) * lanes], x.columns_in(p), numbers(&viscosity));
+        for (const auto& [c, side, vertex] : spills_) {
+            const Cell& cell = cells[c];
+            if (!a.is_fixed(cell.velocity[3 + side])) continue;  // an outflow has no traction
+            const Vector normal = -2 * cell.geometry.area * cell.geometry.grad[previous(side)];  // times the length
+            const Vec2<Vec2<Pack>> grad = vertex_gradients(cell.geometry, gather(cell, state.data()))[vertex];
+            force = force + (1.0 / 6) * (viscosity * dot(normal, grad) - state[cell.pressure[vertex]] * normal);
+        }
+        for (int lane = 0, j = p * lanes; lane < x.columns_in(p); ++lane, ++j) loads[j] = loads[j] + Vector{force.x[lane], force.y[lane]};
+    }
+    return loads;
+}
+
+}  // namespace ensflow

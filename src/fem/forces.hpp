@@ -1,0 +1,34 @@
+// The force of the fluid on a boundary, -∫ (ν ∂u/∂n - p n) ds, from the residual of the momentum equation.
+//
+// Tested with the function that is 1 at the boundary's nodes, the equation leaves just this integral
+// over. That converges twice as fast as integrating the stress, and is exact in the discrete balance.
+#pragma once
+
+#include "fem/shared_operator.hpp"
+
+namespace ensflow {
+
+class BoundaryForce {
+  public:
+    BoundaryForce(const Space& space, const std::vector<Edge>& edges);
+
+    // Σ b over the boundary's nodes, for each member.
+    std::vector<Vector> sum(const Block& b) const;
+
+    // The force on the boundary for each member. `loads` is sum(b), taken before the prescribed
+    // velocities were written into b.
+    std::vector<Vector> operator()(const SharedOperator& a, const Block& x, std::vector<Vector> loads, std::span<const double> nu);
+
+  private:
+    // Where the boundary ends, its last test function spills over onto a side of another boundary.
+    struct Spill {
+        int cell, side, vertex;
+    };
+
+    std::vector<int> rows_;   // of u at the boundary's nodes
+    std::vector<int> cells_;  // that have such a node
+    std::vector<Spill> spills_;
+    AlignedVector<Pack> product_;
+};
+
+}  // namespace ensflow

@@ -1,0 +1,89 @@
+#include "fem/shared_operator.hpp"
+
+namespace ensflow {
+namespace {
+
+// With g_i = ∇λ_i area/3, the integral of λ_a ∇φ is  δ_ai g_i  for vertex i, and
+// (1 + δ_ai) g_j + (1 + δ_aj) g_i  for the midpoint of i and j. So B needs no storage.
+ENSFLOW_INLINE void add_product(const Cell& cell, const ElementMatrix& f, const Pack* x, Pack* y) {
+    const Nodal<Vec2<Pack>> u = gather(cell, x);
+    const double third = cell.geometry.area / 3;
+    const std::array<Vector, 3> g = {third * cell.geometry.grad[0], third * cell.geometry.grad[1], third * cell.geometry.grad[2]};
+    const std::array<Pack, 3> p = {x[cell.pressure[0]], x[cell.pressure[1]], x[cell.pressure[2]]};
+    const Pack p_sum = p[0] + p[1] + p[2];
+
+#pragma GCC unroll 6
+    for (int n = 0; n < 6; ++n) {  // F u + Bᵀ p
+        const int i = n % 3, j = next(i);
+        Vec2<Pack> sum{y[cell.velocity[n]], y[cell.velocity[n] + 1]};
+        sum = n < 3 ? sum - p[i] * g[i] : sum - (p_sum + p[i]) * g[j] - (p_sum + p[j]) * g[i];
+#pragma GCC unroll 6
+        for (int m = 0; m < 6; ++m) sum = sum + entry(f, n, m) * u[m];
+        y[cell.velocity[n]] = sum.x;
+        y[cell.velocity[n] + 1] = sum.y;
+    }
+
+    const auto midpoints = [&](int a) { return dot(g[next(a)], u[3 + a]) + dot(g[previous(a)], u[3 + previous(a)]); };
+    const std::array<Pack, 3> near = {midpoints(0), midpoints(1), midpoints(2)};
+    const Pack all = near[0] + near[1] + near[2];
+#pragma GCC unroll 3
+    for (int a = 0; a < 3; ++a) y[cell.pressure[a]] -= all + near[a] + dot(g[a], u[a]);  // B u
+}
+
+}  // namespace
+
+std::array<Nodal<Vector>, 3> divergence_matrix(const Geometry& g) {
+    std::array<Nodal<Vector>, 3> b{};
+    const double third = -g.area / 3;
+    for (int a = 0; a < 3; ++a) {
+        b[a][a] = third * g.grad[a];
+        for (int i = 0; i < 3; ++i)
+            b[a][3 + i] = (a == i ? 2 : 1) * third * g.grad[next(i)] + (a == next(i) ? 2 : 1) * third * g.grad[i];
+    }
+    return b;
+}
+
+ElementMatrix symmetric_matrix(const Space& space, int c, Coefficients coefficients) {
+    return element_matrix(space, c, [&](Where, const Trial& u) {
+        return LeftIntegrand{coefficients.mass * u.value, coefficients.viscosity * u.grad};
+    });
+}
+
+SharedOperator::SharedOperator(const Space& space, std::span<const int> fixed_nodes, bool enclosed)
+    : space_(space), enclosed_(enclosed), is_fixed_(space.rows()), matrices_(space.cells.size()) {
+    for (const int node : fixed_nodes)
+        for (const int row : {space.velocity_row[node], space.velocity_row[node] + 1}) is_fixed_[row] = true;
+    for (int row = 0; row < space.rows(); ++row)
+        if (is_fixed_[row]) fixed_rows_.push_back(row);
+}
+
+void SharedOperator::set_scaling(Coefficients coefficients) {
+    coefficients_ = coefficients;
+    std::vector<double> diagonal(space_.rows());
+    space_.for_each_cell([&](int c) {
+        const ElementMatrix f = symmetric_matrix(space_, c, coefficients);
+        for (int i = 0; i < 6; ++i)
+            for (const int component : {0, 1}) diagonal[space_.cells[c].velocity[i] + component] += entry(f, i, i);
+    });
+    space_.for_each_cell([&](int c) {
+        const Cell& cell = space_.cells[c];
+        const std::array<Nodal<Vector>, 3> b = divergence_matrix(cell.geometry);
+        for (int a = 0; a < 3; ++a)
+            for (int i = 0; i < 6; ++i) diagonal[cell.pressure[a]] += dot(b[a][i], b[a][i]) / diagonal[cell.velocity[i]];
+    });
+    for (double& d : diagonal) d = 1 / std::sqrt(d);
+    scale_ = weights_ = diagonal;
+    for (const int row : fixed_rows_) weights_[row] = 1 / scale_[row];
+}
+
+void SharedOperator::add_cell(int c, ConstPanel x, Panel y) const { add_product(space_.cells[c], matrices_[c], x.data(), y.data()); }
+
+void SharedOperator::apply(ConstPanel x, Panel y) const {
+    fill_zero(y);
+    space_.for_each_cell([cells = space_.cells.data(), matrices = matrices_.data(), from = x.data(), to = y.data()](int c) {
+        add_product(cells[c], matrices[c], from, to);
+    });
+    for (const int row : fixed_rows_) y[row] = x[row];
+}
+
+}  // namespace ensflow

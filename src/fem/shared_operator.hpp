@@ -1,0 +1,87 @@
+// The operator that all members share, applied triangle by triangle. No global matrix is stored.
+//
+//     | F  Bᵀ | |u|       (F u, v) = the integrand given to set(), the same for both components
+//     | B  0  | |p|       (B u, q) = -(∇·u, q)
+//
+// The rows of prescribed velocities are those of the identity.
+#pragma once
+
+#include "fem/space.hpp"
+
+namespace ensflow {
+
+// Row i holds the integrals against test function i of the six trial functions.
+using ElementMatrix = std::array<std::array<Pack, packs_for(6)>, 6>;
+
+inline double entry(const ElementMatrix& matrix, int i, int j) { return numbers(matrix[i].data())[j]; }
+
+// The matrix of integrand(where, u) on one cell. The lanes that elsewhere hold members here hold the six
+// trial functions.
+template <class Function>
+[[gnu::flatten]] ElementMatrix element_matrix(const Space& space, int c, const Function& integrand) {
+    const Geometry& g = space.cells[c].geometry;
+    ElementMatrix matrix;
+    for (int pack = 0; pack < packs_for(6); ++pack) {
+        Pack trial{};
+        for (int lane = 0; lane < lanes; ++lane) trial[lane] = pack * lanes + lane;
+        const auto basis = [&](double node) { return trial == node ? Pack{} + 1 : Pack{}; };
+        const Interpolant<Pack> u(g, {basis(0), basis(1), basis(2), basis(3), basis(4), basis(5)});
+        const Nodal<Pack> rows = integrate<Pack>(g, [&](int q) { return integrand(Where{rule_size * c + q, 0}, u(q)); });
+        for (int i = 0; i < 6; ++i) matrix[i][pack] = g.area * rows[i];
+    }
+    return matrix;
+}
+
+// B on one cell: -∫ λ_a ∇φ_i, for pressure a and velocity node i.
+std::array<Nodal<Vector>, 3> divergence_matrix(const Geometry& g);
+
+// The symmetric part of F is about mass (u, v) + viscosity (∇u, ∇v). Scaling and preconditioning use this.
+struct Coefficients {
+    double mass = 0, viscosity = 0;
+    bool operator==(const Coefficients&) const = default;
+};
+
+class SharedOperator {
+  public:
+    // `fixed_nodes` have a prescribed velocity. If `enclosed`, the pressure is free up to a constant.
+    SharedOperator(const Space& space, std::span<const int> fixed_nodes, bool enclosed);
+
+    template <class Function>
+    void set(Coefficients coefficients, const Function& integrand) {
+        for_each_row(count(matrices_), [&](int c) { matrices_[c] = element_matrix(space_, c, integrand); });
+        if (coefficients != coefficients_) set_scaling(coefficients);
+    }
+
+    void apply(ConstPanel x, Panel y) const;
+
+    // Adds one cell's part of A x to y, with no regard to prescribed velocities.
+    void add_cell(int c, ConstPanel x, Panel y) const;
+
+    const Space& space() const { return space_; }
+    const ElementMatrix& matrix(int c) const { return matrices_[c]; }
+    Coefficients coefficients() const { return coefficients_; }
+    bool enclosed() const { return enclosed_; }
+    bool is_fixed(int row) const { return is_fixed_[row]; }
+    std::span<const int> fixed_rows() const { return fixed_rows_; }
+
+    // diag(F)^-½ and diag(B diag(F)⁻¹ Bᵀ)^-½: the scaling that makes the pivots of A of order one.
+    std::span<const double> scale() const { return scale_; }
+    // The weights of a residual: the same, but that an identity row counts as the row of F it replaces.
+    std::span<const double> weights() const { return weights_; }
+
+  private:
+    void set_scaling(Coefficients coefficients);
+
+    const Space& space_;
+    bool enclosed_;
+    std::vector<int> fixed_rows_;
+    std::vector<bool> is_fixed_;
+    AlignedVector<ElementMatrix> matrices_;
+    Coefficients coefficients_;
+    std::vector<double> scale_, weights_;
+};
+
+// The matrix of mass (u, v) + viscosity (∇u, ∇v) on one cell.
+ElementMatrix symmetric_matrix(const Space& space, int c, Coefficients coefficients);
+
+}  // namespace ensflow

@@ -1,0 +1,77 @@
+#include "fem/space.hpp"
+
+#include <numeric>
+
+#include "mesh/checks.hpp"
+
+namespace ensflow {
+
+Space::Space(Mesh triangulation) : mesh(std::move(triangulation)) {
+    check_mesh(mesh);
+    topology = find_topology(mesh);
+    quadratic = quadratic_mesh(mesh, topology);
+    measures = measure(mesh);
+
+    Dissection dissection = dissect({topology.neighbours, quadrature_points(quadratic, std::span(degree_5_rule).first(1))});
+    parts = std::move(dissection.parts);
+    number_rows(dissection.order);
+    share_cells();
+}
+
+void Space::number_rows(const std::vector<int>& order) {
+    velocity_row.assign(quadratic.nodes.size(), -1);
+    pressure_row.assign(quadratic.vertices, -1);
+    pressure_integrals.assign(quadratic.vertices, 0);
+    cells.reserve(order.size());
+    int next_velocity = 0, next_pressure = velocity_rows();
+    for (const int t : order) {
+        Cell cell{{}, {}, t, quadratic.geometry(t)};
+        for (int i = 0; i < 6; ++i) {
+            const int node = quadratic.triangles[t][i];
+            if (velocity_row[node] < 0) velocity_row[node] = 2 * next_velocity++;
+            cell.velocity[i] = velocity_row[node];
+            if (i >= 3) continue;
+            if (pressure_row[node] < 0) pressure_row[node] = next_pressure++;
+            cell.pressure[i] = pressure_row[node];
+            pressure_integrals[cell.pressure[i] - velocity_rows()] += cell.geometry.area / 3;
+        }
+        cells.push_back(cell);
+    }
+}
+
+void Space::share_cells() {
+    all_.resize(cells.size());
+    std::iota(all_.begin(), all_.end(), 0);
+    shares_.resize(max_threads());
+    std::vector<int> owner(quadratic.vertices, -1);
+    for (const int c : all_) {
+        const int share = static_cast<int>(c * shares_.size() / cells.size());
+        bool own = true;
+        for (const int vertex : mesh.triangles[cells[c].triangle]) {
+            if (owner[vertex] < 0) owner[vertex] = share;
+            own = own && owner[vertex] == share;
+        }
+        (own ? shares_[share] : seam_).push_back(c);
+    }
+}
+
+Flow Space::flow(const Block& block, int column) const {
+    Flow result;
+    for (const int row : velocity_row) {
+        result.u.push_back(block(row, column));
+        result.v.push_back(block(row + 1, column));
+    }
+    for (const int row : pressure_row) result.p.push_back(block(row, column));
+    for (const auto& [a, b] : topology.edges) result.p.push_back((result.p[a] + result.p[b]) / 2);
+    return result;
+}
+
+void Space::set_flow(const Flow& flow, Block& block, int column) const {
+    for (int node = 0; node < count(velocity_row); ++node) {
+        block(velocity_row[node], column) = flow.u[node];
+        block(velocity_row[node] + 1, column) = flow.v[node];
+    }
+    for (int vertex = 0; vertex < count(pressure_row); ++vertex) block(pressure_row[vertex], column) = flow.p[vertex];
+}
+
+}  // namespace ensflow

@@ -1,0 +1,73 @@
+// The P2-P1 space on a mesh: which row of a Block holds which unknown, and the loop over triangles.
+//
+// The rows are (u, v) node by node, then the pressures. Triangles are taken in nested-dissection order
+// and rows numbered as they are first met, so a sweep over the triangles moves steadily through memory.
+#pragma once
+
+#include "fem/element.hpp"
+#include "fem/flow.hpp"
+#include "linalg/block.hpp"
+#include "linalg/dissection.hpp"
+
+namespace ensflow {
+
+struct Cell {
+    std::array<int, 6> velocity;  // the row of u at each node; v is in the next row
+    std::array<int, 3> pressure;
+    int triangle;  // its number in the mesh
+    Geometry geometry;
+};
+
+class Space {
+  public:
+    explicit Space(Mesh triangulation);
+
+    Mesh mesh;
+    Topology topology;
+    QuadraticMesh quadratic;
+    MeshMeasures measures;
+
+    std::vector<Cell> cells;
+    std::vector<Part> parts;        // of the nested dissection of the cells
+    std::vector<int> velocity_row;  // for each node of `quadratic`
+    std::vector<int> pressure_row;  // for each vertex
+    std::vector<double> pressure_integrals;  // ∫ψ, for each pressure row in turn
+
+    int rows() const { return quadratic.unknowns(); }
+    int velocity_rows() const { return 2 * count(quadratic.nodes); }
+
+    // The nodes on a boundary edge: its start, its midpoint and its end.
+    std::array<int, 3> nodes_on(const Edge& edge) const { return {edge[0], quadratic.vertices + topology.find(edge), edge[1]}; }
+
+    Flow flow(const Block& block, int column) const;
+    void set_flow(const Flow& flow, Block& block, int column) const;
+
+    // Calls body(c) for every cell, in parallel if threads are free. Cells that run at the same time
+    // share no row, so the body may add to the rows of its cell.
+    template <class Body>
+    void for_each_cell(const Body& body) const {
+        const auto sweep = [&](const std::vector<int>& list) __attribute__((noinline)) {
+            for (const int c : list) body(c);
+        };
+        if (free_threads() == 1) return sweep(all_);
+        parallel_for(count(shares_), [&](int share) { sweep(shares_[share]); });
+        sweep(seam_);
+    }
+
+  private:
+    void number_rows(const std::vector<int>& order);
+    void share_cells();
+
+    std::vector<int> all_;
+    std::vector<std::vector<int>> shares_;  // one for each thread
+    std::vector<int> seam_;                 // the cells that touch an earlier share
+};
+
+// The velocity at the nodes of a cell, from a panel or from a single vector.
+template <class T>
+ENSFLOW_INLINE Nodal<Vec2<T>> gather(const Cell& cell, const T* rows) {
+    const auto at = [&](int i) __attribute__((always_inline)) { return Vec2<T>{rows[cell.velocity[i]], rows[cell.velocity[i] + 1]}; };
+    return {at(0), at(1), at(2), at(3), at(4), at(5)};
+}
+
+}  // namespace ensflow

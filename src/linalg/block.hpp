@@ -1,0 +1,83 @@
+// A block of long vectors, one column for each member of an ensemble.
+//
+// The columns are stored in panels of `lanes`, with the column index fastest. One row of a panel is one
+// Pack, so code that is written for one member serves a whole panel, and a panel stays in cache.
+//
+//      panel 0            panel 1
+//     | 0 1 2 3 4 5 6 7 | 8 9 . . . . . . |  row 0        . = spare lanes, always zero
+//     | 0 1 2 3 4 5 6 7 | 8 9 . . . . . . |  row 1
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "base/parallel.hpp"
+#include "linalg/pack.hpp"
+
+namespace ensflow {
+
+using Panel = std::span<Pack>;
+using ConstPanel = std::span<const Pack>;
+
+class Block {
+  public:
+    Block() = default;
+    Block(int rows, int columns) { reshape(rows, columns); }  // of zeros
+
+    // Keeps the memory but not the contents: the caller then writes every Pack.
+    void reshape(int rows, int columns);
+    void set_zero(int rows, int columns);
+
+    int rows() const { return rows_; }
+    int columns() const { return columns_; }
+    int panels() const { return packs_for(columns_); }
+    int columns_in(int panel) const { return std::min(lanes, columns_ - panel * lanes); }
+
+    Panel panel(int p) { return {packs_.data() + start(p), static_cast<std::size_t>(rows_)}; }
+    ConstPanel panel(int p) const { return {packs_.data() + start(p), static_cast<std::size_t>(rows_)}; }
+    double& operator()(int row, int column) { return numbers(&panel(column / lanes)[row])[column % lanes]; }
+    double operator()(int row, int column) const { return numbers(&panel(column / lanes)[row])[column % lanes]; }
+
+  private:
+    std::size_t start(int panel) const { return static_cast<std::size_t>(panel) * rows_; }
+
+    int rows_ = 0, columns_ = 0;
+    AlignedVector<Pack> packs_;
+};
+
+// y = A x for one panel.
+using Operator = std::function<void(ConstPanel x, Panel y)>;
+
+// z ≈ A⁻¹ r, with z reshaped to fit. It may differ from call to call.
+using Preconditioner = std::function<void(const Block& r, Block& z)>;
+
+// Calls body(p) for every panel. Panels are dealt to the threads while there is one for each; the last
+// few run one after another, so that the loops inside `body` get the threads instead.
+template <class Body>
+void for_each_panel(int panels, const Body& body) {
+    const int dealt = panels - panels % free_threads();
+    parallel_for(dealt, body);
+    for (int p = dealt; p < panels; ++p) body(p);
+}
+
+// Calls body(i) for every row, in parallel.
+template <class Body>
+void for_each_row(int rows, const Body& body) {
+    parallel_ranges(rows, [&](int /*part*/, int first, int last) {
+        for (int i = first; i < last; ++i) body(i);
+    });
+}
+
+void fill_zero(Panel y);
+void apply(const Operator& a, const Block& x, Block& y);                       // Y = A X
+void residual(const Operator& a, const Block& b, const Block& x, Block& r);    // R = B - A X
+void copy_columns(const Block& from, std::span<const int> chosen, Block& to);
+void row_means(const Block& x, std::span<double> means);                       // of the first rows
+
+// ‖W x‖ for each lane, W = diag(weights), without overflow or underflow. No weights means W = I.
+Pack norms(ConstPanel x, std::span<const double> weights);
+std::vector<double> column_norms(const Block& x, std::span<const double> weights = {});
+
+}  // namespace ensflow

@@ -1,0 +1,160 @@
+#include "linalg/block_gmres.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "base/limits.hpp"
+#include "linalg/block_products.hpp"
+#include "linalg/least_squares.hpp"
+
+namespace ensflow {
+namespace {
+
+// The tolerance is shared between what compression drops and what the iteration leaves. The rest covers
+// the distortion of the sketch.
+constexpr double dropped_share = 0.4;
+constexpr double iteration_share = 0.4;
+
+}  // namespace
+
+// A zero right-hand side has the solution zero, and no residual is small relative to it.
+void BlockGmres::scale_panel(const System& system, int p) {
+    const Pack sizes = norms(system.b.panel(p), system.options.weights);
+    for (int lane = 0; lane < lanes; ++lane) {
+        const bool zero = sizes[lane] < 1e-280;
+        scale_[p][lane] = zero ? 0 : 1 / sizes[lane];
+        if (zero && lane < system.b.columns_in(p))
+            for (Pack& row : system.x.panel(p)) row[lane] = 0;
+    }
+}
+
+// The true residual of a panel: its norms and its sketch.
+void BlockGmres::measure_panel(const System& system, int p) {
+    const Panel ax = products_.panel(this_thread());
+    system.a(system.x.panel(p), ax);
+    const Pack squares = sketch_difference(system.b.panel(p), ax, system.options.weights, scale_[p], seed_, sketch_.panel(p));
+    for (int lane = 0; lane < system.b.columns_in(p); ++lane) residuals_[p * lanes + lane] = std::sqrt(squares[lane]);
+}
+
+// Makes V₀ an orthonormal basis of the scaled residuals, and returns their coordinates in it.
+Matrix BlockGmres::start_basis(const System& system, const Skeleton& skeleton) {
+    if (v_.empty()) v_.emplace_back();
+    Matrix to_basis = skeleton.to_basis;
+    for (int k = 0; k < to_basis.rows(); ++k)
+        for (double& entry : to_basis.row(k)) entry *= numbers(scale_.data())[skeleton.columns[k]];
+    copy_columns(system.b, skeleton.columns, v_[0]);
+    copy_columns(system.x, skeleton.columns, correction_);
+    residual(system.a, v_[0], correction_, scratch_);
+    multiply(scratch_, to_basis, v_[0]);
+    return orthonormalize(v_[0], scratch_, system.options.weights) * skeleton.coordinates;
+}
+
+// Block Arnoldi. Finds the correction D that makes A D closest to V₀, and returns the iterations.
+int BlockGmres::find_correction(const System& system, const Matrix& coordinates, int max_iterations) {
+    const SolveOptions& options = system.options;
+    HessenbergLeastSquares small(v_[0].columns());
+    int k = 0;
+    for (bool done = false; !done; ++k) {
+        if (count(z_) == k) {
+            z_.emplace_back();
+            v_.emplace_back();
+        }
+        Block& w = v_[k + 1];
+        system.m(v_[k], z_[k]);     // Z_k = M V_k
+        apply(system.a, z_[k], w);  // W = A Z_k
+        Matrix h(0, w.columns());
+        for (int i = 0; i <= k; ++i) {
+            const Matrix along = inner(v_[i], w, options.weights);  // H_ik = V_iᵀ W
+            add_product(v_[i], -along, w);                          // W -= V_i H_ik
+            h.append_rows(along);
+        }
+        h.append_rows(orthonormalize(w, scratch_, options.weights));  // W = V_{k+1} H_{k+1,k}
+        small.append(h);
+
+        const std::vector<double> left = column_norms(small.residual() * coordinates);
+        done = !(*std::max_element(left.begin(), left.end()) > iteration_share * options.tolerance) ||
+               k + 1 >= max_iterations || (k + 2) * v_[0].panels() * lanes > options.max_basis;
+    }
+    const Matrix y = small.solution();
+    multiply(z_[0], y.row_range(0, z_[0].columns()), correction_);  // D = Σ Z_i Y_i
+    for (int i = 1, row = z_[0].columns(); i < k; row += z_[i++].columns())
+        add_product(z_[i], y.row_range(row, row + z_[i].columns()), correction_);
+    return k;
+}
+
+int BlockGmres::cycle(const System& system, const Skeleton& skeleton, int max_iterations) {
+    Matrix coordinates = start_basis(system, skeleton);
+    if (v_[0].columns() == 0) return 1;
+    const int iterations = find_correction(system, coordinates, max_iterations);
+    for (int j = 0; j < coordinates.columns(); ++j) {
+        const double scale = numbers(&scale_[skeleton.first_panel])[j];
+        for (int i = 0; i < coordinates.rows(); ++i) coordinates(i, j) = scale == 0 ? 0 : coordinates(i, j) / scale;
+    }
+    for_each_panel(skeleton.last_panel - skeleton.first_panel, [&](int p) {
+        add_product(correction_, coordinates, p * lanes, system.x.panel(skeleton.first_panel + p));  // X += D C
+        measure_panel(system, skeleton.first_panel + p);
+    });
+    return iterations;
+}
+
+// X += M (B - A X). If M is nearly the inverse and the rank is high, this gains as much as a first
+// iteration would, without any of its dense products.
+void BlockGmres::correct_directly(const System& system) {
+    const int stride = packs_for(system.options.max_width) * max_threads();
+    for (int first = 0; first < system.b.panels(); first += stride) {
+        scratch_.reshape(system.b.rows(), std::min(stride * lanes, system.b.columns() - first * lanes));
+        for_each_panel(scratch_.panels(), [&](int p) {
+            const Panel r = scratch_.panel(p);
+            system.a(system.x.panel(first + p), r);
+            for_each_row(count(r), [r, b = system.b.panel(first + p), scale = scale_[first + p]](int i) { r[i] = scale * (b[i] - r[i]); });
+        });
+        system.m(scratch_, correction_);
+        for_each_panel(scratch_.panels(), [&](int p) {
+            const Pack size = scale_[first + p] == 0 ? Pack{} : 1 / scale_[first + p];
+            for_each_row(system.x.rows(), [size, x = system.x.panel(first + p), z = correction_.panel(p)](int i) { x[i] += size * z[i]; });
+            measure_panel(system, first + p);
+        });
+    }
+}
+
+SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const Block& b, Block& x,
+                              const SolveOptions& options) {
+    const System system{a, m, b, x, options};
+    scale_.resize(b.panels());
+    residuals_.resize(b.columns());
+    sketch_.reshape(sketch_rows, b.columns());
+    products_.reshape(b.rows(), max_threads() * lanes);
+    seed_ = 0;
+    for_each_panel(b.panels(), [&](int p) {
+        scale_panel(system, p);
+        measure_panel(system, p);
+    });
+
+    SolveResult result;
+    double best = std::numeric_limits<double>::infinity();
+    for (int idle_cycles = 0;;) {
+        find_worst(residuals_, result);
+        if (result.worst_residual <= options.tolerance) return result;
+        idle_cycles = result.worst_residual < 0.99 * best ? 0 : idle_cycles + 1;
+        best = std::min(best, result.worst_residual);
+        if (!std::isfinite(result.worst_residual)) result.stop = Stop::not_finite;
+        else if (result.iterations >= options.max_iterations) result.stop = Stop::iteration_limit;
+        else if (idle_cycles == 4) result.stop = Stop::stagnated;
+        if (!result.converged()) return result;
+
+        if (idle_cycles > 0) {
+            ++seed_;
+            for_each_panel(b.panels(), [&](int p) { measure_panel(system, p); });
+        }
+        const std::vector<Skeleton> skeletons = find_skeletons(sketch_, dropped_share * options.tolerance, options.max_width);
+        int rank = 0, longest = 1;
+        for (const Skeleton& skeleton : skeletons) rank += count(skeleton.columns);
+        if (result.iterations == 0) result.rank = rank;
+        if (result.iterations == 0 && options.near_inverse && 3 * packs_for(rank) >= b.panels()) correct_directly(system);
+        else
+            for (const Skeleton& skeleton : skeletons) longest = std::max(longest, cycle(system, skeleton, options.max_iterations - result.iterations));
+        result.iterations += longest;
+    }
+}
+
+}  // namespace ensflow

@@ -1,0 +1,47 @@
+// Flexible block GMRES, preconditioned from the right, for many right-hand sides that may be dependent.
+//
+// A cycle compresses the residual block to its numerical rank, builds one Krylov space for what is left,
+// and corrects every column from it. Cycles repeat until each column's recomputed residual is small.
+// The workspace is kept between solves, and none of it is as wide as the right-hand side.
+#pragma once
+
+#include <deque>
+
+#include "linalg/block.hpp"
+#include "linalg/krylov.hpp"
+#include "linalg/skeleton.hpp"
+
+namespace ensflow {
+
+class BlockGmres {
+  public:
+    // Improves the guess x. A singular A is fine if b lies in its range.
+    SolveResult solve(const Operator& a, const Preconditioner& m, const Block& b, Block& x,
+                      const SolveOptions& options);
+
+  private:
+    struct System {
+        const Operator& a;
+        const Preconditioner& m;
+        const Block& b;
+        Block& x;
+        const SolveOptions& options;
+    };
+
+    void scale_panel(const System& system, int p);
+    void measure_panel(const System& system, int p);
+    Matrix start_basis(const System& system, const Skeleton& skeleton);
+    int find_correction(const System& system, const Matrix& coordinates, int max_iterations);
+    void correct_directly(const System& system);
+    int cycle(const System& system, const Skeleton& skeleton, int max_iterations);
+
+    AlignedVector<Pack> scale_;      // 1 / ‖W b_j‖
+    std::vector<double> residuals_;  // ‖W (b_j - A x_j)‖ / ‖W b_j‖
+    Block sketch_;                   // of the scaled residuals
+    std::uint32_t seed_ = 0;         // of the sketch: a direction that one misses, the next sees
+    Block products_;                 // a panel for each thread
+    std::deque<Block> v_, z_;        // the orthonormal basis, and the preconditioner applied to it
+    Block correction_, scratch_;
+};
+
+}  // namespace ensflow

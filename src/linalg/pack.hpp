@@ -1,0 +1,43 @@
+// Packs: as many numbers as one vector instruction handles. They add and multiply like numbers.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "linalg/vector_width.hpp"
+
+namespace ensflow {
+
+using Pack = double __attribute__((vector_size(ENSFLOW_VECTOR_BYTES)));
+using FloatPack = float __attribute__((vector_size(ENSFLOW_VECTOR_BYTES)));
+
+constexpr int lanes = sizeof(Pack) / sizeof(double);
+constexpr int float_lanes = 2 * lanes;
+
+constexpr int packs_for(int numbers, int width = lanes) { return (numbers + width - 1) / width; }
+
+inline double* numbers(Pack* packs) { return reinterpret_cast<double*>(packs); }
+inline const double* numbers(const Pack* packs) { return reinterpret_cast<const double*>(packs); }
+inline float* numbers(FloatPack* packs) { return reinterpret_cast<float*>(packs); }
+inline const float* numbers(const FloatPack* packs) { return reinterpret_cast<const float*>(packs); }
+
+// Memory that starts on a cache line. Large pieces ask for huge pages.
+void* allocate_aligned(std::size_t bytes);
+void free_aligned(void* memory);
+
+template <class T>
+struct AlignedAllocator {
+    using value_type = T;
+    AlignedAllocator() = default;
+    template <class U>
+    explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
+    T* allocate(std::size_t size) { return static_cast<T*>(allocate_aligned(size * sizeof(T))); }
+    void deallocate(T* memory, std::size_t /*size*/) { free_aligned(memory); }
+    bool operator==(const AlignedAllocator&) const = default;
+};
+
+template <class T>
+using AlignedVector = std::vector<T, AlignedAllocator<T>>;
+
+}  // namespace ensflow

@@ -1,0 +1,141 @@
+#include "mesh/checks.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "mesh/topology.hpp"
+
+namespace ensflow {
+namespace {
+
+void check_indices(const Mesh& mesh) {
+    if (mesh.triangles.empty()) throw InputError("the mesh has no triangles");
+    const auto check = [&](const auto& vertices) {
+        for (const int v : vertices)
+            if (v < 0 || v >= count(mesh.vertices)) throw InputError("the mesh refers to vertex ", v, ", which it does not have");
+    };
+    for (const Triangle& triangle : mesh.triangles) check(triangle);
+    for (const Boundary& boundary : mesh.boundaries)
+        for (const Edge& edge : boundary.edges) check(edge);
+}
+
+void check_areas(const Mesh& mesh) {
+    for (const Point p : mesh.vertices)
+        if (!(std::abs(p.x) < 1e100 && std::abs(p.y) < 1e100)) throw InputError("the mesh has a vertex at ", p);
+    for (const Triangle& t : mesh.triangles) {
+        const double longest = std::max({edge_length(mesh, {t[0], t[1]}), edge_length(mesh, {t[1], t[2]}), edge_length(mesh, {t[2], t[0]})});
+        const double area = signed_area(mesh, t), negligible = 1e-13 * longest * longest;
+        if (area <= negligible)
+            throw InputError("the triangle ", mesh.vertices[t[0]], ", ", mesh.vertices[t[1]], ", ", mesh.vertices[t[2]],
+                             area < -negligible ? " is clockwise" : " has zero area");
+    }
+}
+
+void check_connected(const Mesh& mesh, const Topology& topology) {
+    std::vector<bool> reached(mesh.triangles.size());
+    std::vector<int> pending = {0};
+    while (!pending.empty()) {
+        const int t = pending.back();
+        pending.pop_back();
+        if (t < 0 || reached[t]) continue;
+        reached[t] = true;
+        pending.insert(pending.end(), topology.neighbours[t].begin(), topology.neighbours[t].end());
+    }
+    if (const auto apart = std::find(reached.begin(), reached.end(), false); apart != reached.end())
+        throw InputError("the mesh has disconnected pieces: no chain of triangles joins ", mesh.vertices[mesh.triangles[0][0]], " to ",
+                         mesh.vertices[mesh.triangles[apart - reached.begin()][0]], "; are there duplicate nodes to merge?");
+}
+
+// The edge as its triangle runs along it.
+Edge oriented(const Mesh& mesh, const Topology& topology, int edge) {
+    const auto [t, k] = topology.side_on[edge];
+    return {mesh.triangles[t][k], mesh.triangles[t][next(k)]};
+}
+
+std::vector<Edge> untagged_edges(const Mesh& mesh, const Topology& topology) {
+    std::vector<bool> tagged(topology.edges.size());
+    for (const Boundary& boundary : mesh.boundaries)
+        for (const Edge& edge : boundary.edges) tagged[topology.find(edge)] = true;
+    std::vector<Edge> untagged;
+    for (int e = 0; e < count(topology.edges); ++e)
+        if (topology.on_boundary(e) && !tagged[e]) untagged.push_back(oriented(mesh, topology, e));
+    return untagged;
+}
+
+std::vector<bool> used_vertices(const Mesh& mesh) {
+    std::vector<bool> used(mesh.vertices.size());
+    for (const Triangle& triangle : mesh.triangles)
+        for (const int v : triangle) used[v] = true;
+    return used;
+}
+
+// Edges are left with -1 for a vertex that is gone.
+void drop_unused_vertices(Mesh& mesh) {
+    const std::vector<bool> used = used_vertices(mesh);
+    std::vector<int> number(used.size(), -1);
+    int kept = 0;
+    for (int v = 0; v < count(used); ++v) {
+        if (!used[v]) continue;
+        mesh.vertices[kept] = mesh.vertices[v];
+        number[v] = kept++;
+    }
+    mesh.vertices.resize(kept);
+    for (Triangle& triangle : mesh.triangles)
+        for (int& v : triangle) v = number[v];
+    for (Boundary& boundary : mesh.boundaries)
+        for (Edge& edge : boundary.edges) edge = {number[edge[0]], number[edge[1]]};
+}
+
+void check_boundaries(const Mesh& mesh, const Topology& topology) {
+    for (const Boundary& boundary : mesh.boundaries) {
+        if (boundary.edges.empty()) throw InputError("boundary ", boundary.label(), " has no edges");
+        for (const Edge& edge : boundary.edges)
+            if (const int e = topology.find(edge); e < 0 || !topology.on_boundary(e) || oriented(mesh, topology, e) != edge)
+                throw InputError("boundary ", boundary.label(), ": the edge from ", mesh.vertices[edge[0]], " to ",
+                                 mesh.vertices[edge[1]], " does not have the domain on its left alone");
+    }
+    if (const std::vector<Edge> untagged = untagged_edges(mesh, topology); !untagged.empty())
+        throw InputError("the edge from ", mesh.vertices[untagged[0][0]], " to ", mesh.vertices[untagged[0][1]], " belongs to no boundary");
+}
+
+}  // namespace
+
+void check_mesh(const Mesh& mesh) {
+    check_indices(mesh);
+    check_areas(mesh);
+    const std::vector<bool> used = used_vertices(mesh);
+    if (const auto unused = std::find(used.begin(), used.end(), false); unused != used.end())
+        throw InputError("no triangle uses the vertex ", mesh.vertices[unused - used.begin()]);
+    const Topology topology = find_topology(mesh);
+    check_connected(mesh, topology);
+    check_boundaries(mesh, topology);
+}
+
+Mesh tidy_mesh(Mesh mesh, std::vector<std::string>* notes) {
+    check_indices(mesh);
+    drop_unused_vertices(mesh);
+    for (Triangle& triangle : mesh.triangles)
+        if (signed_area(mesh, triangle) < 0) std::swap(triangle[1], triangle[2]);
+    check_areas(mesh);
+    const Topology topology = find_topology(mesh);
+    check_connected(mesh, topology);
+
+    for (Boundary& boundary : mesh.boundaries) {
+        std::vector<Edge> kept;
+        int inside = 0;
+        for (const Edge& edge : boundary.edges) {
+            if (const int e = topology.find(edge); e >= 0 && topology.on_boundary(e)) kept.push_back(oriented(mesh, topology, e));
+            else ++inside;
+        }
+        std::sort(kept.begin(), kept.end());
+        kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
+        boundary.edges = std::move(kept);
+        if (inside > 0 && notes != nullptr)
+            notes->push_back(text("curve '", boundary.label(), "': ignoring ", counted(inside, "line"), " not on the boundary"));
+    }
+    mesh.boundaries.push_back({"untagged", 0, untagged_edges(mesh, topology)});
+    std::erase_if(mesh.boundaries, [](const Boundary& boundary) { return boundary.edges.empty(); });
+    return mesh;
+}
+
+}  // namespace ensflow

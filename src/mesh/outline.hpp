@@ -1,0 +1,23 @@
+// The boundary of a Domain, cut into the edges that the mesher starts from.
+#pragma once
+
+#include <optional>
+
+#include "mesh/domain.hpp"
+
+namespace ensflow {
+
+// A straight side of a polygon, or one chord of a circle. The domain is to its left.
+struct Side {
+    std::vector<Point> points;  // from its start, without its end
+    double size;                // the wanted edge length
+    std::string name;
+    std::optional<Circle> circle;
+};
+
+using Outline = std::vector<std::vector<Side>>;  // the outer loop, then the holes
+
+// Throws InputError for sizes, loops and holes that make no sense, or a mesh past the limits.
+Outline outline_of(const Domain& domain);
+
+}  // namespace ensflow
