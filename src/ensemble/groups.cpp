@@ -36,6 +36,12 @@ std::vector<int> fewest_cuts(const std::vector<double>& nu, double limit, int ma
 
 }  // namespace
 
+int largest_size(const std::vector<Group>& groups) {
+    int largest = 0;
+    for (const Group& group : groups) largest = std::max(largest, count(group));
+    return largest;
+}
+
 std::vector<double> values_of(const Group& group, std::span<const double> values) {
     std::vector<double> chosen;
     for (const int member : group) chosen.push_back(values[member]);

@@ -22,6 +22,8 @@ using Group = std::vector<int>;  // member indices, ascending
 // of those the ones with the smallest worst deviation.
 std::vector<Group> form_groups(std::span<const double> viscosities, int order, const GroupSettings& settings);
 
+int largest_size(const std::vector<Group>& groups);
+
 // The entries of `values` that belong to the group's members.
 std::vector<double> values_of(const Group& group, std::span<const double> values);
 

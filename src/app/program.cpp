@@ -1,0 +1,78 @@
+#include <algorithm>
+
+#include "app/commands.hpp"
+#include "base/version.hpp"
+#include "io/decoding.hpp"
+
+namespace ensflow {
+namespace {
+
+constexpr const char* help = R"(ensflow advances an ensemble of 2D Navier-Stokes flows through one shared operator.
+
+usage: ensflow run CASE.ini [--resume] [--shard I/N]    run a case
+       ensflow mesh FILE-or-CASE [--save OUT.msh]       describe and draw a mesh
+       ensflow compare CASE.ini [--all | --members 1,4-6]
+                                                        rerun members alone, and report the differences
+       ensflow converge CASE.ini [--in space|time|both] [--levels N]
+                                                        errors and rates against the [exact] solution
+       ensflow merge DIR... --out DIR                   join the shards of a run
+       ensflow --help | --version
+
+  --out DIR                 where results go (default: results/NAME)
+  --set section.key=value   override a key of the case file; may be repeated
+  --overwrite               replace the results of a different case
+  --quiet                   no progress, only results, warnings and errors
+  --resume                  go on from the checkpoints in DIR; time.end may be later
+  --shard I/N               run the I-th of N shares of the groups, I from 1
+
+Threads follow OMP_NUM_THREADS. Exit status: 0 done, 1 the run failed, 2 bad input.
+The manual of case files is the README.md beside the example cases.
+)";
+
+struct Command {
+    std::string name;
+    int (*run)(const Arguments&, Console&);
+    std::vector<std::string> options;  // besides those that all have
+};
+
+int dispatch(const std::vector<std::string>& words, Console& console) {
+    const std::vector<Command> commands = {{"run", run_command, {"--set=", "--resume", "--shard="}},
+                                           {"mesh", mesh_command, {"--set=", "--save="}},
+                                           {"compare", compare_command, {"--set=", "--all", "--members="}},
+                                           {"converge", converge_command, {"--set=", "--in=", "--levels="}},
+                                           {"merge", merge_command, {}}};
+    const auto given = [&](const char* word) { return std::count(words.begin(), words.end(), word) > 0; };
+    if (words.empty()) throw InputError("no command given\n\n", help);
+    if (given("--help") || given("-h") || words[0] == "help" || given("--version")) {
+        console.print(given("--version") ? text("ensflow ", version, "\n") : help);
+        return 0;
+    }
+    std::vector<std::string> names;
+    for (Command command : commands) {
+        names.push_back(command.name);
+        if (command.name != words[0]) continue;
+        command.options.insert(command.options.end(), {"--out=", "--overwrite", "--quiet"});
+        const Arguments arguments({words.begin() + 1, words.end()}, command.options);
+        console.quiet = arguments.has("--quiet");
+        return command.run(arguments, console);
+    }
+    throw InputError("unknown command '", excerpt(words[0]), "' (the commands are ", join(names), ")", suggestion(words[0], names));
+}
+
+}  // namespace
+
+int run_program(const std::vector<std::string>& words, Console& console) {
+    try {
+        return dispatch(words, console);
+    } catch (const InputError& error) {
+        console.complain(text("error: ", error.what()));
+        return 2;
+    } catch (const std::bad_alloc&) {
+        console.complain("error: out of memory; try a smaller solver.max_group_size, or solver.preconditioner = block");
+    } catch (const std::exception& error) {
+        console.complain(text("error: ", error.what()));
+    }
+    return 1;
+}
+
+}  // namespace ensflow

@@ -1,0 +1,35 @@
+// Errors against an exact solution, on finer and finer meshes or steps.
+#pragma once
+
+#include "ensemble/groups.hpp"
+#include "ensemble/problem.hpp"
+
+namespace ensflow {
+
+// From one level to the next, every triangle is split in four, or the step is halved, or both.
+enum class Refinement : std::uint8_t { space, time, both };
+
+struct Convergence {
+    enum Norm : std::uint8_t { l2_max, h1_l2, p_l2 };
+    static constexpr std::array<const char*, 3> norm_names = {"l2_max", "h1_l2", "p_l2"};
+
+    struct Level {
+        double h, dt;  // h is the longest edge
+        int unknowns;
+        std::vector<std::array<double, 3>> errors;  // by member, then norm
+    };
+
+    Refinement refinement;
+    int norms;  // 2 if the pressure is not known
+    std::vector<Level> levels;
+
+    int members() const { return count(levels[0].errors); }
+    double error(int level, int member, int norm) const { return levels[level].errors[member][norm]; }
+    // From the level before.
+    double rate(int level, int member, int norm) const { return std::log2(error(level - 1, member, norm) / error(level, member, norm)); }
+};
+
+Convergence converge(const Problem& problem, TimeSettings time, SolverSettings solver, const GroupSettings& grouping, Refinement refinement, int levels,
+                     const std::function<void(const Convergence::Level&)>& after_level = {});
+
+}  // namespace ensflow

@@ -1,0 +1,97 @@
+#include "io/case/case_file.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "io/case/flow_sections.hpp"
+#include "io/case/members_section.hpp"
+#include "io/case/mesh_section.hpp"
+#include "io/case/run_sections.hpp"
+#include "io/decoding.hpp"
+
+namespace ensflow {
+namespace {
+
+void check_section_names(const Ini& ini) {
+    const std::vector<std::string> known = {"mesh", "members", "define", "time", "initial", "force", "boundary", "exact", "output", "solver"};
+    for (const Section& section : ini.sections)
+        if (std::find(known.begin(), known.end(), section.name) == known.end() || (section.name != "boundary" && !section.argument.empty()))
+            throw InputError(section.where, ": unknown section [", excerpt(section.title()), "]", suggestion(section.name, known));
+}
+
+void read_definitions(const Section& section, Values& values) {
+    for (const Entry& entry : section.entries) {
+        if (!entry.argument.empty()) throw entry.error("a name is one word");
+        const Expressions::Id id = values.expression(entry);
+        located(entry.where, [&] { values.graph().define(entry.name, id); });
+    }
+}
+
+// Any key of [members] makes a parameter, so a misspelt `count` or `seed` shows only by being unused.
+void warn_of_unused_parameters(Case& c) {
+    std::string all_values = " ";
+    for (const Section& section : c.ini.sections)
+        for (const Entry& entry : section.entries) all_values += lower_case(entry.value) + " ";
+    std::replace_if(all_values.begin(), all_values.end(), [](char k) { return std::string_view("+-*/^(),;<>=!&|?:\t").find(k) != std::string_view::npos; }, ' ');
+    for (const Entry& entry : c.ini.section("members").entries) {
+        if (c.members.find(entry.name) == nullptr || entry.name == "nu" || entry.name == "weight" || all_values.find(" " + entry.name + " ") != std::string::npos) continue;
+        c.warnings.push_back(text(entry.where, ": no expression uses the parameter '", entry.name, "'",
+                                  entry.name.size() > 2 ? suggestion(entry.name, {"count", "seed", "sampling", "weight", "file"}) : ""));
+    }
+}
+
+}  // namespace
+
+Ini read_ini(const Path& file, const std::vector<std::string>& overrides) {
+    Ini ini = parse_ini(read_file(file), file.string());
+    for (const std::string& assignment : overrides) ini.set(assignment);
+    return ini;
+}
+
+Case read_case(const Path& file, const std::vector<std::string>& overrides) { return make_case(read_ini(file, overrides)); }
+
+Mesh make_case_mesh(const Ini& ini, std::vector<std::string>& notes) {
+    check_section_names(ini);
+    Expressions graph;
+    Values values(graph);
+    if (!ini.section("members").entries.empty()) declare_members(ini.section("members"), ini.file, graph);
+    read_definitions(ini.section("define"), values);
+    return read_mesh_section(ini.section("mesh"), values, ini.file, notes);
+}
+
+Case make_case(const Ini& ini) {
+    check_section_names(ini);
+    const auto formulas = std::make_shared<Formulas>();
+    Values values(formulas->graph);
+    formulas->members = declare_members(ini.section("members"), ini.file, formulas->graph);
+    read_definitions(ini.section("define"), values);
+    fill_members(ini.section("members"), values, formulas->members);
+
+    Case c;
+    c.ini = ini;
+    c.members = formulas->members;
+    c.problem.viscosity = c.members.find("nu")->values;
+    read_time_section(ini.section("time"), values, c);
+    read_solver_section(ini.section("solver"), values, c);
+    c.problem.mesh = read_mesh_section(ini.section("mesh"), values, ini.file, c.warnings);
+    read_flow_sections(ini, formulas, c.problem);
+    read_output_section(ini.section("output"), values, c);
+    warn_of_unused_parameters(c);
+    return c;
+}
+
+Group parse_member_list(const Entry& entry, int members) {
+    std::set<int> chosen;
+    for (const std::string& item : split_list(lower_case(entry.value))) {
+        if (item == "none") continue;
+        const std::size_t dash = item.find('-');
+        const std::optional<double> first = item == "all" ? 1 : parse_number(trim(item.substr(0, dash)));
+        const std::optional<double> last = item == "all" ? members : parse_number(trim(item.substr(dash + 1)));
+        if (!first || !last || *first < 1 || *last > members || *first > *last || *first != std::floor(*first) || *last != std::floor(*last))
+            throw entry.error("'", excerpt(item), "' is not all, none, or a member or range within 1-", members);
+        for (int member = static_cast<int>(*first); member <= static_cast<int>(*last); ++member) chosen.insert(member - 1);
+    }
+    return {chosen.begin(), chosen.end()};
+}
+
+}  // namespace ensflow

@@ -1,0 +1,38 @@
+// A case file, read and checked. data/README.md lists the keys.
+#pragma once
+
+#include "ensemble/groups.hpp"
+#include "ensemble/problem.hpp"
+#include "io/case/ini.hpp"
+#include "io/case/member_table.hpp"
+#include "io/files.hpp"
+
+namespace ensflow {
+
+struct OutputSettings {
+    int fields_every = 0;      // in intervals of the time grid; 0 means at the end only
+    int checkpoint_every = 0;  // likewise
+    Group vtu_members, npy_members;
+};
+
+struct Case {
+    Ini ini;
+    Problem problem;
+    MemberTable members;
+    TimeSettings time;
+    SolverSettings solver;
+    GroupSettings grouping;
+    OutputSettings output;
+    std::vector<std::string> warnings;
+};
+
+// `overrides` are section.key=value. All of these throw InputError.
+Case read_case(const Path& file, const std::vector<std::string>& overrides = {});
+Ini read_ini(const Path& file, const std::vector<std::string>& overrides);
+Case make_case(const Ini& ini);
+Mesh make_case_mesh(const Ini& ini, std::vector<std::string>& notes);  // needs only [mesh]
+
+// "all", "none", or member numbers and ranges like 1, 4-6.
+Group parse_member_list(const Entry& entry, int members);
+
+}  // namespace ensflow

@@ -1,0 +1,58 @@
+// All the expressions of a case, as one graph in which equal subexpressions are one node.
+#pragma once
+
+#include <map>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "io/case/operations.hpp"
+
+namespace ensflow {
+
+class Expressions {
+  public:
+    using Id = int;  // a node; its operands have lower ids
+    using Names = std::map<std::string, Id, std::less<>>;
+
+    static constexpr Id x = 0, y = 1, t = 2;
+    enum Dependence : std::uint8_t { on_space = 1, on_time = 2, on_member = 4 };
+
+    struct Node {
+        const Operation* operation = nullptr;  // none for a number, a coordinate, time or a parameter
+        std::array<Id, 3> operands{};
+        double value = 0;     // of a number
+        int parameter = -1;   // its column
+        int depends = 0;      // 0 for a number: constants are folded
+    };
+
+    Expressions();
+
+    // These throw InputError. Names are in lower case; parse() folds the case of what it reads.
+    void define(const std::string& name, Id id);
+    Id add_parameter(int column);
+    Id parse(std::string_view source);
+    Id derivative(Id id, Id coordinate);
+
+    const Node& operator[](Id id) const { return nodes_[id]; }
+    std::vector<Id> needed_for(std::span<const Id> results) const;  // ascending, and with the results
+
+    // For the parser.
+    Id number(double value);
+    Id apply(std::string_view operation, std::array<Id, 3> operands);
+
+  private:
+    Id add(const Node& node);
+    bool is(Id id, double value) const { return nodes_[id].depends == 0 && nodes_[id].value == value; }
+    Id without_zeros(std::string_view operation, Id a, Id b);
+
+    std::vector<Node> nodes_;
+    std::map<std::tuple<const Operation*, std::array<Id, 3>, std::uint64_t, int, int>, Id> known_;
+    Names names_;
+    bool differentiating_ = false;  // then 0 × anything is 0; in a user's expression it may be NaN
+};
+
+// The grammar is in expression_parser.cpp.
+Expressions::Id parse_expression(std::string_view source, const Expressions::Names& names, Expressions& graph);
+
+}  // namespace ensflow

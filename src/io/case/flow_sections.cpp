@@ -1,0 +1,121 @@
+#include "io/case/flow_sections.hpp"
+
+#include "ensemble/boundary_data.hpp"
+#include "io/case/evaluator.hpp"
+#include "io/case/members_section.hpp"
+#include "io/decoding.hpp"
+
+namespace ensflow {
+namespace {
+
+using Id = Expressions::Id;
+using Kind = BoundaryCondition::Kind;
+
+// One component of a field, and how to name it in a message.
+struct Component {
+    Id id;
+    std::string source;
+};
+
+void store(std::span<const double* const> results, int i, double& value) { value = results[0][i]; }
+void store(std::span<const double* const> results, int i, Vector& value) { value = {results[0][i], results[1][i]}; }
+
+template <class T>
+Field<T> make_field(const std::shared_ptr<const Formulas>& formulas, const std::vector<Component>& components) {
+    std::vector<Id> ids;
+    int depends = 0;
+    for (const Component& component : components) depends |= formulas->graph[ids.emplace_back(component.id)].depends;
+    Field<T> field;
+    field.varies_in_time = (depends & Expressions::on_time) != 0;
+    field.varies_by_member = (depends & Expressions::on_member) != 0;
+    field.sampler_at = [=](std::vector<Point> points) -> typename Field<T>::Sampler {
+        Evaluator compiled(formulas->graph, ids, points);
+        return [=, evaluator = std::move(compiled), at = std::move(points)](double t, int member, std::span<T> values) {
+            const auto receive = [&](int first, int size, std::span<const double* const> results) {
+                for (int c = 0; c < count(components); ++c)
+                    if (const double* bad = std::find_if_not(results[c], results[c] + size, [](double v) { return is_finite(v); }); bad != results[c] + size)
+                        throw InputError(components[c].source, " is ", std::isnan(*bad) ? "NaN" : "infinite", " for member ", member + 1, " at the point ",
+                                         at[first + (bad - results[c])], " and t = ", t);
+                for (int i = 0; i < size; ++i) store(results, i, values[first + i]);
+            };
+            evaluator.evaluate(t, [&](int column) { return formulas->members.columns[column].values[member]; }, receive);
+        };
+    };
+    return field;
+}
+
+class FlowReader {
+  public:
+    explicit FlowReader(const std::shared_ptr<Formulas>& formulas) : formulas_(formulas), values_(formulas->graph) {}
+
+    // A component that is not given is zero.
+    VectorField vector(const Section& section, const char* x, const char* y) {
+        if (section.find(x) == nullptr && section.find(y) == nullptr) return {};
+        return make_field<Vector>(formulas_, {component(section.find(x)), component(section.find(y))});
+    }
+
+    void read_initial(const Section& section, Problem& problem) {
+        section.allow_only({"u", "v", "stokes_nu"});
+        problem.initial = vector(section, "u", "v");
+        if (const Entry* stokes = section.find("stokes_nu")) {
+            if (problem.initial) throw stokes->error("give either this or u and v");
+            problem.stokes_viscosity = values_.positive(*stokes);
+        }
+    }
+
+    BoundaryCondition boundary(const Section& section, const Mesh& mesh) {
+        section.allow_only({"u", "v", "type"});
+        BoundaryCondition condition{split_list(section.argument)};
+        if (condition.names.empty()) throw InputError(section.where, ": name the boundary, as in [boundary inlet]");
+        for (const std::string& name : condition.names) located(section.where, [&] { return find_boundaries(mesh, name); });
+        if (const Entry* type = section.find("type")) {
+            if (section.entries.size() > 1) throw type->error("give either this or u and v");
+            condition.kind = choice(*type, {"wall", "outflow"}) == 0 ? Kind::wall : Kind::outflow;
+        } else {
+            if (section.entries.size() < 2) throw InputError(section.where, ": [", section.title(), "] needs both u and v, or type = wall or outflow");
+            condition.velocity = vector(section, "u", "v");
+        }
+        return condition;
+    }
+
+    ExactSolution exact(const Section& section) {
+        section.allow_only({"u", "v", "p"});
+        if (section.entries.empty()) return {};
+        const std::vector<Component> velocity = {component(&section.require("u")), component(&section.require("v"))};
+        const auto derivative = [&](Id coordinate) {
+            std::vector<Component> slopes = velocity;
+            for (Component& slope : slopes)
+                slope = {located(section.where, [&] { return formulas_->graph.derivative(slope.id, coordinate); }), slope.source + ": its gradient"};
+            return make_field<Vector>(formulas_, slopes);
+        };
+        ExactSolution solution{make_field<Vector>(formulas_, velocity), derivative(Expressions::x), derivative(Expressions::y), {}};
+        if (const Entry* p = section.find("p")) solution.pressure = make_field<double>(formulas_, {component(p)});
+        return solution;
+    }
+
+  private:
+    Component component(const Entry* entry) {
+        if (entry == nullptr) return {formulas_->graph.number(0), ""};
+        const Id id = values_.expression(*entry);
+        require_numbers(formulas_->members, formulas_->graph, std::array{id}, *entry);
+        return {id, text(entry->where, ": ", entry->name, " = ", excerpt(entry->value))};
+    }
+
+    std::shared_ptr<Formulas> formulas_;
+    Values values_;
+};
+
+}  // namespace
+
+void read_flow_sections(const Ini& ini, const std::shared_ptr<Formulas>& formulas, Problem& problem) {
+    FlowReader reader(formulas);
+    reader.read_initial(ini.section("initial"), problem);
+    ini.section("force").allow_only({"x", "y"});
+    problem.force = reader.vector(ini.section("force"), "x", "y");
+    problem.exact = reader.exact(ini.section("exact"));
+    for (const Section& section : ini.sections)
+        if (section.name == "boundary") problem.boundaries.push_back(reader.boundary(section, problem.mesh));
+    located(ini.section("boundary").where, [&] { return assign_conditions(problem.mesh, problem.boundaries); });
+}
+
+}  // namespace ensflow

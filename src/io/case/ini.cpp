@@ -1,0 +1,161 @@
+#include "io/case/ini.hpp"
+
+#include <algorithm>
+
+#include "io/decoding.hpp"
+
+namespace ensflow {
+namespace {
+
+constexpr std::size_t npos = std::string_view::npos;
+constexpr std::size_t max_entries = 10'000;  // in a section, and sections in a file
+
+std::string unquoted(std::string_view raw) {
+    const std::string word = trim(raw);
+    const bool quoted = word.size() >= 2 && (word[0] == '"' || word[0] == '\'') && word.find(word[0], 1) == word.size() - 1;
+    return quoted ? word.substr(1, word.size() - 2) : word;
+}
+
+// # starts a comment. So does ; unless it separates numbers, as in 0,1; 0,2.
+std::string_view without_comment(std::string_view line) {
+    bool quoted = false;
+    const std::size_t first = line.find_first_not_of(" \t");
+    for (std::size_t i = 0; i < line.size(); ++i) {
+        if (line[i] == '"') quoted = !quoted;
+        if (quoted || (line[i] != '#' && line[i] != ';')) continue;
+        const std::size_t word = std::min(line.find_first_not_of(" \t", i + 1), line.size());
+        const std::string item = trim(line.substr(word, line.find_first_of(";#", word) - word));
+        if (line[i] == '#' || i == first || !(parse_number(item) || parse_comma_number(item))) return line.substr(0, i);
+    }
+    return line;
+}
+
+template <class Named>
+void set_name(Named& named, std::string_view words) {
+    const std::string trimmed = unquoted(words);
+    const std::size_t gap = trimmed.find_first_of(" \t");
+    named.name = lower_case(trimmed.substr(0, gap));
+    named.argument = gap == npos ? "" : trim(trimmed.substr(gap));
+}
+
+template <class Named>
+auto find_same(std::vector<Named>& list, const Named& wanted) {
+    return std::find_if(list.begin(), list.end(), [&](const Named& other) {
+        return other.name == wanted.name && split_list(other.argument) == split_list(wanted.argument);
+    });
+}
+
+// The = of "key = value", as opposed to one in a comparison on a continued line.
+std::size_t find_assignment(std::string_view line) {
+    const std::size_t equals = line.find('=');
+    if (equals == npos || line.substr(equals).starts_with("==") || line.find_first_of("<>!(") < equals) return npos;
+    return equals;
+}
+
+void add_section(Ini& ini, const std::string& line, const std::string& where) {
+    if (!line.ends_with(']')) throw InputError(where, ": a section header must end with ]");
+    Section section{{}, {}, where, {}};
+    set_name(section, line.substr(1, line.size() - 2));
+    if (const auto earlier = find_same(ini.sections, section); earlier != ini.sections.end())
+        throw InputError(where, ": [", excerpt(section.title()), "] was already given at ", earlier->where);
+    if (ini.sections.size() == max_entries) throw InputError(where, ": more than ", max_entries, " sections");
+    ini.sections.push_back(std::move(section));
+}
+
+void add_entry(Section& section, const std::string& line, const std::string& where) {
+    const std::size_t equals = find_assignment(line);
+    if (equals == npos) throw InputError(where, ": expected key = value, not '", excerpt(line), "'");
+    Entry entry{{}, {}, unquoted(line.substr(equals + 1)), where};
+    set_name(entry, line.substr(0, equals));
+    if (entry.name.empty()) throw InputError(where, ": the key before = is missing");
+    if (const auto earlier = find_same(section.entries, entry); earlier != section.entries.end() && entry.name != "hole")
+        throw entry.error("already given at ", earlier->where, " (letter case does not count)");
+    if (section.entries.size() == max_entries) throw InputError(where, ": more than ", max_entries, " keys in one section");
+    section.entries.push_back(std::move(entry));
+}
+
+}  // namespace
+
+const Entry* Section::find(std::string_view key) const {
+    const auto found = std::find_if(entries.begin(), entries.end(), [&](const Entry& entry) { return entry.name == key; });
+    return found == entries.end() ? nullptr : &*found;
+}
+
+const Entry& Section::require(std::string_view key) const {
+    if (const Entry* entry = find(key)) return *entry;
+    throw InputError(where, ": [", title(), "] needs the key '", key, "'");
+}
+
+void Section::allow_only(const std::vector<std::string>& keys) const {
+    for (const Entry& entry : entries) {
+        const std::string key = entry.argument.empty() || entry.name == "hole" ? entry.name : entry.name + " " + entry.argument;
+        if (std::find(keys.begin(), keys.end(), key) == keys.end())
+            throw InputError(entry.where, ": unknown key '", excerpt(key), "' in [", title(), "] (the keys here are ", join(keys), ")", suggestion(key, keys));
+    }
+}
+
+Section Ini::section(std::string_view name) const {
+    const auto found = std::find_if(sections.begin(), sections.end(), [&](const Section& s) { return s.name == name; });
+    return found == sections.end() ? Section{std::string(name), "", file, {}} : *found;
+}
+
+void Ini::set(std::string_view assignment) {
+    const std::string where = "--set " + excerpt(assignment);
+    const std::size_t equals = assignment.find('='), dot = assignment.rfind('.', equals);
+    if (equals == npos || dot == npos) throw InputError(where, ": expected section.key=value");
+    Section wanted{{}, {}, where, {}};
+    set_name(wanted, assignment.substr(0, dot));
+    add_entry(wanted, std::string(assignment.substr(dot + 1)), where);
+    const Entry entry = wanted.entries[0];
+    wanted.entries.clear();
+    auto section = find_same(sections, wanted);
+    if (section == sections.end()) section = sections.insert(section, wanted);
+    auto place = find_same(section->entries, entry);
+    if (place != section->entries.end()) place = section->entries.erase(place);
+    if (!entry.value.empty()) section->entries.insert(place, entry);
+}
+
+Ini parse_ini(std::string_view bytes, const std::string& file) {
+    Ini ini{file, {}};
+    std::istringstream lines(decode_text(bytes));
+    std::string raw;
+    for (int number = 1; std::getline(lines, raw); ++number) {
+        const std::string line = trim(without_comment(raw)), where = text(file, ":", number);
+        if (line.empty()) continue;
+        if (line[0] == '[') {
+            add_section(ini, line, where);
+        } else if (ini.sections.empty()) {  // a title may stand here
+            if (find_assignment(line) != npos) throw InputError(where, ": '", excerpt(line), "' stands before any [section]");
+        } else if (std::vector<Entry>& entries = ini.sections.back().entries;
+                   (raw[0] == ' ' || raw[0] == '\t') && !entries.empty() && find_assignment(line) == npos) {
+            entries.back().value += entries.back().value.empty() ? line : " " + line;
+        } else {
+            add_entry(ini.sections.back(), line, where);
+        }
+    }
+    if (ini.sections.empty()) throw InputError(file, ": not a case file: it has no [section]");
+    for (const Section& section : ini.sections)
+        for (const Entry& entry : section.entries)
+            if (entry.value.empty()) throw entry.error("the value is missing");
+    return ini;
+}
+
+std::vector<std::string> split_list(std::string_view list, char separator) {
+    std::vector<std::string> items;
+    int depth = 0;
+    bool quoted = false;
+    std::size_t start = 0;
+    for (std::size_t i = 0; i < list.size(); ++i) {
+        if (list[i] == '"') quoted = !quoted;
+        if (quoted) continue;
+        if (list[i] == '(') ++depth;
+        if (list[i] == ')') --depth;
+        if (list[i] != separator || depth != 0) continue;
+        items.push_back(unquoted(list.substr(start, i - start)));
+        start = i + 1;
+    }
+    if (const std::string last = unquoted(list.substr(start)); !last.empty()) items.push_back(last);
+    return items;
+}
+
+}  // namespace ensflow

@@ -1,0 +1,29 @@
+// The members' parameters, and the reader for a table of them as a spreadsheet saves it.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ensflow {
+
+struct MemberColumn {
+    std::string name;                 // in lower case
+    std::vector<double> values;       // one for each member, if the column holds numbers
+    std::vector<std::string> labels;  // otherwise
+    std::string why_not_numbers;      // a message for whoever tries to compute with labels
+};
+
+struct MemberTable {
+    int size = 0;
+    std::vector<MemberColumn> columns;
+
+    const MemberColumn* find(std::string_view name) const;
+    std::vector<double> weights() const;  // the column `weight`, or all 1
+};
+
+// Cells are separated by commas, semicolons, tabs, bars or spaces. The header is the row that names `nu`,
+// or else the last one before the numbers begin. Throws InputError.
+MemberTable parse_member_table(std::string_view bytes, const std::string& file);
+
+}  // namespace ensflow

@@ -1,0 +1,25 @@
+// The operators and functions that expressions are made of.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+namespace ensflow {
+
+struct Operation {
+    using Operands = std::array<const double*, 3>;
+
+    std::string_view name;
+    int arity;
+    void (*apply)(int size, const Operands& operands, double* results);
+    // An expression for the derivative, in the operands a, b, c, their derivatives da, db, dc, and the
+    // result f.
+    std::string_view derivative;
+};
+
+std::span<const Operation> operations();
+const Operation* find_operation(std::string_view name);
+
+}  // namespace ensflow

@@ -1,0 +1,13 @@
+// [time], [solver] and [output]: the sections that steer a run.
+#pragma once
+
+#include "io/case/case_file.hpp"
+#include "io/case/values.hpp"
+
+namespace ensflow {
+
+void read_time_section(const Section& section, Values& values, Case& c);
+void read_solver_section(const Section& section, Values& values, Case& c);  // after the members
+void read_output_section(const Section& section, Values& values, Case& c);  // after all else
+
+}  // namespace ensflow

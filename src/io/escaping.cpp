@@ -1,0 +1,77 @@
+#include "io/escaping.hpp"
+
+#include <array>
+#include <bit>
+#include <charconv>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "io/decoding.hpp"
+
+namespace ensflow {
+
+static_assert(std::endian::native == std::endian::little, "bytes_of() needs a little-endian CPU");
+
+std::string xml_text(std::string_view raw) {
+    std::string out;
+    for (const char c : to_utf8(raw)) {
+        if (std::string_view("&<>\"'").find(c) != std::string_view::npos) out += text("&#", static_cast<int>(c), ";");
+        else out += static_cast<unsigned char>(c) < ' ' && c != '\n' ? ' ' : c;  // XML allows no control characters
+    }
+    return out;
+}
+
+std::string base64(std::string_view bytes) {
+    constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    std::string out;
+    out.reserve(bytes.size() / 3 * 4 + 4);
+    for (std::size_t i = 0; i < bytes.size(); i += 3) {
+        unsigned three = 0;
+        for (std::size_t k = i; k < i + 3; ++k) three = three << 8 | (k < bytes.size() ? static_cast<unsigned char>(bytes[k]) : 0);
+        for (std::size_t k = 0; k < 4; ++k) out += i + k <= bytes.size() ? digits[three >> (18 - 6 * k) & 63] : '=';
+    }
+    return out;
+}
+
+std::string csv_text(std::string_view raw) {
+    std::string cell = to_utf8(raw);
+    if (cell.find_first_of("=+-@\t\r") == 0 && !parse_number(cell)) cell.insert(0, "'");
+    if (cell.find_first_of(",;\"\n\r") == std::string::npos) return cell;
+    std::string quoted = "\"";
+    for (const char c : cell) quoted.append(c == '"' ? 2 : 1, c);
+    return quoted + '"';
+}
+
+std::string csv_header(const std::vector<std::string>& names) {
+    std::vector<std::string> cells;
+    cells.reserve(names.size());
+    for (const std::string& name : names) cells.push_back(csv_text(name));
+    return join(cells, ",") + '\n';
+}
+
+void append_csv(std::string& line, std::span<const double> values) {
+    std::array<char, 32> buffer{','};
+    for (const double value : values)
+        line.append(buffer.data(), std::to_chars(buffer.data() + 1, buffer.data() + buffer.size(), value, std::chars_format::general, 15).ptr);
+}
+
+std::string json_text(std::string_view raw) {
+    std::string out = "\"";
+    for (const char c : to_utf8(raw)) {
+        if (c == '"' || c == '\\') out += '\\';
+        if (static_cast<unsigned char>(c) < ' ') out += text("\\u00", c / 16, "0123456789abcdef"[c % 16]);
+        else out += c;
+    }
+    return out + '"';
+}
+
+std::string json_number(double value) { return std::isfinite(value) ? significant(value, 15) : "null"; }
+
+std::string json_object(const JsonFields& fields, int depth) {
+    const std::string margin(2 * static_cast<std::size_t>(depth), ' ');
+    std::vector<std::string> lines;
+    for (const auto& [key, value] : fields) lines.push_back(text("\n", margin, "  ", json_text(key), ": ", value));
+    return text("{", join(lines, ","), "\n", margin, "}");
+}
+
+}  // namespace ensflow

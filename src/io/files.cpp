@@ -1,0 +1,92 @@
+#include "io/files.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <fstream>
+
+#include "base/error.hpp"
+#include "base/limits.hpp"
+
+namespace ensflow {
+namespace {
+
+std::string last_failure() { return std::generic_category().message(errno); }
+
+}  // namespace
+
+std::string read_file(const Path& path) {
+    std::error_code failure;
+    const std::uintmax_t size = std::filesystem::file_size(path, failure);
+    if (failure) throw InputError("cannot read ", path.string(), ": ", failure.message());
+    require_memory(2.0 * static_cast<double>(size), path.string() + " is too large");
+    std::string bytes(size, '\0');
+    if (!std::ifstream(path, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size)))
+        throw InputError("cannot read ", path.string(), ": ", last_failure());
+    return bytes;
+}
+
+OutputFile::OutputFile(Path path, bool truncate)
+    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | (truncate ? O_TRUNC : 0), 0666)) {
+    if (descriptor_ < 0) fail();
+    size_ = lseek(descriptor_, 0, SEEK_END);
+}
+
+OutputFile::~OutputFile() {
+    if (descriptor_ >= 0) ::close(descriptor_);
+}
+
+void OutputFile::fail() const { throw RunError("cannot write ", path_.string(), ": ", last_failure()); }
+
+void OutputFile::write_at(std::int64_t offset, std::string_view bytes) {
+    while (!bytes.empty()) {
+        const ssize_t written = pwrite(descriptor_, bytes.data(), bytes.size(), offset);
+        if (written < 0 && errno == EINTR) continue;
+        if (written < 0) fail();
+        bytes.remove_prefix(written);
+        offset += written;
+    }
+    size_ = std::max(size_, offset);
+}
+
+void OutputFile::append(std::string_view bytes) {
+    try {
+        write_at(size_, bytes);
+    } catch (const RunError&) {
+        [[maybe_unused]] const int ignored = ftruncate(descriptor_, size_);  // the first failure is the one to report
+        throw;
+    }
+}
+
+
+
+// Some network file systems have no locks; that is no reason to refuse.
+bool OutputFile::try_lock() const { return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK; }
+
+void OutputFile::sync() {
+    if (fsync(descriptor_) != 0) fail();
+}
+
+void OutputFile::close() {
+    const int result = ::close(descriptor_);
+    descriptor_ = -1;
+    if (result != 0) fail();
+}
+
+AtomicFile::~AtomicFile() { unlink(temporary(path_).c_str()); }
+
+void AtomicFile::commit(bool durable) {
+    if (durable) file_.sync();
+    file_.close();
+    if (rename(temporary(path_).c_str(), path_.c_str()) != 0) throw RunError("cannot write ", path_.string(), ": ", last_failure());
+}
+
+void write_file(const Path& path, std::string_view bytes) {
+    AtomicFile file(path);
+    file.append(bytes);
+    file.commit();
+}
+
+}  // namespace ensflow

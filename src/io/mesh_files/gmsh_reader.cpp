@@ -1,0 +1,226 @@
+// The MSH format, versions 2 and 4.1, as in the Gmsh reference manual. In a binary file the section
+// names, the physical names and version 2's counts are still text.
+#include <map>
+#include <set>
+#include <unordered_map>
+
+#include "io/decoding.hpp"
+#include "io/mesh_files/mesh_file.hpp"
+
+namespace ensflow {
+namespace {
+
+using Tag = std::int64_t;
+
+struct ElementType {
+    int dimension, nodes;
+};
+
+class GmshReader {
+  public:
+    GmshReader(Scanner& in, std::vector<std::string>& notes) : in_(in), notes_(notes) {}
+
+    Mesh read() {
+        while (!in_.at_end()) {
+            const std::string name(in_.word());
+            if (name[0] != '$') throw in_.error("expected a section like $Nodes but found '", excerpt(name), "'");
+            if (name == "$NOD") throw in_.error("this is Gmsh format 1; save the mesh as version 2.2 or 4.1");
+            if (name == "$PartitionedEntities") throw in_.error("the mesh is partitioned; save it whole");
+            if (name == "$Periodic") notes_.emplace_back("periodic links are ignored");
+            in_.rest_of_line();
+            const bool known = read_section(name);
+            in_.binary = false;
+            if (known) in_.expect("$End" + name.substr(1));
+            else in_.skip_past("$End" + name.substr(1));
+        }
+        if (!has_elements_) throw in_.error("the file is truncated: it has no $Elements");
+        if (mesh_.triangles.empty()) throw in_.error("the mesh has no triangles; if it has physical curves, Gmsh saves triangles only for a Physical Surface");
+        if (quadratic_) notes_.emplace_back("the triangles have 6 nodes; their edges are taken straight");
+        collect_boundaries();
+        return std::move(mesh_);
+    }
+
+  private:
+    bool read_section(const std::string& name) {
+        if (name == "$MeshFormat") read_format();
+        else if (name == "$PhysicalNames") read_names();
+        else if (name == "$Entities" && version_ == 4) read_entities();
+        else if (name == "$Nodes" || name == "$Elements") read_items(name == "$Nodes");
+        else return false;
+        return true;
+    }
+
+    Tag int32() { return in_.integer<std::int32_t>(); }
+    Tag tag() { return version_ == 4 && size_bytes_ == 8 ? in_.integer<std::int64_t>() : int32(); }
+    int items(std::string_view what) { return in_.checked_count(tag(), what); }
+
+    void read_format() {
+        const double version = in_.real();
+        if (!(version >= 2 && version < 3) && version != 4.1) throw in_.error("Gmsh format ", version, " is not read; save the mesh as version 2.2 or 4.1");
+        version_ = static_cast<int>(version);
+        binary_ = int32() == 1;
+        size_bytes_ = int32();
+        if (!binary_) return;
+        if (size_bytes_ != 8 && (version_ == 2 || size_bytes_ != 4)) throw in_.error("a data size of ", size_bytes_, " is not read");
+        in_.rest_of_line();
+        in_.binary = true;
+        const Tag one = int32();
+        if (one != 1 && one != 0x01000000) throw in_.error("the binary header is damaged");
+        in_.swap_bytes = one != 1;
+    }
+
+    void read_names() {
+        for (int left = in_.checked_count(int32(), "names"); left > 0; --left) {
+            const Tag dimension = int32(), number = int32();
+            std::string name = trim(to_utf8(in_.rest_of_line()));
+            if (name.size() >= 2 && name.front() == '"' && name.back() == '"') name = trim(name.substr(1, name.size() - 2));
+            if (dimension == 1) curve_names_[number] = name;
+        }
+    }
+
+    void read_entities() {
+        in_.binary = binary_;
+        const std::array<int, 4> counts = {items("points"), items("curves"), items("surfaces"), items("volumes")};
+        for (int dimension = 0; dimension < 4; ++dimension) {
+            for (int left = counts[dimension]; left > 0; --left) {
+                const Tag entity = int32();
+                for (int k = 0; k < (dimension == 0 ? 3 : 6); ++k) in_.skip_real();
+                for (int k = items("physical tags"); k > 0; --k)
+                    if (const Tag group = int32(); dimension == 1) groups_of_curve_[entity].insert(group);
+                for (int k = dimension == 0 ? 0 : items("bounding entities"); k > 0; --k) int32();
+            }
+        }
+    }
+
+    void read_items(bool nodes) {
+        if (version_ == 0) throw in_.error("$MeshFormat is missing");
+        has_elements_ = has_elements_ || !nodes;
+        if (version_ == 2) {
+            const int total = items(nodes ? "nodes" : "elements");
+            in_.rest_of_line();
+            in_.binary = binary_;
+            for (int done = 0; done < total;) {
+                if (nodes) add_node(tag());
+                done += nodes ? 1 : read_elements_2();
+            }
+            return;
+        }
+        in_.binary = binary_;
+        const int blocks = items("blocks");
+        for (int k = 0; k < 3; ++k) tag();  // the total and the range of tags
+        for (int block = 0; block < blocks; ++block) {
+            const Tag dimension = int32(), entity = int32(), kind = int32();
+            const int size = items(nodes ? "nodes" : "elements");
+            if (nodes) read_nodes_4(size, kind != 0 ? dimension : 0);
+            for (int e = 0; !nodes && e < size; ++e) {
+                tag();
+                add_element(kind, entity, 0);
+            }
+        }
+    }
+
+    void read_nodes_4(int size, Tag parameters) {
+        std::vector<Tag> tags;
+        while (count(tags) < size) tags.push_back(tag());
+        for (const Tag node : tags) {
+            add_node(node);
+            for (Tag k = 0; k < parameters; ++k) in_.real();
+        }
+    }
+
+    // One line of text, or one binary block. Returns the number of elements.
+    int read_elements_2() {
+        if (!binary_) tag();
+        const Tag kind = int32();
+        const int size = binary_ ? items("elements") : 1, tags = items("tags");
+        for (int e = 0; e < size; ++e) {
+            if (binary_) tag();
+            std::array<Tag, 2> first_tags{};  // physical, elementary
+            for (int k = 0; k < tags; ++k)
+                if (const Tag value = int32(); k < 2) first_tags[k] = value;
+            add_element(kind, first_tags[1], first_tags[0]);
+        }
+        return size;
+    }
+
+    void add_node(Tag node) {
+        if (!index_of_.emplace(node, count(mesh_.vertices)).second) throw in_.error("node ", node, " is given twice");
+        mesh_.vertices.push_back({in_.real(), in_.real()});
+        heights_.push_back(in_.real());
+    }
+
+    ElementType type_of(Tag kind) const {
+        const auto one_of = [&](std::initializer_list<Tag> kinds) { return std::find(kinds.begin(), kinds.end(), kind) != kinds.end(); };
+        if (kind == 15) return {0, 1};
+        if (one_of({1, 8})) return {1, kind == 1 ? 2 : 3};
+        if (one_of({2, 9})) return {2, kind == 2 ? 3 : 6};
+        if (one_of({3, 10, 16})) throw in_.error("the mesh has quadrilaterals; ensflow needs triangles, so mesh it without Recombine");
+        if (one_of({4, 5, 6, 7, 11, 12, 13, 14, 17, 18, 19})) throw in_.error("the mesh has 3D cells; ensflow is two-dimensional");
+        throw in_.error("element type ", kind, " is not read; mesh with triangles of order 1 or 2");
+    }
+
+    void add_element(Tag kind, Tag entity, Tag group) {
+        const ElementType type = type_of(kind);
+        std::array<int, 6> nodes{};
+        for (int k = 0; k < type.nodes; ++k) {
+            const Tag node = tag();
+            const auto found = index_of_.find(node);
+            if (found == index_of_.end()) throw in_.error("an element uses node ", node, ", which is not in $Nodes", in_.binary || !in_.at_end() ? "" : ": the file is truncated");
+            nodes[k] = found->second;
+        }
+        if (type.dimension == 1) lines_.push_back({{nodes[0], nodes[1]}, entity, group});
+        if (type.dimension != 2) return;
+        quadratic_ = quadratic_ || type.nodes == 6;
+        const Triangle triangle = {nodes[0], nodes[1], nodes[2]};
+        const double rise = std::abs(heights_[nodes[1]] - heights_[nodes[0]]) + std::abs(heights_[nodes[2]] - heights_[nodes[0]]);
+        if (rise > 1e-6 * edge_length(mesh_, {nodes[0], nodes[1]})) tilted_ = true;
+        // Version 2 repeats a triangle for each physical group that it is in.
+        Triangle sorted = triangle;
+        std::sort(sorted.begin(), sorted.end());
+        if (group == 0 || first_group_.emplace(sorted, group).first->second == group) mesh_.triangles.push_back(triangle);
+    }
+
+    // By physical group; if no curve has one, by elementary tag. A group's sign only gives a direction.
+    void collect_boundaries() {
+        if (tilted_) throw in_.error("the mesh is 3D: its triangles do not lie in a plane of constant z");
+        std::map<int, Boundary> physical, elementary;
+        const auto add = [](std::map<int, Boundary>& boundaries, Tag signed_tag, Edge edge) {
+            const int number = std::abs(static_cast<int>(signed_tag % 0x7fffffff));
+            if (number == 0) return;
+            boundaries[number].number = number;
+            boundaries[number].edges.push_back(edge);
+        };
+        for (const Line& line : lines_) {
+            add(elementary, line.entity, line.edge);
+            add(physical, line.group, line.edge);
+            for (const Tag group : groups_of_curve_[line.entity]) add(physical, group, line.edge);
+        }
+        for (auto& [number, boundary] : physical) boundary.name = curve_names_[number];
+        if (physical.empty() && !elementary.empty()) notes_.emplace_back("no physical curves, so boundaries go by their elementary tags");
+        for (auto& [number, boundary] : physical.empty() ? elementary : physical) mesh_.boundaries.push_back(std::move(boundary));
+    }
+
+    struct Line {
+        Edge edge;
+        Tag entity, group;
+    };
+
+    Scanner& in_;
+    std::vector<std::string>& notes_;
+    int version_ = 0;
+    Tag size_bytes_ = 8;
+    bool binary_ = false, has_elements_ = false, quadratic_ = false, tilted_ = false;
+    Mesh mesh_;
+    std::vector<double> heights_;
+    std::unordered_map<Tag, int> index_of_;
+    std::vector<Line> lines_;
+    std::map<Triangle, Tag> first_group_;
+    std::map<Tag, std::string> curve_names_;
+    std::map<Tag, std::set<Tag>> groups_of_curve_;
+};
+
+}  // namespace
+
+Mesh scan_gmsh(Scanner& in, std::vector<std::string>& notes) { return GmshReader(in, notes).read(); }
+
+}  // namespace ensflow

@@ -1,0 +1,88 @@
+#include "io/results/directory.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+
+namespace ensflow {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* list_name = ".ensflow-files";
+
+Path created(Path path) {
+    std::error_code failure;
+    fs::create_directories(path, failure);
+    if (failure) throw RunError("cannot create the directory ", path.string(), ": ", failure.message());
+    return path;
+}
+
+bool stays_inside(const Path& name) { return name.is_relative() && std::find(name.begin(), name.end(), "..") == name.end(); }
+
+bool matches(const std::string& file, const std::string& name) { return Path(name).has_extension() ? file == name : file.starts_with(name); }
+
+bool present(const Path& path) {
+    std::error_code ignored;
+    return fs::exists(fs::symlink_status(path, ignored));
+}
+
+InputError foreign(const Path& file) { return InputError(file.string(), " was not written by ensflow, and is in the way: move it, or choose another --out"); }
+
+}  // namespace
+
+ResultDirectory::ResultDirectory(Path path) : path_(created(std::move(path))), list_(path_ / list_name, false) {
+    if (!list_.try_lock()) throw InputError(path_.string(), " is in use by another run: choose another --out");
+    std::istringstream lines(read_file(path_ / list_name));
+    for (std::string name; std::getline(lines, name);)
+        if (name.starts_with('-')) files_.erase(name.substr(1));
+        else if (!name.empty() && stays_inside(name)) files_.insert(name);
+}
+
+std::vector<std::string> ResultDirectory::listed(const std::string& name) const {
+    std::vector<std::string> found;
+    for (auto own = files_.lower_bound(name); own != files_.end() && matches(*own, name); ++own) found.push_back(*own);
+    return found;
+}
+
+bool ResultDirectory::has(const std::string& name) const {
+    const std::vector<std::string> found = listed(name);
+    return std::any_of(found.begin(), found.end(), [&](const std::string& own) { return present(path_ / own); });
+}
+
+void ResultDirectory::require_free(const std::vector<std::string>& names) const {
+    for (const std::string& name : names) {
+        const Path folder = Path(name).parent_path();
+        
+        std::error_code no_folder;
+        for (const fs::directory_entry& entry : fs::directory_iterator(path_ / folder, no_folder)) {
+            const std::string found = (folder / entry.path().filename()).string();
+            const bool temporary = entry.path().extension() == AtomicFile::temporary("name").extension();
+            if (matches(found, name) && !temporary && !files_.contains(found)) throw foreign(entry.path());
+        }
+    }
+}
+
+Path ResultDirectory::claim(const std::string& name) {
+    Path file = path_ / name;
+    created(file.parent_path());
+    if (files_.contains(name)) return file;
+    if (present(file)) throw foreign(file);
+    list_.append(name + "\n");
+    files_.insert(name);
+    return file;
+}
+
+void ResultDirectory::remove(const std::string& name) {
+    for (const std::string& own : listed(name)) {
+        for (const Path& file : {path_ / own, AtomicFile::temporary(path_ / own)}) {
+            std::error_code failure;
+            fs::remove(file, failure);
+            if (failure) throw RunError("cannot remove ", file.string(), ": ", failure.message());
+        }
+        list_.append("-" + own + "\n");
+        files_.erase(own);
+    }
+}
+
+}  // namespace ensflow

@@ -1,0 +1,36 @@
+// A directory of results. It keeps a list of the files that ensflow wrote, and touches no others.
+#pragma once
+
+#include <set>
+#include <vector>
+
+#include "io/files.hpp"
+
+namespace ensflow {
+
+// In has(), remove() and require_free(), a name without an extension stands for all that start with it.
+class ResultDirectory {
+  public:
+    // Creates it if need be, and locks it against other runs.
+    explicit ResultDirectory(Path path);
+
+    const Path& path() const { return path_; }
+    bool has(const std::string& name) const;  // a file of ours
+    void remove(const std::string& name);     // if it is ours
+
+    // Throws InputError if someone else's file has one of these names.
+    void require_free(const std::vector<std::string>& names) const;
+
+    // Lists a file as ours, before it is written, and returns its path.
+    Path claim(const std::string& name);
+    void write(const std::string& name, std::string_view bytes) { write_file(claim(name), bytes); }
+
+  private:
+    std::vector<std::string> listed(const std::string& name) const;
+
+    Path path_;
+    OutputFile list_;  // only ever appended to: a name to a line, with a leading - once it is removed
+    std::set<std::string> files_;
+};
+
+}  // namespace ensflow

@@ -1,0 +1,50 @@
+// How a run ended, and what it had produced by then.
+#pragma once
+
+#include <map>
+
+#include "ensemble/statistics.hpp"
+#include "ensemble/time_loop.hpp"
+#include "io/results/run_info.hpp"
+
+namespace ensflow {
+
+struct Outcome {
+    std::string status = "done";  // or "failed" or "interrupted"
+    std::string message;
+    std::map<int, GroupRecord> records;  // by group; one that has not begun has none
+
+    struct Portrait {
+        double time;
+        Flow flow;
+    };
+    std::map<int, Portrait> portraits;  // the last state of a few members, for the report
+
+    // Takes over a group's record; flow_of(j) gives the last state of its member j.
+    void add(const RunInfo& info, int group, GroupRecord record, const std::function<Flow(int)>& flow_of);
+
+    // Where a member's results are.
+    struct Place {
+        int member;
+        const GroupRecord* record;
+        int j;
+    };
+    std::vector<Place> places() const;  // in order of member
+
+    int steps() const;  // of the group with the most
+    Profile profile() const;
+    double seconds_per_step() const { return profile().loop_seconds / std::max(1, steps()); }
+};
+
+// The statistics of one column of the history, at the grid times that all groups have reached.
+struct TrendPoint {
+    int index;  // on the time grid
+    double time;
+    Summary summary;
+};
+std::vector<TrendPoint> trend(const RunInfo& info, const Outcome& outcome, int column);
+
+// Energy, enstrophy, forces and probes: the columns that describe the flow, and not the method.
+std::vector<int> flow_columns(const RunInfo& info);
+
+}  // namespace ensflow

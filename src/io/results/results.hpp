@@ -1,0 +1,25 @@
+// The beginning and the end of a directory of results.
+#pragma once
+
+#include "io/results/frames.hpp"
+#include "io/results/outcome.hpp"
+
+namespace ensflow {
+
+// Empties the directory for a new run. Unless `overwrite` is set, throws InputError if it holds the
+// results of a different case, or an unfinished run that could be resumed.
+void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwrite);
+
+void discard_results(ResultDirectory& directory);
+
+// Takes up an earlier run of the same problem, and returns what its checkpoints hold. If there is none,
+// this is begin_results().
+Outcome resume_results(ResultDirectory& directory, const RunInfo& info);
+
+// Adds a group's checkpoint to an outcome.
+void add_checkpoint(Outcome& outcome, const Path& directory, const RunInfo& info, int group);
+
+// Writes the tables, plots, statistics and the report; summary.json comes last.
+void finish_results(ResultDirectory& directory, const RunInfo& info, const Outcome& outcome, Frames& frames);
+
+}  // namespace ensflow

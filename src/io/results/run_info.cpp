@@ -1,0 +1,118 @@
+#include "io/results/run_info.hpp"
+
+#include "base/checksum.hpp"
+#include "ensemble/monitor.hpp"
+#include "ensemble/stability.hpp"
+#include "io/escaping.hpp"
+
+namespace ensflow {
+namespace {
+
+std::string digest(std::string_view bytes) { return std::to_string(fingerprint_of(bytes)); }
+
+// Numbers are rounded, so that machines whose cosines differ in the last bit still agree.
+std::string mesh_digest(const Mesh& mesh) {
+    const Box box = bounding_box(mesh.vertices);
+    const double size = length(box.high - box.low);
+    std::vector<float> places;
+    for (const Point p : {box.low, box.high}) places.insert(places.end(), {static_cast<float>(p.x + size), static_cast<float>(p.y + size)});
+    for (const Point p : mesh.vertices)
+        places.insert(places.end(), {static_cast<float>(1 + (p.x - box.low.x) / size), static_cast<float>(1 + (p.y - box.low.y) / size)});
+    std::string parts = digest(bytes_of(places)) + digest(bytes_of(mesh.triangles));
+    for (const Boundary& boundary : mesh.boundaries) parts += boundary.label() + digest(bytes_of(boundary.edges));
+    return digest(parts);
+}
+
+std::string members_digest(const MemberTable& table) {
+    std::string all;
+    for (const MemberColumn& column : table.columns) {
+        all += column.name + ":" + join(column.labels);
+        for (const double value : column.values) all += significant(value, 12) + ",";
+    }
+    return digest(all);
+}
+
+std::string sections_digest(const Ini& ini, const std::string& name) {
+    std::string all;
+    for (const Section& section : ini.sections) {
+        if (section.name != name) continue;
+        all += section.argument + "\n";
+        for (const Entry& entry : section.entries) all += entry.name + "=" + entry.value + "\n";
+    }
+    std::erase_if(all, [](char c) { return c == ' ' || c == '\t'; });
+    return digest(lower_case(all));
+}
+
+Fingerprint problem_of(const Case& c, const std::vector<Group>& groups) {
+    std::string grouping;
+    for (const Group& group : groups) grouping += digest(bytes_of(group));
+    Fingerprint parts = {
+        {"the mesh", mesh_digest(c.problem.mesh)},
+        {"the members", members_digest(c.members)},
+        {"the groups", digest(grouping)},
+        {"time.dt", significant(c.time.dt, 12)},
+        {"time.order", text(c.time.order)},
+        {"time.adaptive", text(c.time.adaptive)},
+        {"[output]", digest(text(join(c.problem.force_boundaries), ";", bytes_of(c.problem.probes), ";", c.output.fields_every, ";",
+                                 bytes_of(c.output.vtu_members), ";", bytes_of(c.output.npy_members)))},
+    };
+    for (const char* name : {"define", "initial", "force", "boundary", "exact"}) parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
+    return parts;
+}
+
+void add_deviation_warnings(const Case& c, RunInfo& info) {
+    constexpr int most = 5;
+    int found = 0;
+    for (const Group& group : info.groups) {
+        const std::string warning = deviation_warning(group, values_of(group, c.problem.viscosity), c.time.order);
+        if (!warning.empty() && ++found <= most) info.warnings.push_back(warning + ", so the run may blow up; solver.groups = auto avoids this");
+    }
+    if (found > most) info.warnings.push_back("the viscosity condition is violated in " + counted(found - most, "more group"));
+}
+
+}  // namespace
+
+std::string differences(const Fingerprint& a, const Fingerprint& b) {
+    std::vector<std::string> names;
+    for (const Setting& part : a)
+        for (const Setting& other : b)
+            if (other.key == part.key && other.value != part.value) names.push_back(part.key);
+    return join(names);
+}
+
+Fingerprint RunInfo::study() const {
+    Fingerprint parts = problem;
+    parts.insert(parts.end(), controls.begin(), controls.end());
+    return parts;
+}
+
+Fingerprint RunInfo::identity() const {
+    Fingerprint parts = study();
+    parts.push_back({"the shard", text(shard.index, "/", shard.total)});
+    return parts;
+}
+
+RunInfo describe_run(const Case& c, Shard shard) {
+    RunInfo info;
+    info.name = Path(c.ini.file).filename().string();
+    for (const Section& section : c.ini.sections)
+        for (const Entry& entry : section.entries) info.settings.push_back({section.title() + "." + trim(entry.name + " " + entry.argument), entry.value});
+    info.groups = form_groups(c.problem.viscosity, c.time.order, c.grouping);
+    info.problem = problem_of(c, info.groups);
+    info.controls = {{"time.end", significant(c.time.end, 12)},
+                     {"time.stability_constant", significant(c.time.stability_constant, 12)},
+                     {"solver.tolerance", significant(c.solver.tolerance, 12)},
+                     {"solver.preconditioner", c.solver.preconditioner == SolverSettings::Kind::lu ? "lu" : "block"}};
+    info.mesh = c.problem.mesh;
+    info.unknowns = 3 * count(info.mesh.vertices) + 2 * count(find_topology(info.mesh).edges);
+    info.members = c.members;
+    info.columns = history_columns(c.problem);
+    info.time = c.time;
+    info.output = c.output;
+    info.shard = shard;
+    info.warnings = c.warnings;
+    add_deviation_warnings(c, info);
+    return info;
+}
+
+}  // namespace ensflow

@@ -1,0 +1,37 @@
+// The files in state/, from which a run is resumed and shards are merged. Readers throw InputError.
+#pragma once
+
+#include "ensemble/statistics.hpp"
+#include "ensemble/time_loop.hpp"
+#include "io/results/run_info.hpp"
+
+namespace ensflow {
+
+constexpr const char* run_info_name = "state/run.bin";
+void write_run_info(const Path& file, RunInfo info);
+RunInfo read_run_info(const Path& file);
+
+void write_fingerprint(const Path& file, Fingerprint fingerprint);
+Fingerprint read_fingerprint(const Path& file);
+
+// One group: its whole record, and as many of its last states as the order of the scheme needs. Fields
+// are stored node by node, so a checkpoint suits any CPU and any number of threads.
+struct Checkpoint {
+    GroupRecord record;
+    std::vector<Snapshot> past;
+};
+std::string checkpoint_name(int group);
+void write_checkpoint(const Path& file, const RunInfo& info, const TimeLoop& loop);
+Checkpoint read_checkpoint(const Path& file, const RunInfo& info, int group);
+
+// The sums behind the mean and the standard deviation of the fields at one output time.
+struct FrameSums {
+    double time = 0;
+    std::vector<int> groups;  // that have been added
+    Moments moments;          // of FrameValues
+};
+std::string frame_sums_name(int frame);
+void write_frame_sums(const Path& file, FrameSums sums);
+FrameSums read_frame_sums(const Path& file);
+
+}  // namespace ensflow

@@ -1,0 +1,21 @@
+// VTK's XML formats, for ParaView.
+#pragma once
+
+#include <string>
+
+#include "fem/flow.hpp"
+
+namespace ensflow {
+
+struct NodeArray {
+    std::string name;
+    std::span<const double> x, y = {};  // with y, it is a vector
+};
+
+// Six-node triangles with the values at their nodes, in double precision and base64.
+std::string vtu_text(const QuadraticMesh& mesh, const std::vector<NodeArray>& arrays);
+
+// A series of VTU files, each with its time.
+std::string pvd_text(const std::vector<std::pair<double, std::string>>& files);
+
+}  // namespace ensflow
