@@ -17,7 +17,7 @@ Triangulation refined_triangulation(const Outline& outline, const Domain& domain
     std::vector<Point> points;
     std::vector<double> wanted;
     std::vector<int> tags, successors;
-    std::vector<Edge> ends;
+    std::vector<StraightSide> sides;
     for (const std::vector<Side>& loop : outline) {
         const int start = count(points);
         for (const Side& side : loop) {
@@ -25,12 +25,12 @@ Triangulation refined_triangulation(const Outline& outline, const Domain& domain
             for (const Point p : side.points) {
                 points.push_back(p);
                 wanted.push_back(side.size);
-                tags.push_back(count(ends));
+                tags.push_back(count(sides));
                 successors.push_back(count(points));
             }
-            ends.push_back({first, count(points)});
+            sides.push_back({{first, count(points)}, side.circle && side.circle->points > 0 && side.size < domain.size});
         }
-        successors.back() = ends.back()[1] = start;
+        successors.back() = sides.back().ends[1] = start;
     }
 
     // Random order keeps the flips few. The walk starts from the nearest earlier point along the outline.
@@ -46,10 +46,10 @@ Triangulation refined_triangulation(const Outline& outline, const Domain& domain
         sizes.push_back(wanted[i]);
     }
     for (int i = 0; i < count(points); ++i) mesh.add_segment(vertex[i], vertex[successors[i]], tags[i]);
-    for (Edge& side : ends) side = {vertex[side[0]], vertex[side[1]]};
+    for (StraightSide& side : sides) side.ends = {vertex[side.ends[0]], vertex[side.ends[1]]};
     mesh.remove_outside();
     mesh.restore_delaunay();
-    refine(mesh, std::move(sizes), ends, domain);
+    refine(mesh, std::move(sizes), sides, domain);
     return mesh;
 }
 

@@ -35,7 +35,7 @@ double quality(Point a, Point b, Point c) {
 
 class Refiner {
   public:
-    Refiner(Triangulation& mesh, std::vector<double> sizes, const std::vector<Edge>& sides, const Domain& domain)
+    Refiner(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides, const Domain& domain)
         : mesh_(mesh), sizes_(std::move(sizes)), sides_(sides), domain_(domain), least_sine_(std::sin(domain.min_angle * std::numbers::pi / 180)) {}
 
     void run() {
@@ -55,11 +55,13 @@ class Refiner {
         const auto [a, b, c] = mesh_.triangle(t);
         const Point centre = circumcentre(point(a), point(b), point(c));
         const bool large = length(centre - point(a)) > radius_per_size * (sizes_[a] + sizes_[b] + sizes_[c]) / 3;
-        if (!large && (quality(point(a), point(b), point(c)) >= least_sine_ || spans_sharp_corner(t))) return;
+        const bool thin = quality(point(a), point(b), point(c)) < least_sine_ && !spans_sharp_corner(t);
+        if (!large && !thin) return;
 
         const Triangulation::Location where = mesh_.locate(centre, t);
         const int in_the_way = where.blocked ? where.half_edge : crowded_segment(centre, where.half_edge / 3);
         if (in_the_way == none) return added(mesh_.insert(centre, where));
+        if (!thin && sides_[mesh_.segment(in_the_way)].counted) return;
         pending_.emplace_back(t, mesh_.triangle(t));
         split(in_the_way);
     }
@@ -76,7 +78,7 @@ class Refiner {
     }
 
     void split(int h) {
-        const Edge side = sides_[mesh_.segment(h)];
+        const Edge side = sides_[mesh_.segment(h)].ends;
         Point a = point(mesh_.from(h)), b = point(mesh_.to(h));
         const bool starts_at_corner = mesh_.from(h) == side[0], ends_at_corner = mesh_.to(h) == side[1];
         if (ends_at_corner) std::swap(a, b);
@@ -113,8 +115,8 @@ class Refiner {
         const int first = side_after(mesh_.from(h)), second = side_after(mesh_.to(h));
         if (first == none || second == none) return false;
         for (const auto& [in, out] : {Edge{first, second}, Edge{second, first}}) {
-            if (sides_[in][1] != sides_[out][0]) continue;
-            const Vector p = point(mesh_.from(h)) - point(sides_[in][1]), q = point(mesh_.to(h)) - point(sides_[in][1]);
+            if (sides_[in].ends[1] != sides_[out].ends[0]) continue;
+            const Vector p = point(mesh_.from(h)) - point(sides_[in].ends[1]), q = point(mesh_.to(h)) - point(sides_[in].ends[1]);
             if (std::abs(length(p) - length(q)) < 1e-3 * length(p) && dot(p, q) > 0.5 * length(p) * length(q)) return true;
         }
         return false;
@@ -122,7 +124,7 @@ class Refiner {
 
     Triangulation& mesh_;
     std::vector<double> sizes_;
-    const std::vector<Edge>& sides_;
+    const std::vector<StraightSide>& sides_;
     const Domain& domain_;
     double least_sine_;
     std::deque<std::pair<int, Triangle>> pending_;  // with the vertices that the triangle had then
@@ -131,7 +133,7 @@ class Refiner {
 
 }  // namespace
 
-void refine(Triangulation& mesh, std::vector<double> sizes, const std::vector<Edge>& sides, const Domain& domain) {
+void refine(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides, const Domain& domain) {
     Refiner(mesh, std::move(sizes), sides, domain).run();
 }
 

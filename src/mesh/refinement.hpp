@@ -6,9 +6,14 @@
 
 namespace ensflow {
 
-// `sizes` holds the wanted edge length at each vertex. `sides` holds, for each segment tag, the vertices
-// at which that straight side of the domain begins and ends.
-void refine(Triangulation& mesh, std::vector<double> sizes, const std::vector<Edge>& sides, const Domain& domain);
+// A straight piece of the outline. Segments are tagged with its number.
+struct StraightSide {
+    Edge ends;
+    bool counted;  // a chord of a circle whose points were counted out: it is split only to mend an angle
+};
+
+// `sizes` holds the wanted edge length at each vertex.
+void refine(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides, const Domain& domain);
 
 // Moves interior vertices towards the middle of their neighbours wherever that improves the worst angle.
 void smooth(Triangulation& mesh);

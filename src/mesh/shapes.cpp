@@ -48,7 +48,7 @@ Mesh rectangle(int cells_x, int cells_y, Box box, double stretch) {
 Domain offset_cylinders(int outer_points, int inner_points) {
     return {.outline = Circle{{0, 0}, 1, "outer", outer_points},
             .holes = {Circle{{0.5, 0}, 0.1, "inner", inner_points}},
-            .size = 4.6 / outer_points,
+            .size = 6.4 / outer_points,
             .grading = 0.08};
 }
 

@@ -11,7 +11,7 @@ namespace ensflow {
 namespace {
 
 constexpr int shades = 64;
-constexpr double pixels_per_point = 1.5;
+constexpr double pixels_per_point = 1.1;
 constexpr int most_vector_edges = 15'000;
 
 // Two perceptually uniform maps, sampled evenly: viridis (Smith and van der Walt), cool-warm (Moreland).
@@ -56,11 +56,12 @@ std::vector<double> sample_pixels(const QuadraticMesh& mesh, std::span<const dou
     return samples;
 }
 
-Axis colour_axis(std::vector<double> samples, bool diverging) {
+Axis colour_axis(std::vector<double> samples, Shading shading) {
+    const bool diverging = shading == Shading::diverging;
     std::erase_if(samples, [](double value) { return !(std::abs(value) < 1e300); });
     if (samples.empty()) return {};
     std::sort(samples.begin(), samples.end());
-    const std::size_t tail = diverging ? samples.size() / 100 : 0;
+    const std::size_t tail = shading == Shading::whole_range ? 0 : samples.size() / 100;
     const double low = samples[tail], high = samples[samples.size() - 1 - tail], size = std::max(-low, high);
     if (size < 1e-200) return {"", diverging ? -1.0 : 0.0, 1};
     if (diverging) return {"", -size, size};
@@ -121,11 +122,11 @@ std::string mesh_picture(const Mesh& mesh, const std::string& title) {
     return figure.svg();
 }
 
-std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title, bool diverging) {
+std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title, Shading shading) {
     Figure figure(title, bounding_box(mesh.nodes));
-    Image image = blank_image(figure, palette(diverging));
+    Image image = blank_image(figure, palette(shading == Shading::diverging));
     const std::vector<double> samples = sample_pixels(mesh, values, figure, image);
-    const Axis axis = colour_axis(samples, diverging);
+    const Axis axis = colour_axis(samples, shading);
     for (int i = 0; i < count(samples); ++i)
         if (!std::isnan(samples[i])) image.pixels[i] = static_cast<std::uint8_t>(1 + std::clamp(shades * axis.fraction(samples[i]), 0.0, shades - 1.0));
     figure.image(image, figure.corner(), figure.size());

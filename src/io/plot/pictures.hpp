@@ -9,8 +9,11 @@ namespace ensflow {
 
 std::string mesh_picture(const Mesh& mesh, const std::string& title);
 
-// From the values at the nodes. A `diverging` picture has zero in the middle of its colours, and lets the
-// most extreme 2% of the area saturate: otherwise thin layers at the walls would hide the rest.
-std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title, bool diverging = false);
+// `clipped` lets the highest and the lowest 1% of the area saturate, so that thin layers at the walls do
+// not hide the rest. `diverging` does too, and has zero in the middle of its colours.
+enum class Shading : std::uint8_t { whole_range, clipped, diverging };
+
+// From the values at the nodes.
+std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title, Shading shading = Shading::whole_range);
 
 }  // namespace ensflow

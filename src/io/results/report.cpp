@@ -11,7 +11,7 @@ namespace {
 constexpr int most_flow_charts = 20;
 
 constexpr const char* style_sheet =
-    "body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:100em;margin:2em auto;padding:0 1em}"
+    "body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:122em;margin:2em auto;padding:0 1em}"
     "svg{max-width:100%;height:auto;vertical-align:top}table{border-collapse:collapse}"
     "td{padding:.15em 1.5em .15em 0;border-bottom:1px solid #e4e4e4;overflow-wrap:anywhere}"
     ".warning{background:#fff4d6;border-left:4px solid #d55e00;padding:.5em 1em;overflow-wrap:anywhere}";
@@ -50,17 +50,17 @@ std::string curves(const RunInfo& info, const Outcome& outcome) {
 
 std::string pictures(const RunInfo& info, const Outcome& outcome, const Frames& frames) {
     std::string html;
-    const auto draw = [&](const FrameValues& values, const std::string& heading, bool signed_values) {
+    const auto draw = [&](const FrameValues& values, const std::string& heading, Shading of_vorticity) {
         html += "<h3>" + xml_text(heading) + "</h3>\n" + field_picture(frames.mesh(), values[FrameValues::speed], "speed") +
-                field_picture(frames.mesh(), values[FrameValues::vorticity], "vorticity", signed_values) +
+                field_picture(frames.mesh(), values[FrameValues::vorticity], "vorticity (colours clipped)", of_vorticity) +
                 field_picture(frames.mesh(), values[FrameValues::pressure], "pressure");
     };
     if (const std::optional<FrameSums> sums = frames.complete_sums(frames.list().back())) {
-        draw(FrameValues(sums->moments.mean()), text("Mean over the members at t = ", sums->time), true);
-        draw(FrameValues(sums->moments.deviation()), text("Standard deviation over the members at t = ", sums->time), false);
+        draw(FrameValues(sums->moments.mean()), text("Mean over the members at t = ", sums->time), Shading::diverging);
+        draw(FrameValues(sums->moments.deviation()), text("Standard deviation over the members at t = ", sums->time), Shading::clipped);
     }
     for (const auto& [member, portrait] : outcome.portraits)
-        draw(FrameValues(frames.mesh(), portrait.flow), text("Flow of ", member_label(info, member), ", at t = ", portrait.time), true);
+        draw(FrameValues(frames.mesh(), portrait.flow), text("Flow of ", member_label(info, member), ", at t = ", portrait.time), Shading::diverging);
     return html + "<h3>Mesh</h3>\n" + mesh_picture(info.mesh, "mesh and boundaries");
 }
 
