@@ -7,7 +7,9 @@
 namespace ensflow {
 
 Arguments::Arguments(const std::vector<std::string>& words, const std::vector<std::string>& options) {
-    const auto known = [&](const std::string& option) { return std::count(options.begin(), options.end(), option) > 0; };
+    const auto known = [&](const std::string& option) {
+        return std::count(options.begin(), options.end(), option) > 0;
+    };
     for (int i = 0; i < count(words); ++i) {
         const std::size_t equals = words[i].find('=');
         const std::string name = words[i].substr(0, equals);
@@ -17,19 +19,25 @@ Arguments::Arguments(const std::vector<std::string>& words, const std::vector<st
             if (equals != std::string::npos) throw InputError(name, " takes no value");
             options_[name].emplace_back();
         } else if (known(name + "=")) {
-            const bool follows = equals == std::string::npos && i + 1 < count(words) && !words[i + 1].starts_with("--");
-            if (follows) options_[name].push_back(words[++i]);
-            else options_[name].push_back(equals == std::string::npos ? "" : words[i].substr(equals + 1));
+            const bool follows =
+                equals == std::string::npos && i + 1 < count(words) && !words[i + 1].starts_with("--");
+            if (follows)
+                options_[name].push_back(words[++i]);
+            else
+                options_[name].push_back(equals == std::string::npos ? "" : words[i].substr(equals + 1));
             if (options_[name].back().empty()) throw InputError(name, " needs a value");
         } else {
             std::vector<std::string> names = options;
             for (std::string& option : names) std::erase(option, '=');
-            throw InputError("unknown option '", excerpt(name), "' (this command has ", join(names), ")", suggestion(name, names));
+            throw InputError("unknown option '", excerpt(name), "' (this command has ", join(names), ")",
+                             suggestion(name, names));
         }
     }
 }
 
-std::vector<std::string> Arguments::all(const std::string& option) const { return has(option) ? options_.at(option) : std::vector<std::string>(); }
+std::vector<std::string> Arguments::all(const std::string& option) const {
+    return has(option) ? options_.at(option) : std::vector<std::string>();
+}
 
 std::optional<std::string> Arguments::last(const std::string& option) const {
     return has(option) ? std::optional(options_.at(option).back()) : std::nullopt;
@@ -37,10 +45,13 @@ std::optional<std::string> Arguments::last(const std::string& option) const {
 
 Path Arguments::input() const {
     if (operands_.empty()) throw InputError("name the file to read; see ensflow --help");
-    if (operands_.size() > 1) throw InputError("one file is expected, but there is also '", excerpt(operands_[1]), "'");
+    if (operands_.size() > 1)
+        throw InputError("one file is expected, but there is also '", excerpt(operands_[1]), "'");
     return operands_[0];
 }
 
-Path Arguments::out(const std::string& suffix) const { return last("--out").value_or("results/" + input().stem().string() + suffix); }
+Path Arguments::out(const std::string& suffix) const {
+    return last("--out").value_or("results/" + input().stem().string() + suffix);
+}
 
 }  // namespace ensflow

@@ -40,7 +40,8 @@ std::string duration_text(double seconds) {
     const long whole = std::lround(seconds);
     if (whole < 10) return decimals(seconds, 1) + " s";
     if (whole < 60) return text(whole, " s");
-    return whole < 3600 ? text(whole / 60, " min ", whole % 60, " s") : text(whole / 3600, " h ", whole / 60 % 60, " min");
+    return whole < 3600 ? text(whole / 60, " min ", whole % 60, " s")
+                        : text(whole / 3600, " h ", whole / 60 % 60, " min");
 }
 
 }  // namespace ensflow

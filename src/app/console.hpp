@@ -11,7 +11,8 @@ namespace ensflow {
 
 class Console {
   public:
-    Console(std::ostream& out, std::ostream& errors, bool terminal) : out_(out), errors_(errors), terminal_(terminal) {}
+    Console(std::ostream& out, std::ostream& errors, bool terminal)
+        : out_(out), errors_(errors), terminal_(terminal) {}
 
     void print(const std::string& lines);  // the command's result: never suppressed
     template <class... Parts>

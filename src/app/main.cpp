@@ -20,7 +20,9 @@ void shorten_spin_waits([[maybe_unused]] char** argv) {
 #ifndef __clang__
     std::error_code unknown;
     const std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", unknown);
-    if (!unknown && self.filename() == std::filesystem::path(argv[0]).filename() && ensflow::max_threads() > 1) execv(self.c_str(), argv);
+    if (!unknown && self.filename() == std::filesystem::path(argv[0]).filename() &&
+        ensflow::max_threads() > 1)
+        execv(self.c_str(), argv);
 #endif
 }
 

@@ -27,19 +27,25 @@ void save(const Mesh& mesh, const Path& file, bool overwrite) {
 int mesh_command(const Arguments& arguments, Console& console) {
     const Path file = arguments.input();
     const bool from_case = is_case_file(file);
-    if (!from_case && arguments.has("--set")) throw InputError("--set needs a case file, and ", file.string(), " is a mesh");
+    if (!from_case && arguments.has("--set"))
+        throw InputError("--set needs a case file, and ", file.string(), " is a mesh");
     std::vector<std::string> notes;
-    const Mesh mesh = from_case ? make_case_mesh(read_ini(file, arguments.all("--set")), notes) : read_mesh(file, &notes);
+    const Mesh mesh =
+        from_case ? make_case_mesh(read_ini(file, arguments.all("--set")), notes) : read_mesh(file, &notes);
     for (const std::string& note : notes) console.warn(note);
 
     const Topology topology = find_topology(mesh);
     const MeshMeasures m = measure(mesh);
     const Box box = bounding_box(mesh.vertices);
-    const int vertices = count(mesh.vertices), edges = count(topology.edges), triangles = count(mesh.triangles);
-    std::string lines = text(file.string(), "\n  ", vertices, " vertices, ", triangles, " triangles, ", 2 * edges - 3 * triangles, " boundary edges\n  ",
-                             vertices + edges, " P2 nodes, ", 3 * vertices + 2 * edges, " unknowns\n  area ", significant(m.area, 8), ", x ", box.low.x, " to ", box.high.x,
-                             ", y ", box.low.y, " to ", box.high.y, "\n  angles ", decimals(m.min_angle, 1), " to ", decimals(m.max_angle, 1), " degrees, edges ",
-                             significant(m.min_edge, 3), " to ", significant(m.max_edge, 3), "\nBoundaries\n");
+    const int vertices = count(mesh.vertices), edges = count(topology.edges),
+              triangles = count(mesh.triangles);
+    std::string lines =
+        text(file.string(), "\n  ", vertices, " vertices, ", triangles, " triangles, ",
+             2 * edges - 3 * triangles, " boundary edges\n  ", vertices + edges, " P2 nodes, ",
+             3 * vertices + 2 * edges, " unknowns\n  area ", significant(m.area, 8), ", x ", box.low.x,
+             " to ", box.high.x, ", y ", box.low.y, " to ", box.high.y, "\n  angles ",
+             decimals(m.min_angle, 1), " to ", decimals(m.max_angle, 1), " degrees, edges ",
+             significant(m.min_edge, 3), " to ", significant(m.max_edge, 3), "\nBoundaries\n");
     for (const Boundary& boundary : mesh.boundaries) lines += "  " + describe(mesh, boundary) + "\n";
     console.print(lines);
 

@@ -7,7 +7,8 @@
 namespace ensflow {
 namespace {
 
-constexpr const char* help = R"(ensflow advances an ensemble of 2D Navier-Stokes flows through one shared operator.
+constexpr const char* help =
+    R"(ensflow advances an ensemble of 2D Navier-Stokes flows through one shared operator.
 
 usage: ensflow run CASE.ini [--resume] [--shard I/N]    run a case
        ensflow mesh FILE-or-CASE [--save OUT.msh]       describe and draw a mesh
@@ -56,7 +57,8 @@ int dispatch(const std::vector<std::string>& words, Console& console) {
         console.quiet = arguments.has("--quiet");
         return command.run(arguments, console);
     }
-    throw InputError("unknown command '", excerpt(words[0]), "' (the commands are ", join(names), ")", suggestion(words[0], names));
+    throw InputError("unknown command '", excerpt(words[0]), "' (the commands are ", join(names), ")",
+                     suggestion(words[0], names));
 }
 
 }  // namespace
@@ -68,7 +70,8 @@ int run_program(const std::vector<std::string>& words, Console& console) {
         console.complain(text("error: ", error.what()));
         return 2;
     } catch (const std::bad_alloc&) {
-        console.complain("error: out of memory; try a smaller solver.max_group_size, or solver.preconditioner = block");
+        console.complain(
+            "error: out of memory; try a smaller solver.max_group_size, or solver.preconditioner = block");
     } catch (const std::exception& error) {
         console.complain(text("error: ", error.what()));
     }

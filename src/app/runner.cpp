@@ -5,12 +5,20 @@
 
 namespace ensflow {
 
-Runner::Runner(Discretization& discretization, const RunInfo& info, ResultDirectory& directory, Outcome& outcome, Console& console)
-    : discretization_(discretization), info_(info), directory_(directory), outcome_(outcome), console_(console), monitor_(discretization),
-      frames_(directory, info), grid_(info.time) {}
+Runner::Runner(Discretization& discretization, const RunInfo& info, ResultDirectory& directory,
+               Outcome& outcome, Console& console)
+    : discretization_(discretization),
+      info_(info),
+      directory_(directory),
+      outcome_(outcome),
+      console_(console),
+      monitor_(discretization),
+      frames_(directory, info),
+      grid_(info.time) {}
 
 double Runner::share_done(int group, double time) const {
-    const int before = group / info_.shard.total, own = (count(info_.groups) - info_.shard.index) / info_.shard.total + 1;
+    const int before = group / info_.shard.total,
+              own = (count(info_.groups) - info_.shard.index) / info_.shard.total + 1;
     return (before + time / info_.time.end) / own;
 }
 
@@ -20,12 +28,16 @@ void Runner::show_progress(const History& history, int group) {
     const auto range = [&](History::Column column) {
         std::vector<double> values(history.members.size());
         for (int j = 0; j < count(values); ++j) values[j] = history.row(history.steps(), j)[column];
-        return Vector{*std::min_element(values.begin(), values.end()), *std::max_element(values.begin(), values.end())};
+        return Vector{*std::min_element(values.begin(), values.end()),
+                      *std::max_element(values.begin(), values.end())};
     };
-    console_.progress(share, text(info_.groups.size() > 1 ? text("group ", group + 1, "/", info_.groups.size(), "  ") : "", "step ", history.steps(),
-                                  info_.time.adaptive ? "" : text("/", grid_.intervals()), "  t = ", significant(history.times.back(), 5), "  energy ",
-                                  significant(range(History::energy).x, 4), " to ", significant(range(History::energy).y, 4), "  iterations ",
-                                  range(History::iterations).y, "  time left ", duration_text(watch_.seconds() * (1 - share) / (share - share_at_start_))));
+    console_.progress(
+        share,
+        text(info_.groups.size() > 1 ? text("group ", group + 1, "/", info_.groups.size(), "  ") : "",
+             "step ", history.steps(), info_.time.adaptive ? "" : text("/", grid_.intervals()), "  t = ",
+             significant(history.times.back(), 5), "  energy ", significant(range(History::energy).x, 4),
+             " to ", significant(range(History::energy).y, 4), "  iterations ", range(History::iterations).y,
+             "  time left ", duration_text(watch_.seconds() * (1 - share) / (share - share_at_start_))));
 }
 
 // The fields go before the checkpoint: a resumed run writes only what comes after it.
@@ -33,10 +45,12 @@ void Runner::write_step(const TimeLoop& loop, int group) {
     frames_.write(loop.ensemble(), group);
     const int index = grid_.index_of(loop.ensemble().time()), every = info_.output.checkpoint_every;
     const bool stopping = Interruption::requested() && !loop.done();
-    if (loop.done() || stopping || (every > 0 && index > 0 && index % every == 0)) write_checkpoint(directory_.claim(checkpoint_name(group)), info_, loop);
+    if (loop.done() || stopping || (every > 0 && index > 0 && index % every == 0))
+        write_checkpoint(directory_.claim(checkpoint_name(group)), info_, loop);
     if (!stopping) return;
     outcome_.status = "interrupted";
-    outcome_.message = text("interrupted at t = ", loop.ensemble().time(), ". A checkpoint is saved: go on with --resume");
+    outcome_.message =
+        text("interrupted at t = ", loop.ensemble().time(), ". A checkpoint is saved: go on with --resume");
 }
 
 void Runner::advance(TimeLoop& loop, int group) {
@@ -65,7 +79,9 @@ void Runner::run_group(int group) {
         return;
     }
     if (share_at_start_ < 0) share_at_start_ = share_done(group, loop->ensemble().time());
-    const auto keep = [&] { outcome_.add(info_, group, loop->record(), [&](int j) { return loop->ensemble().flow(j); }); };
+    const auto keep = [&] {
+        outcome_.add(info_, group, loop->record(), [&](int j) { return loop->ensemble().flow(j); });
+    };
     try {
         write_step(*loop, group);
         advance(*loop, group);

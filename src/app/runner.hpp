@@ -9,7 +9,8 @@ namespace ensflow {
 class Runner {
   public:
     // `outcome` holds the groups that have a checkpoint, and gains the rest.
-    Runner(Discretization& discretization, const RunInfo& info, ResultDirectory& directory, Outcome& outcome, Console& console);
+    Runner(Discretization& discretization, const RunInfo& info, ResultDirectory& directory, Outcome& outcome,
+           Console& console);
 
     // After a failure or an interruption, what there is still gets written. A failure is then passed on.
     void run();

@@ -13,7 +13,8 @@ inline std::uint32_t crc32(std::string_view bytes, std::uint32_t so_far = 0) {
         std::array<std::uint32_t, 256> entries{};
         for (std::uint32_t byte = 0; byte < 256; ++byte) {
             entries[byte] = byte;
-            for (int bit = 0; bit < 8; ++bit) entries[byte] = (entries[byte] >> 1) ^ ((entries[byte] & 1) * 0xedb88320U);
+            for (int bit = 0; bit < 8; ++bit)
+                entries[byte] = (entries[byte] >> 1) ^ ((entries[byte] & 1) * 0xedb88320U);
         }
         return entries;
     }();

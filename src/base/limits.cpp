@@ -25,8 +25,9 @@ double machine_memory() {
 void require_memory(double bytes, std::string_view what) {
     static const double available = machine_memory();
     if (bytes > available)
-        throw InputError("about ", significant(bytes / 1e9, 3), " GB of memory are needed, and this machine has ",
-                         significant(available / 1e9, 3), " GB: ", what);
+        throw InputError("about ", significant(bytes / 1e9, 3),
+                         " GB of memory are needed, and this machine has ", significant(available / 1e9, 3),
+                         " GB: ", what);
 }
 
 }  // namespace ensflow

@@ -22,7 +22,8 @@ int edit_distance(const std::string& a, const std::string& b) {
                 d[i][j] = static_cast<int>(i + j);
                 continue;
             }
-            d[i][j] = std::min({d[i - 1][j] + 1, d[i][j - 1] + 1, d[i - 1][j - 1] + (a[i - 1] != b[j - 1] ? 1 : 0)});
+            d[i][j] = std::min(
+                {d[i - 1][j] + 1, d[i][j - 1] + 1, d[i - 1][j - 1] + (a[i - 1] != b[j - 1] ? 1 : 0)});
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
         }
@@ -34,7 +35,9 @@ int edit_distance(const std::string& a, const std::string& b) {
 
 std::string significant(double value, int digits) { return print(value, std::chars_format::general, digits); }
 std::string decimals(double value, int places) { return print(value, std::chars_format::fixed, places); }
-std::string scientific(double value, int places) { return print(value, std::chars_format::scientific, places); }
+std::string scientific(double value, int places) {
+    return print(value, std::chars_format::scientific, places);
+}
 std::string shortest(double value) { return print(value); }
 
 std::string zero_padded(int value, int width) {
@@ -42,7 +45,9 @@ std::string zero_padded(int value, int width) {
     return std::string(std::max(0, width - static_cast<int>(digits.size())), '0') + digits;
 }
 
-std::string counted(long count, std::string_view noun) { return text(count, " ", noun, count == 1 ? "" : "s"); }
+std::string counted(long count, std::string_view noun) {
+    return text(count, " ", noun, count == 1 ? "" : "s");
+}
 
 std::string join(const std::vector<std::string>& words, std::string_view separator) {
     std::string joined;

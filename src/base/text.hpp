@@ -16,11 +16,11 @@ std::string text(const Parts&... parts) {
     return out.str();
 }
 
-std::string significant(double value, int digits);   // like %.*g
-std::string decimals(double value, int places);      // like %.*f
-std::string scientific(double value, int places);    // like %.*e
-std::string shortest(double value);                  // the shortest text that reads back exactly
-std::string zero_padded(int value, int width);       // 0042
+std::string significant(double value, int digits);       // like %.*g
+std::string decimals(double value, int places);          // like %.*f
+std::string scientific(double value, int places);        // like %.*e
+std::string shortest(double value);                      // the shortest text that reads back exactly
+std::string zero_padded(int value, int width);           // 0042
 std::string counted(long count, std::string_view noun);  // "1 step", "2 steps"
 
 std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");

@@ -43,6 +43,8 @@ ENSFLOW_INLINE auto dot(const Vec2<A>& a, const Vec2<B>& b) {
 inline double cross(Vector a, Vector b) { return a.x * b.y - a.y * b.x; }
 inline double length(Vector a) { return std::sqrt(dot(a, a)); }
 inline bool operator==(Point a, Point b) { return a.x == b.x && a.y == b.y; }
-inline std::ostream& operator<<(std::ostream& out, Point p) { return out << '(' << p.x << ", " << p.y << ')'; }
+inline std::ostream& operator<<(std::ostream& out, Point p) {
+    return out << '(' << p.x << ", " << p.y << ')';
+}
 
 }  // namespace ensflow

@@ -10,7 +10,8 @@ using Kind = BoundaryCondition::Kind;
 
 // `holder` is the condition that has a place so far, or -1. Conditions come in order.
 void claim(int& holder, int condition, const std::vector<BoundaryCondition>& conditions) {
-    if (holder < 0 || conditions[condition].kind == Kind::wall || (conditions[holder].kind != Kind::wall && condition > holder))
+    if (holder < 0 || conditions[condition].kind == Kind::wall ||
+        (conditions[holder].kind != Kind::wall && condition > holder))
         holder = condition;
 }
 
@@ -23,15 +24,18 @@ Vector outward_normal(const Mesh& mesh, const Edge& edge) {  // times the length
 
 std::vector<Edge> edges_named(const Mesh& mesh, const std::string& name) {
     std::vector<Edge> edges;
-    for (const int b : find_boundaries(mesh, name)) edges.insert(edges.end(), mesh.boundaries[b].edges.begin(), mesh.boundaries[b].edges.end());
+    for (const int b : find_boundaries(mesh, name))
+        edges.insert(edges.end(), mesh.boundaries[b].edges.begin(), mesh.boundaries[b].edges.end());
     return edges;
 }
 
-std::vector<std::pair<Edge, int>> assign_conditions(const Mesh& mesh, const std::vector<BoundaryCondition>& conditions) {
+std::vector<std::pair<Edge, int>> assign_conditions(const Mesh& mesh,
+                                                    const std::vector<BoundaryCondition>& conditions) {
     std::map<Edge, int> holders;
     for (int c = 0; c < count(conditions); ++c)
         for (const std::string& name : conditions[c].names)
-            for (const Edge& edge : edges_named(mesh, name)) claim(holders.emplace(edge, -1).first->second, c, conditions);
+            for (const Edge& edge : edges_named(mesh, name))
+                claim(holders.emplace(edge, -1).first->second, c, conditions);
 
     std::vector<std::string> missing, all;
     for (const Boundary& boundary : mesh.boundaries) {
@@ -41,26 +45,31 @@ std::vector<std::pair<Edge, int>> assign_conditions(const Mesh& mesh, const std:
         if (!bare.edges.empty()) missing.push_back(describe(mesh, bare));
     }
     if (!missing.empty())
-        throw InputError("these boundaries have no condition:\n  ", join(missing, "\n  "), "\nThe mesh's boundaries are ", join(all),
+        throw InputError("these boundaries have no condition:\n  ", join(missing, "\n  "),
+                         "\nThe mesh's boundaries are ", join(all),
                          ". Each needs u and v, or the type wall or outflow.");
     return {holders.begin(), holders.end()};
 }
 
-BoundaryData::BoundaryData(const Space& space, const std::vector<BoundaryCondition>& conditions) : space_(space) {
+BoundaryData::BoundaryData(const Space& space, const std::vector<BoundaryCondition>& conditions)
+    : space_(space) {
     const std::vector<std::pair<Edge, int>> edges = assign_conditions(space.mesh, conditions);
     std::vector<int> owner(space.quadratic.nodes.size(), -1);
     for (const auto& [edge, condition] : edges) {
-        if (conditions[condition].kind == Kind::outflow) enclosed_ = false;
+        if (conditions[condition].kind == Kind::outflow)
+            enclosed_ = false;
         else
             for (const int node : space.nodes_on(edge)) claim(owner[node], condition, conditions);
     }
     for (int node = 0; node < count(owner); ++node)
         if (owner[node] >= 0) fixed_nodes_.push_back(node);
     for (int c = 0; c < count(conditions); ++c)
-        if (conditions[c].kind == Kind::velocity && conditions[c].velocity) add_patch(conditions[c].velocity, c, edges, owner);
+        if (conditions[c].kind == Kind::velocity && conditions[c].velocity)
+            add_patch(conditions[c].velocity, c, edges, owner);
 }
 
-void BoundaryData::add_patch(const VectorField& velocity, int condition, const std::vector<std::pair<Edge, int>>& edges, const std::vector<int>& owner) {
+void BoundaryData::add_patch(const VectorField& velocity, int condition,
+                             const std::vector<std::pair<Edge, int>>& edges, const std::vector<int>& owner) {
     Patch patch;
     std::map<int, Vector> normals;
     std::vector<Point> at_nodes, along_edges;
@@ -68,11 +77,13 @@ void BoundaryData::add_patch(const VectorField& velocity, int condition, const s
         const Vector normal = outward_normal(space_.mesh, edge);
         const std::array<int, 3> nodes = space_.nodes_on(edge);
         for (int k = 0; k < 3; ++k)
-            if (owner[nodes[k]] == condition) normals[nodes[k]] = normals[nodes[k]] + (k == 1 ? 4.0 : 1.0) / 6 * normal;
+            if (owner[nodes[k]] == condition)
+                normals[nodes[k]] = normals[nodes[k]] + (k == 1 ? 4.0 : 1.0) / 6 * normal;
         if (holder != condition || !enclosed_) continue;
         patch.edge_normals.push_back(normal);
         for (const double s : {1e-9, 0.25, 0.5, 0.75, 1 - 1e-9})  // a corner's value may be another's affair
-            along_edges.push_back((1 - s) * space_.mesh.vertices[edge[0]] + s * space_.mesh.vertices[edge[1]]);
+            along_edges.push_back((1 - s) * space_.mesh.vertices[edge[0]] +
+                                  s * space_.mesh.vertices[edge[1]]);
     }
     for (const auto& [node, normal] : normals) {
         at_nodes.push_back(space_.quadratic.nodes[node]);
@@ -103,16 +114,19 @@ void BoundaryData::check_balance(double t, int member) const {
         }
     }
     if (std::abs(net) > 0.002 * gross + doubt)
-        throw InputError("member ", member + 1, ": the boundary velocities have a net flux of ", std::abs(net), net > 0 ? " out of" : " into",
-                         " the domain at t = ", t, ", and there is no outflow boundary to make up for it");
+        throw InputError("member ", member + 1, ": the boundary velocities have a net flux of ",
+                         std::abs(net), net > 0 ? " out of" : " into", " the domain at t = ", t,
+                         ", and there is no outflow boundary to make up for it");
 }
 
-std::vector<BoundaryData::Size> BoundaryData::impose(double t, std::span<const int> members, Block& x, Block& b) const {
+std::vector<BoundaryData::Size> BoundaryData::impose(double t, std::span<const int> members, Block& x,
+                                                     Block& b) const {
     std::vector<Size> sizes(members.size());
     parallel_for(x.panels(), [&](int p) {
         const Panel guess = x.panel(p), right = b.panel(p);
         for (const int node : fixed_nodes_)
-            for (const int row : {space_.velocity_row[node], space_.velocity_row[node] + 1}) guess[row] = right[row] = Pack{};
+            for (const int row : {space_.velocity_row[node], space_.velocity_row[node] + 1})
+                guess[row] = right[row] = Pack{};
         if (patches_.empty()) return;
 
         Pack net{};
@@ -125,7 +139,8 @@ std::vector<BoundaryData::Size> BoundaryData::impose(double t, std::span<const i
                     x(patch.rows[i], j) = b(patch.rows[i], j) = values[i].x;
                     x(patch.rows[i] + 1, j) = b(patch.rows[i] + 1, j) = values[i].y;
                     net[j % lanes] += dot(patch.node_normals[i], values[i]);
-                    sizes[j] = {std::max(sizes[j].speed, length(values[i])), sizes[j].flux + std::abs(dot(patch.node_normals[i], values[i]))};
+                    sizes[j] = {std::max(sizes[j].speed, length(values[i])),
+                                sizes[j].flux + std::abs(dot(patch.node_normals[i], values[i]))};
                 }
             }
             if (enclosed_) check_balance(t, members[j]);

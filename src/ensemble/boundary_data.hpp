@@ -7,7 +7,8 @@
 namespace ensflow {
 
 // For each edge of the boundary, the condition that holds there. Throws InputError if one has none.
-std::vector<std::pair<Edge, int>> assign_conditions(const Mesh& mesh, const std::vector<BoundaryCondition>& conditions);
+std::vector<std::pair<Edge, int>> assign_conditions(const Mesh& mesh,
+                                                    const std::vector<BoundaryCondition>& conditions);
 
 // The edges of the boundaries with this name.
 std::vector<Edge> edges_named(const Mesh& mesh, const std::string& name);
@@ -39,7 +40,8 @@ class BoundaryData {
         std::vector<Vector> edge_normals;            // ∫ n ds
     };
 
-    void add_patch(const VectorField& velocity, int condition, const std::vector<std::pair<Edge, int>>& edges, const std::vector<int>& owner);
+    void add_patch(const VectorField& velocity, int condition, const std::vector<std::pair<Edge, int>>& edges,
+                   const std::vector<int>& owner);
     void check_balance(double t, int member) const;
 
     const Space& space_;

@@ -13,7 +13,8 @@ struct Trace {
 };
 
 // Fills in the traces of a group's members, and returns the seconds that it took.
-double trace_group(Discretization& d, const TimeSettings& time, const Group& group, std::vector<Trace>& traces) {
+double trace_group(Discretization& d, const TimeSettings& time, const Group& group,
+                   std::vector<Trace>& traces) {
     const GroupRecord record = run_group(d, time, group, [&](const Ensemble& ensemble) {
         for (int j = 0; j < count(group); ++j) traces[group[j]].last = ensemble.flow(j);
     });
@@ -22,7 +23,8 @@ double trace_group(Discretization& d, const TimeSettings& time, const Group& gro
         Trace& trace = traces[group[j]];
         for (int step = 0; step <= record.history.steps(); ++step) {
             const std::span<const double> row = record.history.row(step, j);
-            if (grid.index_of(record.history.times[step]) >= 0) trace.energy.push_back({record.history.times[step], row[History::energy]});
+            if (grid.index_of(record.history.times[step]) >= 0)
+                trace.energy.push_back({record.history.times[step], row[History::energy]});
             trace.nu_deviation = row[History::nu_deviation];
             trace.step_number = std::max(trace.step_number, row[History::step_number]);
         }
@@ -36,8 +38,10 @@ Group extreme_members(const std::vector<double>& nu, const std::vector<Trace>& t
         for (int j = 1; j < count(nu); ++j) best = value(j) > value(best) ? j : best;
         return best;
     };
-    const std::set<int> chosen = {largest([&](int j) { return -nu[j]; }), largest([&](int j) { return nu[j]; }),
-                                  largest([&](int j) { return traces[j].nu_deviation; }), largest([&](int j) { return traces[j].step_number; })};
+    const std::set<int> chosen = {largest([&](int j) { return -nu[j]; }),
+                                  largest([&](int j) { return nu[j]; }),
+                                  largest([&](int j) { return traces[j].nu_deviation; }),
+                                  largest([&](int j) { return traces[j].step_number; })};
     return {chosen.begin(), chosen.end()};
 }
 
@@ -56,21 +60,32 @@ Comparison::Member differ(const Space& space, int member, const Trace& shared, c
     }
     Block column(space.rows(), 1);
     space.set_flow(gap, column, 0);
-    const double gap_energy = squared_norms(space, column, std::vector<double>(space.velocity_rows()))[0].velocity / 2, energy = alone.energy.back().y;
-    return {member, shared.energy, alone.energy, relative(shared.energy.back().y - energy, energy), relative(worst, largest), std::sqrt(relative(gap_energy, energy))};
+    const double gap_energy =
+                     squared_norms(space, column, std::vector<double>(space.velocity_rows()))[0].velocity / 2,
+                 energy = alone.energy.back().y;
+    return {member,
+            shared.energy,
+            alone.energy,
+            relative(shared.energy.back().y - energy, energy),
+            relative(worst, largest),
+            std::sqrt(relative(gap_energy, energy))};
 }
 
 }  // namespace
 
-Comparison compare(Discretization& discretization, const TimeSettings& time, const std::vector<Group>& groups, Group chosen) {
+Comparison compare(Discretization& discretization, const TimeSettings& time, const std::vector<Group>& groups,
+                   Group chosen) {
     const std::vector<double>& nu = discretization.problem.viscosity;
-    require_memory(count(nu) * (12.0 * discretization.space.rows() + 32.0 * TimeGrid(time).intervals()), "there are too many members to compare");
+    require_memory(count(nu) * (12.0 * discretization.space.rows() + 32.0 * TimeGrid(time).intervals()),
+                   "there are too many members to compare");
     Comparison result;
     std::vector<Trace> shared(nu.size()), alone(nu.size());
-    for (const Group& group : groups) result.shared_seconds += trace_group(discretization, time, group, shared);
+    for (const Group& group : groups)
+        result.shared_seconds += trace_group(discretization, time, group, shared);
     if (chosen.empty()) chosen = extreme_members(nu, shared);
     for (const int member : chosen) {
-        result.alone_seconds += trace_group(discretization, time, {member}, alone) * count(nu) / count(chosen);
+        result.alone_seconds +=
+            trace_group(discretization, time, {member}, alone) * count(nu) / count(chosen);
         result.members.push_back(differ(discretization.space, member, shared[member], alone[member]));
         alone[member] = {};
     }

@@ -21,6 +21,7 @@ struct Comparison {
 
 // With no `chosen` members, takes the extreme ones: the least and the most viscous, the one whose
 // viscosity is furthest from its group's mean, and the one whose flow gets furthest from it.
-Comparison compare(Discretization& discretization, const TimeSettings& time, const std::vector<Group>& groups, Group chosen = {});
+Comparison compare(Discretization& discretization, const TimeSettings& time, const std::vector<Group>& groups,
+                   Group chosen = {});
 
 }  // namespace ensflow

@@ -26,10 +26,13 @@ struct Convergence {
     int members() const { return count(levels[0].errors); }
     double error(int level, int member, int norm) const { return levels[level].errors[member][norm]; }
     // From the level before.
-    double rate(int level, int member, int norm) const { return std::log2(error(level - 1, member, norm) / error(level, member, norm)); }
+    double rate(int level, int member, int norm) const {
+        return std::log2(error(level - 1, member, norm) / error(level, member, norm));
+    }
 };
 
-Convergence converge(const Problem& problem, TimeSettings time, SolverSettings solver, const GroupSettings& grouping, Refinement refinement, int levels,
+Convergence converge(const Problem& problem, TimeSettings time, SolverSettings solver,
+                     const GroupSettings& grouping, Refinement refinement, int levels,
                      const std::function<void(const Convergence::Level&)>& after_level = {});
 
 }  // namespace ensflow

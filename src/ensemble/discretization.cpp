@@ -7,10 +7,14 @@ Problem checked(Problem problem, SolverSettings settings) {
     if (problem.viscosity.empty()) throw InputError("the problem has no members: give each a viscosity");
     for (int j = 0; j < count(problem.viscosity); ++j)
         if (!(problem.viscosity[j] > 0 && std::isfinite(problem.viscosity[j])))
-            throw InputError("the viscosity of member ", j + 1, " must be positive, not ", problem.viscosity[j]);
-    if (problem.stokes_viscosity && !(*problem.stokes_viscosity > 0)) throw InputError("the Stokes viscosity must be positive");
-    if (problem.exact.velocity && !(problem.exact.dx && problem.exact.dy)) throw InputError("an exact velocity needs its derivatives dx and dy");
-    if (!(settings.tolerance > 0 && settings.tolerance < 1)) throw InputError("the tolerance must lie between 0 and 1");
+            throw InputError("the viscosity of member ", j + 1, " must be positive, not ",
+                             problem.viscosity[j]);
+    if (problem.stokes_viscosity && !(*problem.stokes_viscosity > 0))
+        throw InputError("the Stokes viscosity must be positive");
+    if (problem.exact.velocity && !(problem.exact.dx && problem.exact.dy))
+        throw InputError("an exact velocity needs its derivatives dx and dy");
+    if (!(settings.tolerance > 0 && settings.tolerance < 1))
+        throw InputError("the tolerance must lie between 0 and 1");
     require_memory(memory_needed(count(problem.mesh.triangles), 1, settings), "the mesh is too fine");
     return problem;
 }
@@ -24,12 +28,14 @@ Discretization::Discretization(Problem posed, SolverSettings settings)
       forcing(space, problem.force),
       shared(space, boundary.fixed_nodes(), boundary.enclosed()),
       solver(shared, settings) {
-    for (const std::string& name : problem.force_boundaries) forces.emplace_back(space, edges_named(space.mesh, name));
+    for (const std::string& name : problem.force_boundaries)
+        forces.emplace_back(space, edges_named(space.mesh, name));
 }
 
 double memory_needed(int triangles, int group_size, SolverSettings settings) {
     const double rows = 4.6 * triangles, panel = rows * sizeof(Pack);
-    const double factors = settings.preconditioner == SolverSettings::Kind::lu ? 50 * rows * std::log2(rows) : 300 * rows;
+    const double factors =
+        settings.preconditioner == SolverSettings::Kind::lu ? 50 * rows * std::log2(rows) : 300 * rows;
     return 2000.0 * triangles + factors + panel * (4.0 * packs_for(group_size) + 20);
 }
 

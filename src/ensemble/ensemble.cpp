@@ -14,18 +14,28 @@ std::vector<int> all_if_none(std::vector<int> members, const Problem& problem) {
 
 }  // namespace
 
-double mean(std::span<const double> values) { return std::accumulate(values.begin(), values.end(), 0.0) / count(values); }
+double mean(std::span<const double> values) {
+    return std::accumulate(values.begin(), values.end(), 0.0) / count(values);
+}
 
-Ensemble::Ensemble(Discretization& discretization, std::vector<int> members) : Ensemble(discretization, std::move(members), {}) {}
+Ensemble::Ensemble(Discretization& discretization, std::vector<int> members)
+    : Ensemble(discretization, std::move(members), {}) {}
 
-Ensemble::Ensemble(Discretization& discretization, std::vector<int> members, const std::vector<Snapshot>& past)
-    : discretization_(discretization), members_(all_if_none(std::move(members), discretization.problem)), levels_(space().rows(), size()) {
+Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
+                   const std::vector<Snapshot>& past)
+    : discretization_(discretization),
+      members_(all_if_none(std::move(members), discretization.problem)),
+      levels_(space().rows(), size()) {
     const std::vector<double>& viscosity = discretization.problem.viscosity;
     for (const int member : members_) {
-        if (member < 0 || member >= count(viscosity)) throw InputError("the problem has no member with the index ", member);
+        if (member < 0 || member >= count(viscosity))
+            throw InputError("the problem has no member with the index ", member);
         viscosities_.push_back(viscosity[member]);
     }
-    last_ = {0, std::vector<double>(size()), std::vector<BoundaryData::Size>(size()), {discretization.forces.size(), std::vector<Vector>(size())}};
+    last_ = {0,
+             std::vector<double>(size()),
+             std::vector<BoundaryData::Size>(size()),
+             {discretization.forces.size(), std::vector<Vector>(size())}};
     discretization.solver.reset();
     if (past.empty()) start();
     for (const Snapshot& snapshot : past) {
@@ -72,7 +82,8 @@ void Ensemble::set_loads(double t, const std::function<void(int)>& add_terms) {
     discretization_.forcing.set_time(t);
     for_each_panel(rhs.panels(), [&](int p) {
         const int first = p * lanes, columns = rhs.columns_in(p);
-        discretization_.forcing.write(std::span(members_).subspan(first, columns), rhs.panel(p), std::span(last_.force_sizes).subspan(first, columns));
+        discretization_.forcing.write(std::span(members_).subspan(first, columns), rhs.panel(p),
+                                      std::span(last_.force_sizes).subspan(first, columns));
         add_terms(p);
     });
 }
@@ -86,13 +97,16 @@ void Ensemble::solve_into(Block& x, double t, std::span<const double> viscositie
     }
     const SolveResult result = d.solver.solve(d.rhs, x, profile);
     if (!result.converged())
-        throw RunError("no convergence at t = ", t, ": block GMRES ", describe(result.stop), " after ", counted(result.iterations, "iteration"),
-                       ", with a relative residual of ", significant(result.worst_residual, 3), " for member ", members_[result.worst_column] + 1);
+        throw RunError("no convergence at t = ", t, ": block GMRES ", describe(result.stop), " after ",
+                       counted(result.iterations, "iteration"), ", with a relative residual of ",
+                       significant(result.worst_residual, 3), " for member ",
+                       members_[result.worst_column] + 1);
     last_.iterations = result.iterations;
     profile.iterations += result.iterations;
     profile.rank += result.rank;
     const Timed timed(profile.seconds[Profile::measure]);
-    for (int k = 0; k < count(d.forces); ++k) last_.forces[k] = d.forces[k](d.shared, x, last_.forces[k], viscosities);
+    for (int k = 0; k < count(d.forces); ++k)
+        last_.forces[k] = d.forces[k](d.shared, x, last_.forces[k], viscosities);
 }
 
 void Ensemble::accept(double t) {

@@ -27,7 +27,9 @@ class Ensemble {
     double time() const { return levels_.time(0); }
     const Space& space() const { return discretization_.space; }
     Flow flow(int j, int age = 0) const { return space().flow(levels_.state(age), j); }
-    const Block& state() const { return levels_.state(0); }  // velocity and pressure, a column for each member
+    const Block& state() const {
+        return levels_.state(0);
+    }  // velocity and pressure, a column for each member
     const TimeLevels& levels() const { return levels_; }
     const std::vector<double>& mean_velocity(int age = 0) const { return means_[age]; }  // age 0 or 1
 
@@ -45,7 +47,9 @@ class Ensemble {
     // taken from one of `fields`.
     template <class Function, class... Blocks>
     void set_right(double force_time, const Function& integrand, const Blocks&... fields) {
-        set_loads(force_time, [&](int panel) { add_integrals(space(), panel, discretization_.rhs, integrand, fields...); });
+        set_loads(force_time, [&](int panel) {
+            add_integrals(space(), panel, discretization_.rhs, integrand, fields...);
+        });
     }
 
     // Solves for the state at time t, with the boundary values of that time. Throws RunError on failure.
@@ -59,7 +63,8 @@ class Ensemble {
         int iterations = 0;
         std::vector<double> force_sizes;  // ‖f_j‖
         std::vector<BoundaryData::Size> boundary_sizes;
-        std::vector<std::vector<Vector>> forces;  // on each of the problem's force_boundaries, for each member
+        std::vector<std::vector<Vector>>
+            forces;  // on each of the problem's force_boundaries, for each member
     };
     const LastStep& last_step() const { return last_; }
 

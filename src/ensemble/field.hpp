@@ -29,7 +29,8 @@ struct Field {
             return [f, at = std::move(points)](double t, int member, std::span<T> values) {
                 for (std::size_t i = 0; i < at.size(); ++i)
                     if (!is_finite(values[i] = f(at[i], t, member)))
-                        throw InputError("a given function is ", values[i], " for member ", member + 1, " at ", at[i], ", t = ", t);
+                        throw InputError("a given function is ", values[i], " for member ", member + 1,
+                                         " at ", at[i], ", t = ", t);
             };
         };
     }

@@ -5,8 +5,10 @@
 namespace ensflow {
 
 Forcing::Forcing(const Space& space, VectorField force) : space_(space), force_(std::move(force)) {
-    if (force_) sampler_ = force_.sampler_at(quadrature_points(space.quadratic, degree_5_rule));
-    else common_.rows.assign(space.rows(), 0);
+    if (force_)
+        sampler_ = force_.sampler_at(quadrature_points(space.quadratic, degree_5_rule));
+    else
+        common_.rows.assign(space.rows(), 0);
 }
 
 void Forcing::integrate(int member, Load& load) const {
@@ -27,7 +29,8 @@ void Forcing::integrate(int member, Load& load) const {
 void Forcing::set_time(double t) {
     time_ = t;
     scratch_.resize(max_threads());
-    if (force_ && !force_.varies_by_member && (force_.varies_in_time || common_.rows.empty())) integrate(0, common_);
+    if (force_ && !force_.varies_by_member && (force_.varies_in_time || common_.rows.empty()))
+        integrate(0, common_);
 }
 
 void Forcing::write(std::span<const int> members, Panel rhs, std::span<double> sizes) {

@@ -23,9 +23,12 @@ std::vector<int> fewest_cuts(const std::vector<double>& nu, double limit, int ma
         for (int cut = end - 1; cut >= std::max(0, end - max_size); --cut) {
             sum += nu[cut];
             if (best[cut].groups >= plan.groups) continue;
-            const double mean = sum / (end - cut), deviation = std::max(nu[end - 1] - mean, mean - nu[cut]) / mean;
+            const double mean = sum / (end - cut),
+                         deviation = std::max(nu[end - 1] - mean, mean - nu[cut]) / mean;
             const Plan candidate{best[cut].groups + 1, std::max(best[cut].worst, deviation), cut};
-            if (deviation <= limit + 1e-13 && std::pair(candidate.groups, candidate.worst) < std::pair(plan.groups, plan.worst)) plan = candidate;
+            if (deviation <= limit + 1e-13 &&
+                std::pair(candidate.groups, candidate.worst) < std::pair(plan.groups, plan.worst))
+                plan = candidate;
         }
         best.push_back(plan);
     }
@@ -48,20 +51,26 @@ std::vector<double> values_of(const Group& group, std::span<const double> values
     return chosen;
 }
 
-std::vector<Group> form_groups(std::span<const double> viscosities, int order, const GroupSettings& settings) {
+std::vector<Group> form_groups(std::span<const double> viscosities, int order,
+                               const GroupSettings& settings) {
     using Kind = GroupSettings::Kind;
     const int members = count(viscosities);
     Group sorted(members);
     std::iota(sorted.begin(), sorted.end(), 0);
-    if (settings.kind != Kind::each) std::stable_sort(sorted.begin(), sorted.end(), [&](int a, int b) { return viscosities[a] < viscosities[b]; });
+    if (settings.kind != Kind::each)
+        std::stable_sort(sorted.begin(), sorted.end(),
+                         [&](int a, int b) { return viscosities[a] < viscosities[b]; });
 
     std::vector<int> cuts;
     if (settings.kind == Kind::automatic) {
-        if (!(settings.margin > 0 && settings.margin <= 1) || settings.max_size < 1) throw InputError("groups need a margin in (0, 1] and a positive size");
-        cuts = fewest_cuts(values_of(sorted, viscosities), (1 - settings.margin) * deviation_limit(order), settings.max_size);
+        if (!(settings.margin > 0 && settings.margin <= 1) || settings.max_size < 1)
+            throw InputError("groups need a margin in (0, 1] and a positive size");
+        cuts = fewest_cuts(values_of(sorted, viscosities), (1 - settings.margin) * deviation_limit(order),
+                           settings.max_size);
     } else {
         const std::int64_t groups = settings.kind == Kind::each ? members : settings.count;
-        if (groups < 1 || groups > members) throw InputError("cannot form ", groups, " groups from ", counted(members, "member"));
+        if (groups < 1 || groups > members)
+            throw InputError("cannot form ", groups, " groups from ", counted(members, "member"));
         for (std::int64_t g = 0; g <= groups; ++g) cuts.push_back(static_cast<int>(g * members / groups));
     }
     std::vector<Group> groups;

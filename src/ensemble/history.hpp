@@ -13,7 +13,15 @@ namespace ensflow {
 
 struct History {
     // The columns that every history starts with. Forces and probes follow.
-    enum Column : std::uint8_t { energy, enstrophy, dt, iterations, nu_deviation, step_number, fixed_columns };
+    enum Column : std::uint8_t {
+        energy,
+        enstrophy,
+        dt,
+        iterations,
+        nu_deviation,
+        step_number,
+        fixed_columns
+    };
 
     Group members;
     int columns = 0;

@@ -8,7 +8,8 @@ constexpr int leaf_triangles = 12;
 // The unknowns of a cell are numbered 2i + component for velocity node i, and 12 + a for pressure a.
 // Calls entry(row, column, value) for every entry of its matrix that is not zero by structure.
 template <class Entry>
-ENSFLOW_INLINE void for_each_entry(const ElementMatrix& f, const std::array<Nodal<Vector>, 3>& b, const Entry& visit) {
+ENSFLOW_INLINE void for_each_entry(const ElementMatrix& f, const std::array<Nodal<Vector>, 3>& b,
+                                   const Entry& visit) {
     for (int i = 0; i < 6; ++i) {
         for (int j = 0; j < 6; ++j) {
             visit(2 * i, 2 * j, entry(f, i, j));
@@ -50,21 +51,26 @@ ElementPattern pattern_of(const SharedOperator& a) {
 
 }  // namespace
 
-LuPreconditioner::LuPreconditioner(const SharedOperator& a) : a_(a), lu_(pattern_of(a), a.space().parts, leaf_triangles) {}
+LuPreconditioner::LuPreconditioner(const SharedOperator& a)
+    : a_(a), lu_(pattern_of(a), a.space().parts, leaf_triangles) {}
 
 void LuPreconditioner::update() {
     const auto values_of = [&](int c, std::span<double> values) {
         double* next_value = values.data();
-        for_each_entry(a_.matrix(c), divergence_matrix(a_.space().cells[c].geometry), [&](int, int, double value) { *next_value++ = value; });
+        for_each_entry(a_.matrix(c), divergence_matrix(a_.space().cells[c].geometry),
+                       [&](int, int, double value) { *next_value++ = value; });
     };
     lu_.factor(values_of, a_.scale());
 }
 
 // The unit is one flop of the dense kernels. The constants were fitted to the benchmark's meshes.
-double LuPreconditioner::update_cost() const { return analysis().factor_flops + 150 * static_cast<double>(analysis().factor_numbers); }
+double LuPreconditioner::update_cost() const {
+    return analysis().factor_flops + 150 * static_cast<double>(analysis().factor_numbers);
+}
 
 double LuPreconditioner::iteration_cost(int columns) const {
-    const double solve = 4.0 * float_lanes * packs_for(columns, float_lanes) * static_cast<double>(analysis().factor_numbers);
+    const double solve =
+        4.0 * float_lanes * packs_for(columns, float_lanes) * static_cast<double>(analysis().factor_numbers);
     const int panels = packs_for(columns);
     return solve + lanes * panels * (450.0 + 20 * lanes * panels) * a_.space().rows();
 }

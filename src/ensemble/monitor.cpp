@@ -5,9 +5,12 @@
 namespace ensflow {
 
 std::vector<std::string> history_columns(const Problem& problem) {
-    std::vector<std::string> names = {"energy", "enstrophy", "dt", "iterations", "nu_deviation", "step_number"};
-    for (const std::string& boundary : problem.force_boundaries) names.insert(names.end(), {"fx_" + boundary, "fy_" + boundary});
-    for (int k = 1; k <= count(problem.probes); ++k) names.insert(names.end(), {text("u_", k), text("v_", k), text("p_", k)});
+    std::vector<std::string> names = {"energy",     "enstrophy",    "dt",
+                                      "iterations", "nu_deviation", "step_number"};
+    for (const std::string& boundary : problem.force_boundaries)
+        names.insert(names.end(), {"fx_" + boundary, "fy_" + boundary});
+    for (int k = 1; k <= count(problem.probes); ++k)
+        names.insert(names.end(), {text("u_", k), text("v_", k), text("p_", k)});
     return names;
 }
 
@@ -15,7 +18,9 @@ Monitor::Monitor(const Discretization& discretization) : discretization_(discret
     const Space& space = discretization.space;
     for (const Point p : discretization.problem.probes) {
         const Location where = locate(space.quadratic, p);
-        probes_.push_back({*std::find_if(space.cells.begin(), space.cells.end(), [&](const Cell& cell) { return cell.triangle == where.triangle; }), where.at});
+        probes_.push_back({*std::find_if(space.cells.begin(), space.cells.end(),
+                                         [&](const Cell& cell) { return cell.triangle == where.triangle; }),
+                           where.at});
     }
     const ExactSolution& exact = discretization.problem.exact;
     if (!exact.velocity) return;
@@ -30,20 +35,24 @@ Monitor::Monitor(const Discretization& discretization) : discretization_(discret
 
 void Monitor::record(const Ensemble& ensemble, double dt, History& history) const {
     const Block& state = ensemble.state();
-    const std::vector<SquaredNorms> squares = squared_norms(ensemble.space(), state, ensemble.mean_velocity());
+    const std::vector<SquaredNorms> squares =
+        squared_norms(ensemble.space(), state, ensemble.mean_velocity());
     const std::vector<double> deviation = deviations(ensemble.viscosities());
     const double mean_nu = mean(ensemble.viscosities());
     history.times.push_back(ensemble.time());
     std::vector<double>& values = history.values;
     for (int j = 0; j < ensemble.size(); ++j) {
-        values.insert(values.end(), {squares[j].velocity / 2, squares[j].vorticity / 2, dt, static_cast<double>(ensemble.last_step().iterations),
-                                     deviation[j], step_number(ensemble.space(), dt, mean_nu, squares[j].fluctuation)});
-        for (const std::vector<Vector>& force : ensemble.last_step().forces) values.insert(values.end(), {force[j].x, force[j].y});
+        values.insert(values.end(), {squares[j].velocity / 2, squares[j].vorticity / 2, dt,
+                                     static_cast<double>(ensemble.last_step().iterations), deviation[j],
+                                     step_number(ensemble.space(), dt, mean_nu, squares[j].fluctuation)});
+        for (const std::vector<Vector>& force : ensemble.last_step().forces)
+            values.insert(values.end(), {force[j].x, force[j].y});
         for (const auto& [cell, at] : probes_) {
             const std::array<double, 6> phi = p2_values(at);
             Vector u{};
             double p = 0;
-            for (int i = 0; i < 6; ++i) u = u + phi[i] * Vector{state(cell.velocity[i], j), state(cell.velocity[i] + 1, j)};
+            for (int i = 0; i < 6; ++i)
+                u = u + phi[i] * Vector{state(cell.velocity[i], j), state(cell.velocity[i] + 1, j)};
             for (int i = 0; i < 3; ++i) p += at[i] * state(cell.pressure[i], j);
             values.insert(values.end(), {u.x, u.y, p});
         }
@@ -60,9 +69,14 @@ void Monitor::add_errors(const Ensemble& ensemble, double dt, std::vector<ErrorS
         dx_(ensemble.time(), member, exact.dx);
         dy_(ensemble.time(), member, exact.dy);
         if (pressure_) pressure_(ensemble.time(), member, exact.pressure);
-        const Errors e = errors(ensemble.space().quadratic, ensemble.flow(j), exact, discretization_.boundary.enclosed());
-        sums[j] = {std::max(sums[j].l2_max, e.velocity), sums[j].h1_squares + dt * e.gradient * e.gradient,
-                   sums[j].p_squares + dt * e.pressure * e.pressure, e.velocity, e.gradient, e.pressure};
+        const Errors e =
+            errors(ensemble.space().quadratic, ensemble.flow(j), exact, discretization_.boundary.enclosed());
+        sums[j] = {std::max(sums[j].l2_max, e.velocity),
+                   sums[j].h1_squares + dt * e.gradient * e.gradient,
+                   sums[j].p_squares + dt * e.pressure * e.pressure,
+                   e.velocity,
+                   e.gradient,
+                   e.pressure};
     });
 }
 

@@ -47,9 +47,9 @@ struct TimeSettings {
     double dt = 0;
     double end = 0;
     int order = 1;
-    bool adaptive = false;           // then dt is the ceiling, and its multiples are still hit
-    double min_dt = 0;               // the floor; 0 means dt / 10,000
-    double stability_constant = 0.002;  // see stability.hpp
+    bool adaptive = false;              // then dt is the ceiling, and its multiples are still hit
+    double min_dt = 0;                  // the floor; 0 means dt / 10,000
+    double stability_constant = 0.001;  // see stability.hpp
 };
 
 }  // namespace ensflow

@@ -7,11 +7,21 @@
 namespace ensflow {
 
 struct Profile {
-    enum Phase : std::uint8_t { left_side, right_side, guess, factor, precondition, iterate, measure, output };
-    static constexpr std::array<const char*, 8> phase_names = {"left_side", "right_side", "guess", "factor", "precondition", "iterate", "measure", "output"};
+    enum Phase : std::uint8_t {
+        left_side,
+        right_side,
+        guess,
+        factor,
+        precondition,
+        iterate,
+        measure,
+        output
+    };
+    static constexpr std::array<const char*, 8> phase_names = {
+        "left_side", "right_side", "guess", "factor", "precondition", "iterate", "measure", "output"};
 
     std::array<double, phase_names.size()> seconds{};
-    double loop_seconds = 0;  // all that the time loop does
+    double loop_seconds = 0;                                               // all that the time loop does
     std::int64_t steps = 0, iterations = 0, rank = 0, factorisations = 0;  // sums over the steps
 
     Profile& operator+=(const Profile& other) {

@@ -12,7 +12,8 @@ namespace ensflow {
 namespace {
 
 double exponential(double x) {
-    const double twos = std::round(std::clamp(x, -800.0, 800.0) / std::numbers::ln2), rest = x - twos * std::numbers::ln2;
+    const double twos = std::round(std::clamp(x, -800.0, 800.0) / std::numbers::ln2),
+                 rest = x - twos * std::numbers::ln2;
     double sum = 1;
     for (int n = 16; n > 0; --n) sum = 1 + sum * rest / n;
     return std::ldexp(sum, static_cast<int>(twos));
@@ -44,7 +45,8 @@ std::vector<double> draw(Law law, int size, bool latin, std::uint64_t seed) {
     std::vector<double> values(size);
     for (int j = 0; j < size; ++j) {
         const double p = latin ? (ranges[j] + random.uniform()) / size : random.uniform();
-        values[j] = law.kind == Law::Kind::uniform ? law.a + (law.b - law.a) * p : law.a + law.b * normal_quantile(p);
+        values[j] =
+            law.kind == Law::Kind::uniform ? law.a + (law.b - law.a) * p : law.a + law.b * normal_quantile(p);
         if (law.kind == Law::Kind::lognormal) values[j] = exponential(values[j]);
     }
     return values;

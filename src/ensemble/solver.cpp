@@ -13,11 +13,14 @@ bool near(double a, double b) { return std::abs(a - b) <= 0.1 * std::max(a, b); 
 }  // namespace
 
 Solver::Solver(const SharedOperator& a, SolverSettings settings) : a_(a), settings_(settings) {
-    if (settings.preconditioner == SolverSettings::Kind::lu) lu_.emplace(a);
-    else block_.emplace(a);
+    if (settings.preconditioner == SolverSettings::Kind::lu)
+        lu_.emplace(a);
+    else
+        block_.emplace(a);
 }
 
-SolveResult Solver::iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options, Profile& profile) {
+SolveResult Solver::iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options,
+                            Profile& profile) {
     options.tolerance = settings_.tolerance;
     options.weights = a_.weights();
     options.max_iterations = std::min(options.max_iterations, settings_.max_iterations);
@@ -27,7 +30,8 @@ SolveResult Solver::iterate(const Preconditioner& m, const Block& b, Block& x, S
         m(r, z);
     };
     const Stopwatch watch;
-    const SolveResult result = gmres_.solve([&](ConstPanel in, Panel out) { a_.apply(in, out); }, timed_m, b, x, options);
+    const SolveResult result =
+        gmres_.solve([&](ConstPanel in, Panel out) { a_.apply(in, out); }, timed_m, b, x, options);
     profile.seconds[Profile::precondition] += preconditioning;
     profile.seconds[Profile::iterate] += watch.seconds() - preconditioning;
     return result;
@@ -40,7 +44,8 @@ SolveResult Solver::solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x
         lu.apply(r, z);
     };
     SolveResult with_old;
-    if (!policy_.due() && near(a_.coefficients().mass, factored_.mass) && near(a_.coefficients().viscosity, factored_.viscosity)) {
+    if (!policy_.due() && near(a_.coefficients().mass, factored_.mass) &&
+        near(a_.coefficients().viscosity, factored_.viscosity)) {
         with_old = iterate(m, b, x, {.max_iterations = patience_with_old_factors}, profile);
         policy_.solved(cost);
         if (with_old.converged()) return with_old;
@@ -80,9 +85,12 @@ SolveResult Solver::solve(const Block& b, Block& x, Profile& profile) {
             block_->update();
         }
         // Blocks take memory by the panel, so the basis is counted in whole panels.
-        const int panels = static_cast<int>(std::clamp(block_basis_bytes / (2.0 * sizeof(Pack) * b.rows()), 6.0, 100.0));
-        result = iterate([&](const Block& r, Block& z) { block_->apply(r, z); }, b, x,
-                         {.max_iterations = settings_.max_iterations, .max_width = lanes, .max_basis = panels * lanes}, profile);
+        const int panels =
+            static_cast<int>(std::clamp(block_basis_bytes / (2.0 * sizeof(Pack) * b.rows()), 6.0, 100.0));
+        result = iterate(
+            [&](const Block& r, Block& z) { block_->apply(r, z); }, b, x,
+            {.max_iterations = settings_.max_iterations, .max_width = lanes, .max_basis = panels * lanes},
+            profile);
     }
     const Timed timed(profile.seconds[Profile::iterate]);
     if (a_.enclosed()) remove_pressure_mean(x);

@@ -24,7 +24,8 @@ class Solver {
 
   private:
     SolveResult solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x, Profile& profile);
-    SolveResult iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options, Profile& profile);
+    SolveResult iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options,
+                        Profile& profile);
     void remove_pressure_mean(Block& x) const;
 
     const SharedOperator& a_;

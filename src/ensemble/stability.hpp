@@ -4,7 +4,8 @@
 //     time step:   C Δt/(ν̄ h) ‖∇(u_j - ū)‖²  ≤  1 - max |ν_j - ν̄| / (ν̄ limit)
 //
 // h is the longest edge. The paper leaves C open; it has the unit of a length, so here it is
-// TimeSettings::stability_constant times the square root of the domain's area.
+// TimeSettings::stability_constant times the square root of the domain's area, and 4 times that at second
+// order. data/README.md says how the default was found.
 #pragma once
 
 #include <span>
@@ -23,7 +24,8 @@ inline double step_number(const Space& space, double dt, double mean_viscosity, 
 }
 
 // The longest step that meets the time-step condition, given the largest ‖∇(u_j - ū)‖².
-double stable_step(const Space& space, const TimeSettings& time, std::span<const double> viscosities, double fluctuation);
+double stable_step(const Space& space, const TimeSettings& time, std::span<const double> viscosities,
+                   double fluctuation);
 
 // A sentence on the members that break the viscosity condition, or nothing if none does.
 std::string deviation_warning(std::span<const int> members, std::span<const double> viscosities, int order);

@@ -11,7 +11,8 @@ namespace {
 
 // `points` are (value, cumulative weight), ascending.
 double quantile(const std::vector<std::pair<double, double>>& points, double weight) {
-    const auto above = std::partition_point(points.begin(), points.end(), [&](const auto& point) { return point.second < weight; });
+    const auto above = std::partition_point(points.begin(), points.end(),
+                                            [&](const auto& point) { return point.second < weight; });
     if (above == points.begin()) return points.front().first;
     if (above == points.end()) return points.back().first;
     const auto below = above - 1;
@@ -38,12 +39,14 @@ Summary summarize(std::span<const double> values, std::span<const double> weight
         total += weight;
         weight = total - weight / 2;
     }
-    for (int k = 0; k < count(quantile_levels); ++k) summary.quantiles[k] = quantile(points, quantile_levels[k] * total);
+    for (int k = 0; k < count(quantile_levels); ++k)
+        summary.quantiles[k] = quantile(points, quantile_levels[k] * total);
     return summary;
 }
 
 void Moments::add(std::span<const double> x, double w) {
-    if (origin.empty()) *this = {0, {x.begin(), x.end()}, std::vector<double>(x.size()), std::vector<double>(x.size())};
+    if (origin.empty())
+        *this = {0, {x.begin(), x.end()}, std::vector<double>(x.size()), std::vector<double>(x.size())};
     weight += w;
     for (int i = 0; i < count(x); ++i) {
         first[i] += w * (x[i] - origin[i]);
@@ -68,7 +71,8 @@ std::vector<double> Moments::mean() const {
 // Negative weights can make a variance negative; it then counts as zero.
 std::vector<double> Moments::deviation() const {
     std::vector<double> result(origin.size());
-    for (int i = 0; i < count(result); ++i) result[i] = std::sqrt(std::max(0.0, (second[i] - first[i] * first[i] / weight) / weight));
+    for (int i = 0; i < count(result); ++i)
+        result[i] = std::sqrt(std::max(0.0, (second[i] - first[i] * first[i] / weight) / weight));
     return result;
 }
 

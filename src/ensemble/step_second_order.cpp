@@ -17,7 +17,8 @@ void step_second_order(Ensemble& ensemble, double dt) {
     const double a = (1 + 2 * w) / (1 + w) / dt, b = (1 + w) / dt, c = w * w / (1 + w) / dt;
 
     std::vector<double> mean_rows = ensemble.mean_velocity(0);
-    for (int i = 0; i < count(mean_rows); ++i) mean_rows[i] += w * (mean_rows[i] - ensemble.mean_velocity(1)[i]);
+    for (int i = 0; i < count(mean_rows); ++i)
+        mean_rows[i] += w * (mean_rows[i] - ensemble.mean_velocity(1)[i]);
     const SampledVelocity& mean_e = ensemble.sample(mean_rows);
     const double mean_nu = mean(ensemble.viscosities());
     const PerMember nu(ensemble.viscosities());

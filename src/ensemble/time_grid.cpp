@@ -2,14 +2,18 @@
 
 namespace ensflow {
 
-TimeGrid::TimeGrid(const TimeSettings& time) : dt_(time.dt), end_(time.end), slack_(1e-7 * std::min(dt_, end_)) {
+TimeGrid::TimeGrid(const TimeSettings& time)
+    : dt_(time.dt), end_(time.end), slack_(1e-7 * std::min(dt_, end_)) {
     if (!(dt_ > 0 && end_ > 0 && std::isfinite(dt_))) throw InputError("dt and end must be positive");
-    if (!(end_ / dt_ <= max_steps)) throw InputError("end/dt is ", end_ / dt_, " steps; the limit is ", max_steps);
+    if (!(end_ / dt_ <= max_steps))
+        throw InputError("end/dt is ", end_ / dt_, " steps; the limit is ", max_steps);
     if (time.order != 1 && time.order != 2) throw InputError("the order must be 1 or 2");
     intervals_ = static_cast<int>(std::ceil((end_ - slack_) / dt_));
 }
 
-int TimeGrid::index_after(double t) const { return reached_end(t) ? intervals_ + 1 : static_cast<int>((t + slack_) / dt_) + 1; }
+int TimeGrid::index_after(double t) const {
+    return reached_end(t) ? intervals_ + 1 : static_cast<int>((t + slack_) / dt_) + 1;
+}
 
 int TimeGrid::index_of(double t) const {
     const int index = index_after(t) - 1;

@@ -17,9 +17,11 @@ struct GroupRecord {
 
 class TimeLoop {
   public:
-    TimeLoop(Discretization& discretization, Monitor& monitor, const TimeSettings& time, const Group& members);
+    TimeLoop(Discretization& discretization, Monitor& monitor, const TimeSettings& time,
+             const Group& members);
     // Goes on from an earlier record, and the last states that belong to it.
-    TimeLoop(Discretization& discretization, Monitor& monitor, const TimeSettings& time, GroupRecord record, const std::vector<Snapshot>& past);
+    TimeLoop(Discretization& discretization, Monitor& monitor, const TimeSettings& time, GroupRecord record,
+             const std::vector<Snapshot>& past);
 
     bool done() const { return grid_.reached_end(ensemble_.time()); }
 

@@ -18,7 +18,8 @@ void add_load(const Space& space, std::span<const Vector> f, std::span<double> l
 #pragma GCC unroll 7
         for (int q = 0; q < rule_size; ++q) {
             const std::array<double, 6> phi = p2_values(degree_5_rule[q].at);
-            for (int i = 0; i < 6; ++i) sum[i] = sum[i] + degree_5_rule[q].weight * phi[i] * f[rule_size * cell.triangle + q];
+            for (int i = 0; i < 6; ++i)
+                sum[i] = sum[i] + degree_5_rule[q].weight * phi[i] * f[rule_size * cell.triangle + q];
         }
         for (int i = 0; i < 6; ++i) {
             load[cell.velocity[i]] += cell.geometry.area * sum[i].x;

@@ -21,14 +21,18 @@ void add_load(const Space& space, std::span<const Vector> f, std::span<double> l
 // Adds the integrals of integrand(where, u...) to one panel of `rhs`, where each u is a MemberVelocity
 // taken from the same panel of one of `fields`.
 template <class Function, class... Blocks>
-void add_integrals(const Space& space, int panel, Block& rhs, const Function& integrand, const Blocks&... fields) {
+void add_integrals(const Space& space, int panel, Block& rhs, const Function& integrand,
+                   const Blocks&... fields) {
     Pack* const rows = rhs.panel(panel).data();
     space.for_each_cell([&](int c) __attribute__((always_inline, flatten)) {
         const Cell& cell = space.cells[c];
         const auto over_cell = [&](const auto&... u) {
-            return integrate<Vec2<Pack>>(cell.geometry, [&](int q) { return integrand(Where{rule_size * c + q, panel}, u(q)...); });
+            return integrate<Vec2<Pack>>(cell.geometry, [&](int q) {
+                return integrand(Where{rule_size * c + q, panel}, u(q)...);
+            });
         };
-        const Nodal<Vec2<Pack>> result = over_cell(Interpolant(cell.geometry, gather(cell, fields.panel(panel).data()))...);
+        const Nodal<Vec2<Pack>> result =
+            over_cell(Interpolant(cell.geometry, gather(cell, fields.panel(panel).data()))...);
 #pragma GCC unroll 6
         for (int i = 0; i < 6; ++i) {
             rows[cell.velocity[i]] += cell.geometry.area * result[i].x;

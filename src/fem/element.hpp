@@ -15,24 +15,31 @@ using Nodal = std::array<T, 6>;
 
 constexpr int opposite_midpoint(int vertex) { return 3 + next(vertex); }
 
-// At point i of an orbit, u = vertices Σ u_vertex + midpoints Σ u_midpoint + own u_i + opposite u_opposite(i),
-// and a linear g = a Σ g_vertex + own_linear g_i.
+// At point i of an orbit, u = vertices Σ u_vertex + midpoints Σ u_midpoint + own u_i + opposite
+// u_opposite(i), and a linear g = a Σ g_vertex + own_linear g_i.
 struct OrbitWeights {
     double vertices, midpoints, own, opposite, a, own_linear;
 };
 
 constexpr OrbitWeights weights_of(const QuadraturePoint& first_point) {
     const std::array<double, 6> phi = p2_values(first_point.at);
-    return {phi[1], phi[3], phi[0] - phi[1], phi[4] - phi[3], first_point.at[1], first_point.at[0] - first_point.at[1]};
+    return {phi[1],
+            phi[3],
+            phi[0] - phi[1],
+            phi[4] - phi[3],
+            first_point.at[1],
+            first_point.at[0] - first_point.at[1]};
 }
-constexpr std::array<OrbitWeights, 3> orbit_weights = {weights_of(degree_5_rule[0]), weights_of(degree_5_rule[1]), weights_of(degree_5_rule[4])};
+constexpr std::array<OrbitWeights, 3> orbit_weights = {
+    weights_of(degree_5_rule[0]), weights_of(degree_5_rule[1]), weights_of(degree_5_rule[4])};
 
 // ∇u at the vertices, from the derivatives along the two edges that meet there.
 template <class T>
 ENSFLOW_INLINE std::array<Vec2<T>, 3> vertex_gradients(const Geometry& g, const Nodal<T>& u) {
     const auto at = [&](int i) __attribute__((always_inline)) {
         const int j = next(i), k = previous(i);
-        const T start = 3.0 * u[i], to_j = 4.0 * u[3 + i] - u[j] - start, to_k = 4.0 * u[3 + k] - u[k] - start;
+        const T start = 3.0 * u[i], to_j = 4.0 * u[3 + i] - u[j] - start,
+                to_k = 4.0 * u[3 + k] - u[k] - start;
         return Vec2<T>{g.grad[j].x * to_j + g.grad[k].x * to_k, g.grad[j].y * to_j + g.grad[k].y * to_k};
     };
     return {at(0), at(1), at(2)};
@@ -43,7 +50,11 @@ template <class T>
 class Interpolant {
   public:
     ENSFLOW_INLINE Interpolant(const Geometry& g, const Nodal<T>& u)
-        : u_(u), grad_(vertex_gradients(g, u)), vertices_(u[0] + u[1] + u[2]), midpoints_(u[3] + u[4] + u[5]), grads_(grad_[0] + grad_[1] + grad_[2]) {}
+        : u_(u),
+          grad_(vertex_gradients(g, u)),
+          vertices_(u[0] + u[1] + u[2]),
+          midpoints_(u[3] + u[4] + u[5]),
+          grads_(grad_[0] + grad_[1] + grad_[2]) {}
 
     // At point q of degree_5_rule.
     ENSFLOW_INLINE Sample<T> operator()(int q) const {
@@ -51,7 +62,8 @@ class Interpolant {
         const int i = (q + 2) % 3;
         const Sample<T> common{w.vertices * vertices_ + w.midpoints * midpoints_, w.a * grads_};
         if (q == 0) return common;
-        return {common.value + w.own * u_[i] + w.opposite * u_[opposite_midpoint(i)], common.grad + w.own_linear * grad_[i]};
+        return {common.value + w.own * u_[i] + w.opposite * u_[opposite_midpoint(i)],
+                common.grad + w.own_linear * grad_[i]};
     }
 
   private:
@@ -78,7 +90,9 @@ ENSFLOW_INLINE Nodal<T> integrate(const Geometry& g, const Function& integrand) 
 #pragma GCC unroll 3
         for (int i = 0; i < 3; ++i) {
             const Integrand<T> f = integrand(1 + 3 * o + i);
-            const auto add = [](auto& total, const auto& term, bool first) __attribute__((always_inline)) { total = first ? term : total + term; };
+            const auto add = [](auto& total, const auto& term, bool first) __attribute__((always_inline)) {
+                total = first ? term : total + term;
+            };
             add(result[i], weight * w.own * f.times_v, o == 0);
             add(result[opposite_midpoint(i)], weight * w.opposite * f.times_v, o == 0);
             add(grad[i], weight * w.own_linear * f.times_grad_v, o == 0);

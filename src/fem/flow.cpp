@@ -9,7 +9,8 @@ namespace ensflow {
 
 QuadraticMesh quadratic_mesh(const Mesh& mesh, const Topology& topology) {
     QuadraticMesh result{count(mesh.vertices), mesh.vertices, {}};
-    for (const auto& [a, b] : topology.edges) result.nodes.push_back(0.5 * (mesh.vertices[a] + mesh.vertices[b]));
+    for (const auto& [a, b] : topology.edges)
+        result.nodes.push_back(0.5 * (mesh.vertices[a] + mesh.vertices[b]));
     for (int t = 0; t < count(mesh.triangles); ++t) {
         std::array<int, 6>& nodes = result.triangles.emplace_back();
         for (int k = 0; k < 3; ++k) {
@@ -64,7 +65,8 @@ Location locate(const QuadraticMesh& mesh, Point p) {
     for (int t = 0; t < count(mesh.triangles); ++t) {
         const Geometry g = mesh.geometry(t);
         const Barycentric at = barycentric(g, mesh.nodes[mesh.triangles[t][0]], p);
-        const double beyond = std::max({-at[0] / length(g.grad[0]), -at[1] / length(g.grad[1]), -at[2] / length(g.grad[2])});
+        const double beyond =
+            std::max({-at[0] / length(g.grad[0]), -at[1] / length(g.grad[1]), -at[2] / length(g.grad[2])});
         if (!(beyond < least)) continue;
         least = beyond;
         best = {t, at};
@@ -87,7 +89,8 @@ std::vector<Point> quadrature_points(const QuadraticMesh& mesh, std::span<const 
     points.reserve(mesh.triangles.size() * rule.size());
     for (const std::array<int, 6>& nodes : mesh.triangles)
         for (const QuadraturePoint& q : rule)
-            points.push_back(q.at[0] * mesh.nodes[nodes[0]] + q.at[1] * mesh.nodes[nodes[1]] + q.at[2] * mesh.nodes[nodes[2]]);
+            points.push_back(q.at[0] * mesh.nodes[nodes[0]] + q.at[1] * mesh.nodes[nodes[1]] +
+                             q.at[2] * mesh.nodes[nodes[2]]);
     return points;
 }
 

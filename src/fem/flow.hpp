@@ -16,7 +16,9 @@ struct QuadraticMesh {
     std::vector<Point> nodes;
     std::vector<std::array<int, 6>> triangles;  // in the mesh's order, with nodes as in basis.hpp
 
-    Geometry geometry(int t) const { return geometry_of(nodes[triangles[t][0]], nodes[triangles[t][1]], nodes[triangles[t][2]]); }
+    Geometry geometry(int t) const {
+        return geometry_of(nodes[triangles[t][0]], nodes[triangles[t][1]], nodes[triangles[t][2]]);
+    }
     int unknowns() const { return 2 * count(nodes) + vertices; }
 };
 

@@ -11,9 +11,12 @@ BoundaryForce::BoundaryForce(const Space& space, const std::vector<Edge>& edges)
     rows_.assign(rows.begin(), rows.end());
     for (int c = 0; c < count(space.cells); ++c) {
         const Cell& cell = space.cells[c];
-        if (std::any_of(cell.velocity.begin(), cell.velocity.end(), [&](int row) { return rows.contains(row); })) cells_.push_back(c);
+        if (std::any_of(cell.velocity.begin(), cell.velocity.end(),
+                        [&](int row) { return rows.contains(row); }))
+            cells_.push_back(c);
         for (int side = 0; side < 3; ++side) {
-            if (space.topology.neighbours[cell.triangle][side] >= 0 || rows.contains(cell.velocity[3 + side])) continue;
+            if (space.topology.neighbours[cell.triangle][side] >= 0 || rows.contains(cell.velocity[3 + side]))
+                continue;
             for (const int vertex : {side, next(side)})
                 if (rows.contains(cell.velocity[vertex])) spills_.push_back({c, side, vertex});
         }
@@ -27,11 +30,13 @@ std::vector<Vector> BoundaryForce::sum(const Block& b) const {
     return sums;
 }
 
-std::vector<Vector> BoundaryForce::operator()(const SharedOperator& a, const Block& x, std::vector<Vector> loads, std::span<const double> nu) {
+std::vector<Vector> BoundaryForce::operator()(const SharedOperator& a, const Block& x,
+                                              std::vector<Vector> loads, std::span<const double> nu) {
     const std::vector<Cell>& cells = a.space().cells;
     for (int p = 0; p < x.panels(); ++p) {
         const ConstPanel state = x.panel(p);
-        for (const int row : rows_) product_[row] = product_[row + 1] = Pack{};  // the other rows are never read
+        for (const int row : rows_)
+            product_[row] = product_[row + 1] = Pack{};  // the other rows are never read
         for (const int c : cells_) a.add_cell(c, state, product_);
         Vec2<Pack> force{};
         for (const int row : rows_) force = force - Vec2{product_[row], product_[row + 1]};
@@ -42,11 +47,14 @@ std::vector<Vector> BoundaryForce::operator()(const SharedOperator& a, const Blo
         for (const auto& [c, side, vertex] : spills_) {
             const Cell& cell = cells[c];
             if (!a.is_fixed(cell.velocity[3 + side])) continue;  // an outflow has no traction
-            const Vector normal = -2 * cell.geometry.area * cell.geometry.grad[previous(side)];  // times the length
+            const Vector normal =
+                -2 * cell.geometry.area * cell.geometry.grad[previous(side)];  // times the length
             const Vec2<Vec2<Pack>> grad = vertex_gradients(cell.geometry, gather(cell, state.data()))[vertex];
-            force = force + (1.0 / 6) * (viscosity * dot(normal, grad) - state[cell.pressure[vertex]] * normal);
+            force =
+                force + (1.0 / 6) * (viscosity * dot(normal, grad) - state[cell.pressure[vertex]] * normal);
         }
-        for (int lane = 0, j = p * lanes; lane < x.columns_in(p); ++lane, ++j) loads[j] = loads[j] + Vector{force.x[lane], force.y[lane]};
+        for (int lane = 0, j = p * lanes; lane < x.columns_in(p); ++lane, ++j)
+            loads[j] = loads[j] + Vector{force.x[lane], force.y[lane]};
     }
     return loads;
 }

@@ -17,7 +17,8 @@ class BoundaryForce {
 
     // The force on the boundary for each member. `loads` is sum(b), taken before the prescribed
     // velocities were written into b.
-    std::vector<Vector> operator()(const SharedOperator& a, const Block& x, std::vector<Vector> loads, std::span<const double> nu);
+    std::vector<Vector> operator()(const SharedOperator& a, const Block& x, std::vector<Vector> loads,
+                                   std::span<const double> nu);
 
   private:
     // Where the boundary ends, its last test function spills over onto a side of another boundary.

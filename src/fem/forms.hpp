@@ -56,7 +56,8 @@ struct Where {
 // A number for each member, such as the viscosity.
 class PerMember {
   public:
-    explicit PerMember(const std::vector<double>& values) : packs_(packs_for(static_cast<int>(values.size()))) {
+    explicit PerMember(const std::vector<double>& values)
+        : packs_(packs_for(static_cast<int>(values.size()))) {
         std::copy(values.begin(), values.end(), numbers(packs_.data()));
     }
     const Each& operator[](Where at) const { return packs_[at.panel]; }

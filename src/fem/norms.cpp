@@ -29,13 +29,16 @@ Sums sum_over(std::span<const Cell> cells, const Pack* rows, const double* mean)
         const double area = cell.geometry.area;
         sums.velocity += area / 180 * quadratic_square(u);
         auto g = vertex_gradients(cell.geometry, u);
-        sums.vorticity += area / 12 * linear_square(g[0].x.y - g[0].y.x, g[1].x.y - g[1].y.x, g[2].x.y - g[2].y.x);
+        sums.vorticity +=
+            area / 12 * linear_square(g[0].x.y - g[0].y.x, g[1].x.y - g[1].y.x, g[2].x.y - g[2].y.x);
         const Nodal<Vector> mean_u = gather(cell, mean);
 #pragma GCC unroll 6
         for (int i = 0; i < 6; ++i) u[i] = u[i] - mean_u[i];
         g = vertex_gradients(cell.geometry, u);
-        sums.fluctuation += area / 12 * (linear_square(g[0].x.x, g[1].x.x, g[2].x.x) + linear_square(g[0].x.y, g[1].x.y, g[2].x.y) +
-                                         linear_square(g[0].y.x, g[1].y.x, g[2].y.x) + linear_square(g[0].y.y, g[1].y.y, g[2].y.y));
+        sums.fluctuation +=
+            area / 12 *
+            (linear_square(g[0].x.x, g[1].x.x, g[2].x.x) + linear_square(g[0].x.y, g[1].x.y, g[2].x.y) +
+             linear_square(g[0].y.x, g[1].y.x, g[2].y.x) + linear_square(g[0].y.y, g[1].y.y, g[2].y.y));
     }
     return sums;
 }
@@ -47,7 +50,8 @@ std::vector<SquaredNorms> squared_norms(const Space& space, const Block& u, std:
     for_each_panel(u.panels(), [&](int p) {
         AlignedVector<Sums> parts(free_threads());
         parallel_ranges(count(space.cells), [&](int part, int first, int last) {
-            parts[part] = sum_over(std::span(space.cells).subspan(first, last - first), u.panel(p).data(), mean.data());
+            parts[part] =
+                sum_over(std::span(space.cells).subspan(first, last - first), u.panel(p).data(), mean.data());
         });
         for (const Sums& sums : parts) {
             for (int lane = 0; lane < u.columns_in(p); ++lane) {
@@ -76,11 +80,13 @@ Errors errors(const QuadraticMesh& mesh, const Flow& flow, const ExactSamples& e
             const std::array<double, 6> phi = p2_values(l);
             Vector e = -exact.velocity[point];
             for (int i = 0; i < 6; ++i) e = e + phi[i] * u[i];
-            const Vec2<Vector> de = l[0] * g[0] + l[1] * g[1] + l[2] * g[2] - Vec2{exact.dx[point], exact.dy[point]};
+            const Vec2<Vector> de =
+                l[0] * g[0] + l[1] * g[1] + l[2] * g[2] - Vec2{exact.dx[point], exact.dy[point]};
             squares.velocity += weight * dot(e, e);
             squares.gradient += weight * (dot(de.x, de.x) + dot(de.y, de.y));
             if (!exact.pressure.empty()) {
-                const double ep = l[0] * flow.p[nodes[0]] + l[1] * flow.p[nodes[1]] + l[2] * flow.p[nodes[2]] - exact.pressure[point];
+                const double ep = l[0] * flow.p[nodes[0]] + l[1] * flow.p[nodes[1]] +
+                                  l[2] * flow.p[nodes[2]] - exact.pressure[point];
                 const double before = ep - pressure_mean;
                 area += weight;
                 if (up_to_constant) pressure_mean += weight / area * before;
@@ -89,7 +95,8 @@ Errors errors(const QuadraticMesh& mesh, const Flow& flow, const ExactSamples& e
             ++point;
         }
     }
-    return {std::sqrt(squares.velocity), std::sqrt(squares.gradient), std::sqrt(std::max(0.0, squares.pressure))};
+    return {std::sqrt(squares.velocity), std::sqrt(squares.gradient),
+            std::sqrt(std::max(0.0, squares.pressure))};
 }
 
 }  // namespace ensflow

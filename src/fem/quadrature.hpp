@@ -19,8 +19,8 @@ struct Orbit {
 };
 constexpr double root_15 = 3.8729833462074168852;
 constexpr double centroid_weight = 9.0 / 40;
-constexpr std::array<Orbit, 2> orbits = {{{(6 - root_15) / 21, (155 - root_15) / 1200},
-                                          {(6 + root_15) / 21, (155 + root_15) / 1200}}};
+constexpr std::array<Orbit, 2> orbits = {
+    {{(6 - root_15) / 21, (155 - root_15) / 1200}, {(6 + root_15) / 21, (155 + root_15) / 1200}}};
 
 constexpr QuadraturePoint orbit_point(Orbit orbit, int i) {
     Barycentric at = {orbit.a, orbit.a, orbit.a};

@@ -8,7 +8,8 @@ namespace {
 ENSFLOW_INLINE void add_product(const Cell& cell, const ElementMatrix& f, const Pack* x, Pack* y) {
     const Nodal<Vec2<Pack>> u = gather(cell, x);
     const double third = cell.geometry.area / 3;
-    const std::array<Vector, 3> g = {third * cell.geometry.grad[0], third * cell.geometry.grad[1], third * cell.geometry.grad[2]};
+    const std::array<Vector, 3> g = {third * cell.geometry.grad[0], third * cell.geometry.grad[1],
+                                     third * cell.geometry.grad[2]};
     const std::array<Pack, 3> p = {x[cell.pressure[0]], x[cell.pressure[1]], x[cell.pressure[2]]};
     const Pack p_sum = p[0] + p[1] + p[2];
 
@@ -23,7 +24,9 @@ ENSFLOW_INLINE void add_product(const Cell& cell, const ElementMatrix& f, const 
         y[cell.velocity[n] + 1] = sum.y;
     }
 
-    const auto midpoints = [&](int a) { return dot(g[next(a)], u[3 + a]) + dot(g[previous(a)], u[3 + previous(a)]); };
+    const auto midpoints = [&](int a) {
+        return dot(g[next(a)], u[3 + a]) + dot(g[previous(a)], u[3 + previous(a)]);
+    };
     const std::array<Pack, 3> near = {midpoints(0), midpoints(1), midpoints(2)};
     const Pack all = near[0] + near[1] + near[2];
 #pragma GCC unroll 3
@@ -38,7 +41,8 @@ std::array<Nodal<Vector>, 3> divergence_matrix(const Geometry& g) {
     for (int a = 0; a < 3; ++a) {
         b[a][a] = third * g.grad[a];
         for (int i = 0; i < 3; ++i)
-            b[a][3 + i] = (a == i ? 2 : 1) * third * g.grad[next(i)] + (a == next(i) ? 2 : 1) * third * g.grad[i];
+            b[a][3 + i] =
+                (a == i ? 2 : 1) * third * g.grad[next(i)] + (a == next(i) ? 2 : 1) * third * g.grad[i];
     }
     return b;
 }
@@ -63,26 +67,29 @@ void SharedOperator::set_scaling(Coefficients coefficients) {
     space_.for_each_cell([&](int c) {
         const ElementMatrix f = symmetric_matrix(space_, c, coefficients);
         for (int i = 0; i < 6; ++i)
-            for (const int component : {0, 1}) diagonal[space_.cells[c].velocity[i] + component] += entry(f, i, i);
+            for (const int component : {0, 1})
+                diagonal[space_.cells[c].velocity[i] + component] += entry(f, i, i);
     });
     space_.for_each_cell([&](int c) {
         const Cell& cell = space_.cells[c];
         const std::array<Nodal<Vector>, 3> b = divergence_matrix(cell.geometry);
         for (int a = 0; a < 3; ++a)
-            for (int i = 0; i < 6; ++i) diagonal[cell.pressure[a]] += dot(b[a][i], b[a][i]) / diagonal[cell.velocity[i]];
+            for (int i = 0; i < 6; ++i)
+                diagonal[cell.pressure[a]] += dot(b[a][i], b[a][i]) / diagonal[cell.velocity[i]];
     });
     for (double& d : diagonal) d = 1 / std::sqrt(d);
     scale_ = weights_ = diagonal;
     for (const int row : fixed_rows_) weights_[row] = 1 / scale_[row];
 }
 
-void SharedOperator::add_cell(int c, ConstPanel x, Panel y) const { add_product(space_.cells[c], matrices_[c], x.data(), y.data()); }
+void SharedOperator::add_cell(int c, ConstPanel x, Panel y) const {
+    add_product(space_.cells[c], matrices_[c], x.data(), y.data());
+}
 
 void SharedOperator::apply(ConstPanel x, Panel y) const {
     fill_zero(y);
-    space_.for_each_cell([cells = space_.cells.data(), matrices = matrices_.data(), from = x.data(), to = y.data()](int c) {
-        add_product(cells[c], matrices[c], from, to);
-    });
+    space_.for_each_cell([cells = space_.cells.data(), matrices = matrices_.data(), from = x.data(),
+                          to = y.data()](int c) { add_product(cells[c], matrices[c], from, to); });
     for (const int row : fixed_rows_) y[row] = x[row];
 }
 

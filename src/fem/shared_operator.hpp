@@ -26,7 +26,9 @@ template <class Function>
         for (int lane = 0; lane < lanes; ++lane) trial[lane] = pack * lanes + lane;
         const auto basis = [&](double node) { return trial == node ? Pack{} + 1 : Pack{}; };
         const Interpolant<Pack> u(g, {basis(0), basis(1), basis(2), basis(3), basis(4), basis(5)});
-        const Nodal<Pack> rows = integrate<Pack>(g, [&](int q) { return integrand(Where{rule_size * c + q, 0}, u(q)); });
+        const Nodal<Pack> rows = integrate<Pack>(g, [&](int q) {
+            return integrand(Where{rule_size * c + q, 0}, u(q));
+        });
         for (int i = 0; i < 6; ++i) matrix[i][pack] = g.area * rows[i];
     }
     return matrix;

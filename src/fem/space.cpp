@@ -12,7 +12,8 @@ Space::Space(Mesh triangulation) : mesh(std::move(triangulation)) {
     quadratic = quadratic_mesh(mesh, topology);
     measures = measure(mesh);
 
-    Dissection dissection = dissect({topology.neighbours, quadrature_points(quadratic, std::span(degree_5_rule).first(1))});
+    Dissection dissection =
+        dissect({topology.neighbours, quadrature_points(quadratic, std::span(degree_5_rule).first(1))});
     parts = std::move(dissection.parts);
     number_rows(dissection.order);
     share_cells();
@@ -71,7 +72,8 @@ void Space::set_flow(const Flow& flow, Block& block, int column) const {
         block(velocity_row[node], column) = flow.u[node];
         block(velocity_row[node] + 1, column) = flow.v[node];
     }
-    for (int vertex = 0; vertex < count(pressure_row); ++vertex) block(pressure_row[vertex], column) = flow.p[vertex];
+    for (int vertex = 0; vertex < count(pressure_row); ++vertex)
+        block(pressure_row[vertex], column) = flow.p[vertex];
 }
 
 }  // namespace ensflow

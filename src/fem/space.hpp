@@ -28,16 +28,18 @@ class Space {
     MeshMeasures measures;
 
     std::vector<Cell> cells;
-    std::vector<Part> parts;        // of the nested dissection of the cells
-    std::vector<int> velocity_row;  // for each node of `quadratic`
-    std::vector<int> pressure_row;  // for each vertex
+    std::vector<Part> parts;                 // of the nested dissection of the cells
+    std::vector<int> velocity_row;           // for each node of `quadratic`
+    std::vector<int> pressure_row;           // for each vertex
     std::vector<double> pressure_integrals;  // ∫ψ, for each pressure row in turn
 
     int rows() const { return quadratic.unknowns(); }
     int velocity_rows() const { return 2 * count(quadratic.nodes); }
 
     // The nodes on a boundary edge: its start, its midpoint and its end.
-    std::array<int, 3> nodes_on(const Edge& edge) const { return {edge[0], quadratic.vertices + topology.find(edge), edge[1]}; }
+    std::array<int, 3> nodes_on(const Edge& edge) const {
+        return {edge[0], quadratic.vertices + topology.find(edge), edge[1]};
+    }
 
     Flow flow(const Block& block, int column) const;
     void set_flow(const Flow& flow, Block& block, int column) const;
@@ -66,7 +68,9 @@ class Space {
 // The velocity at the nodes of a cell, from a panel or from a single vector.
 template <class T>
 ENSFLOW_INLINE Nodal<Vec2<T>> gather(const Cell& cell, const T* rows) {
-    const auto at = [&](int i) __attribute__((always_inline)) { return Vec2<T>{rows[cell.velocity[i]], rows[cell.velocity[i] + 1]}; };
+    const auto at = [&](int i) __attribute__((always_inline)) {
+        return Vec2<T>{rows[cell.velocity[i]], rows[cell.velocity[i] + 1]};
+    };
     return {at(0), at(1), at(2), at(3), at(4), at(5)};
 }
 

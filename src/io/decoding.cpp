@@ -34,12 +34,14 @@ bool is_utf8(std::string_view bytes) {
 
 std::string from_utf16(std::string_view bytes, bool little_endian) {
     const auto unit = [&](std::size_t i) -> char32_t {
-        return static_cast<unsigned char>(bytes[little_endian ? i : i + 1]) + 256 * static_cast<unsigned char>(bytes[little_endian ? i + 1 : i]);
+        return static_cast<unsigned char>(bytes[little_endian ? i : i + 1]) +
+               256 * static_cast<unsigned char>(bytes[little_endian ? i + 1 : i]);
     };
     std::string out;
     for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
         char32_t code = unit(i);
-        if (code >> 10 == 0x36 && i + 3 < bytes.size() && unit(i + 2) >> 10 == 0x37) code = 0x10000 + ((code & 0x3ff) << 10) + (unit(i += 2) & 0x3ff);
+        if (code >> 10 == 0x36 && i + 3 < bytes.size() && unit(i + 2) >> 10 == 0x37)
+            code = 0x10000 + ((code & 0x3ff) << 10) + (unit(i += 2) & 0x3ff);
         append_utf8(out, code >> 11 == 0x1b ? 0xfffd : code);
     }
     return out;
@@ -69,13 +71,28 @@ std::string to_utf8(std::string_view bytes) {
 
 std::string decode_text(std::string_view bytes) {
     constexpr std::array<std::array<std::string_view, 2>, 13> plain = {{
-        {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\x1a", ""}, {"\ufeff", ""}, {"\u200b", ""}, {"\u00a0", " "},
-        {"\u202f", " "}, {"\u2009", " "}, {"\u2212", "-"}, {"\u2013", "-"}, {"\u201c", "\""}, {"\u201d", "\""},
+        {"\r\r\n", "\n"},
+        {"\r\n", "\n"},
+        {"\r", "\n"},
+        {"\x1a", ""},
+        {"\ufeff", ""},
+        {"\u200b", ""},
+        {"\u00a0", " "},
+        {"\u202f", " "},
+        {"\u2009", " "},
+        {"\u2212", "-"},
+        {"\u2013", "-"},
+        {"\u201c", "\""},
+        {"\u201d", "\""},
     }};
     const std::string decoded = from_any_encoding(bytes);
     std::string out;
     for (std::string_view rest = decoded; !rest.empty();) {
-        const auto* const match = rest[0] >= ' ' && rest[0] <= '~' ? plain.end() : std::find_if(plain.begin(), plain.end(), [&](const auto& pair) { return rest.starts_with(pair[0]); });
+        const auto* const match = rest[0] >= ' ' && rest[0] <= '~'
+                                      ? plain.end()
+                                      : std::find_if(plain.begin(), plain.end(), [&](const auto& pair) {
+                                            return rest.starts_with(pair[0]);
+                                        });
         out += match == plain.end() ? rest.substr(0, 1) : (*match)[1];
         rest.remove_prefix(match == plain.end() ? 1 : (*match)[0].size());
     }
@@ -92,7 +109,8 @@ std::optional<double> parse_number(std::string_view word) {
     }
     double value = 0;
     const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), value);
-    if (failure != std::errc() || end != word.data() + word.size() || !std::isfinite(value)) return std::nullopt;
+    if (failure != std::errc() || end != word.data() + word.size() || !std::isfinite(value))
+        return std::nullopt;
     return value;
 }
 
@@ -113,7 +131,8 @@ std::string excerpt(std::string_view word) {
     std::size_t size = std::min<std::size_t>(word.size(), 60);
     while (size > 0 && size < word.size() && (word[size] & 0xc0) == 0x80) --size;  // not inside a character
     std::string shown = to_utf8(word.substr(0, size));
-    std::replace_if(shown.begin(), shown.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, '?');
+    std::replace_if(
+        shown.begin(), shown.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, '?');
     return size < word.size() ? shown + "..." : shown;
 }
 

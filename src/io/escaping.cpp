@@ -15,8 +15,11 @@ static_assert(std::endian::native == std::endian::little, "bytes_of() needs a li
 std::string xml_text(std::string_view raw) {
     std::string out;
     for (const char c : to_utf8(raw)) {
-        if (std::string_view("&<>\"'").find(c) != std::string_view::npos) out += text("&#", static_cast<int>(c), ";");
-        else out += static_cast<unsigned char>(c) < ' ' && c != '\n' ? ' ' : c;  // XML allows no control characters
+        if (std::string_view("&<>\"'").find(c) != std::string_view::npos)
+            out += text("&#", static_cast<int>(c), ";");
+        else
+            out += static_cast<unsigned char>(c) < ' ' && c != '\n' ? ' '
+                                                                    : c;  // XML allows no control characters
     }
     return out;
 }
@@ -27,8 +30,10 @@ std::string base64(std::string_view bytes) {
     out.reserve(bytes.size() / 3 * 4 + 4);
     for (std::size_t i = 0; i < bytes.size(); i += 3) {
         unsigned three = 0;
-        for (std::size_t k = i; k < i + 3; ++k) three = three << 8 | (k < bytes.size() ? static_cast<unsigned char>(bytes[k]) : 0);
-        for (std::size_t k = 0; k < 4; ++k) out += i + k <= bytes.size() ? digits[three >> (18 - 6 * k) & 63] : '=';
+        for (std::size_t k = i; k < i + 3; ++k)
+            three = three << 8 | (k < bytes.size() ? static_cast<unsigned char>(bytes[k]) : 0);
+        for (std::size_t k = 0; k < 4; ++k)
+            out += i + k <= bytes.size() ? digits[three >> (18 - 6 * k) & 63] : '=';
     }
     return out;
 }
@@ -52,15 +57,19 @@ std::string csv_header(const std::vector<std::string>& names) {
 void append_csv(std::string& line, std::span<const double> values) {
     std::array<char, 32> buffer{','};
     for (const double value : values)
-        line.append(buffer.data(), std::to_chars(buffer.data() + 1, buffer.data() + buffer.size(), value, std::chars_format::general, 15).ptr);
+        line.append(buffer.data(), std::to_chars(buffer.data() + 1, buffer.data() + buffer.size(), value,
+                                                 std::chars_format::general, 15)
+                                       .ptr);
 }
 
 std::string json_text(std::string_view raw) {
     std::string out = "\"";
     for (const char c : to_utf8(raw)) {
         if (c == '"' || c == '\\') out += '\\';
-        if (static_cast<unsigned char>(c) < ' ') out += text("\\u00", c / 16, "0123456789abcdef"[c % 16]);
-        else out += c;
+        if (static_cast<unsigned char>(c) < ' ')
+            out += text("\\u00", c / 16, "0123456789abcdef"[c % 16]);
+        else
+            out += c;
     }
     return out + '"';
 }
@@ -70,7 +79,8 @@ std::string json_number(double value) { return std::isfinite(value) ? significan
 std::string json_object(const JsonFields& fields, int depth) {
     const std::string margin(2 * static_cast<std::size_t>(depth), ' ');
     std::vector<std::string> lines;
-    for (const auto& [key, value] : fields) lines.push_back(text("\n", margin, "  ", json_text(key), ": ", value));
+    for (const auto& [key, value] : fields)
+        lines.push_back(text("\n", margin, "  ", json_text(key), ": ", value));
     return text("{", join(lines, ","), "\n", margin, "}");
 }
 

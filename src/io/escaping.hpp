@@ -17,7 +17,7 @@ std::string csv_header(const std::vector<std::string>& names);
 void append_csv(std::string& line, std::span<const double> values);  // each after a comma, to 15 digits
 
 std::string json_text(std::string_view raw);
-std::string json_number(double value);  // null if not finite
+std::string json_number(double value);                                // null if not finite
 using JsonFields = std::vector<std::pair<std::string, std::string>>;  // the values are JSON already
 std::string json_object(const JsonFields& fields, int depth = 0);
 

@@ -29,7 +29,8 @@ std::string read_file(const Path& path) {
 }
 
 OutputFile::OutputFile(Path path, bool truncate)
-    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | (truncate ? O_TRUNC : 0), 0666)) {
+    : path_(std::move(path)),
+      descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | (truncate ? O_TRUNC : 0), 0666)) {
     if (descriptor_ < 0) fail();
     size_ = lseek(descriptor_, 0, SEEK_END);
 }
@@ -55,15 +56,16 @@ void OutputFile::append(std::string_view bytes) {
     try {
         write_at(size_, bytes);
     } catch (const RunError&) {
-        [[maybe_unused]] const int ignored = ftruncate(descriptor_, size_);  // the first failure is the one to report
+        [[maybe_unused]] const int ignored =
+            ftruncate(descriptor_, size_);  // the first failure is the one to report
         throw;
     }
 }
 
-
-
 // Some network file systems have no locks; that is no reason to refuse.
-bool OutputFile::try_lock() const { return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK; }
+bool OutputFile::try_lock() const {
+    return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
 
 void OutputFile::sync() {
     if (fsync(descriptor_) != 0) fail();
@@ -80,7 +82,8 @@ AtomicFile::~AtomicFile() { unlink(temporary(path_).c_str()); }
 void AtomicFile::commit(bool durable) {
     if (durable) file_.sync();
     file_.close();
-    if (rename(temporary(path_).c_str(), path_.c_str()) != 0) throw RunError("cannot write ", path_.string(), ": ", last_failure());
+    if (rename(temporary(path_).c_str(), path_.c_str()) != 0)
+        throw RunError("cannot write ", path_.string(), ": ", last_failure());
 }
 
 void write_file(const Path& path, std::string_view bytes) {

@@ -22,9 +22,9 @@ class OutputFile {
 
     void append(std::string_view bytes);  // all of them or none
     void write_at(std::int64_t offset, std::string_view bytes);
-    
+
     bool try_lock() const;  // against other processes, until it is closed
-    void sync();  // waits for the disk
+    void sync();            // waits for the disk
     void close();
 
   private:

@@ -33,7 +33,8 @@ void Block::set_zero(int rows, int columns) {
 }
 
 void fill_zero(Panel y) {
-    parallel_ranges(count(y), [&](int, int first, int last) { std::fill(y.data() + first, y.data() + last, Pack{}); });
+    parallel_ranges(count(y),
+                    [&](int, int first, int last) { std::fill(y.data() + first, y.data() + last, Pack{}); });
 }
 
 void apply(const Operator& a, const Block& x, Block& y) {
@@ -64,7 +65,8 @@ void copy_columns(const Block& from, std::span<const int> chosen, Block& to) {
         const Panel target = to.panel(p);
         for_each_row(to.rows(), [&](int i) {
             Pack row{};
-            for (int lane = 0; lane < lanes; ++lane) row[lane] = source[lane][static_cast<std::size_t>(i) * lanes];
+            for (int lane = 0; lane < lanes; ++lane)
+                row[lane] = source[lane][static_cast<std::size_t>(i) * lanes];
             target[i] = used * row;
         });
     });

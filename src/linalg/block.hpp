@@ -38,7 +38,9 @@ class Block {
     Panel panel(int p) { return {packs_.data() + start(p), static_cast<std::size_t>(rows_)}; }
     ConstPanel panel(int p) const { return {packs_.data() + start(p), static_cast<std::size_t>(rows_)}; }
     double& operator()(int row, int column) { return numbers(&panel(column / lanes)[row])[column % lanes]; }
-    double operator()(int row, int column) const { return numbers(&panel(column / lanes)[row])[column % lanes]; }
+    double operator()(int row, int column) const {
+        return numbers(&panel(column / lanes)[row])[column % lanes];
+    }
 
   private:
     std::size_t start(int panel) const { return static_cast<std::size_t>(panel) * rows_; }
@@ -71,10 +73,10 @@ void for_each_row(int rows, const Body& body) {
 }
 
 void fill_zero(Panel y);
-void apply(const Operator& a, const Block& x, Block& y);                       // Y = A X
-void residual(const Operator& a, const Block& b, const Block& x, Block& r);    // R = B - A X
+void apply(const Operator& a, const Block& x, Block& y);                     // Y = A X
+void residual(const Operator& a, const Block& b, const Block& x, Block& r);  // R = B - A X
 void copy_columns(const Block& from, std::span<const int> chosen, Block& to);
-void row_means(const Block& x, std::span<double> means);                       // of the first rows
+void row_means(const Block& x, std::span<double> means);  // of the first rows
 
 // ‖W x‖ for each lane, W = diag(weights), without overflow or underflow. No weights means W = I.
 Pack norms(ConstPanel x, std::span<const double> weights);

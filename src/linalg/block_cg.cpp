@@ -7,7 +7,8 @@
 
 namespace ensflow {
 
-int BlockCg::iterate(const Operator& a, const Preconditioner& m, Block& x, const std::function<bool(int)>& done) {
+int BlockCg::iterate(const Operator& a, const Preconditioner& m, Block& x,
+                     const std::function<bool(int)>& done) {
     m(r_, z_);
     for (int iterations = 1;; ++iterations) {
         std::swap(p_, z_);
@@ -25,7 +26,8 @@ int BlockCg::iterate(const Operator& a, const Preconditioner& m, Block& x, const
     }
 }
 
-void BlockCg::approximate(const Operator& a, const Preconditioner& m, const Block& b, Block& x, int iterations) {
+void BlockCg::approximate(const Operator& a, const Preconditioner& m, const Block& b, Block& x,
+                          int iterations) {
     x.set_zero(b.rows(), b.columns());
     r_ = b;
     iterate(a, m, x, [&](int so_far) { return so_far >= iterations; });
@@ -49,13 +51,17 @@ SolveResult BlockCg::solve(const Operator& a, const Preconditioner& m, const Blo
         residual(a, b, x, r_);
         const double worst = measure();
         if (worst <= options.tolerance) return result;
-        if (!std::isfinite(worst)) result.stop = Stop::not_finite;
-        else if (result.iterations >= options.max_iterations) result.stop = Stop::iteration_limit;
-        else if (worst >= previous) result.stop = Stop::stagnated;
+        if (!std::isfinite(worst))
+            result.stop = Stop::not_finite;
+        else if (result.iterations >= options.max_iterations)
+            result.stop = Stop::iteration_limit;
+        else if (worst >= previous)
+            result.stop = Stop::stagnated;
         if (!result.converged()) return result;
         previous = worst;
         result.iterations += iterate(a, m, x, [&](int so_far) {
-            return result.iterations + so_far >= options.max_iterations || !(measure() > options.tolerance / 2);
+            return result.iterations + so_far >= options.max_iterations ||
+                   !(measure() > options.tolerance / 2);
         });
     }
 }

@@ -32,8 +32,10 @@ void BlockGmres::scale_panel(const System& system, int p) {
 void BlockGmres::measure_panel(const System& system, int p) {
     const Panel ax = products_.panel(this_thread());
     system.a(system.x.panel(p), ax);
-    const Pack squares = sketch_difference(system.b.panel(p), ax, system.options.weights, scale_[p], seed_, sketch_.panel(p));
-    for (int lane = 0; lane < system.b.columns_in(p); ++lane) residuals_[p * lanes + lane] = std::sqrt(squares[lane]);
+    const Pack squares =
+        sketch_difference(system.b.panel(p), ax, system.options.weights, scale_[p], seed_, sketch_.panel(p));
+    for (int lane = 0; lane < system.b.columns_in(p); ++lane)
+        residuals_[p * lanes + lane] = std::sqrt(squares[lane]);
 }
 
 // Makes V₀ an orthonormal basis of the scaled residuals, and returns their coordinates in it.
@@ -88,10 +90,12 @@ int BlockGmres::cycle(const System& system, const Skeleton& skeleton, int max_it
     const int iterations = find_correction(system, coordinates, max_iterations);
     for (int j = 0; j < coordinates.columns(); ++j) {
         const double scale = numbers(&scale_[skeleton.first_panel])[j];
-        for (int i = 0; i < coordinates.rows(); ++i) coordinates(i, j) = scale == 0 ? 0 : coordinates(i, j) / scale;
+        for (int i = 0; i < coordinates.rows(); ++i)
+            coordinates(i, j) = scale == 0 ? 0 : coordinates(i, j) / scale;
     }
     for_each_panel(skeleton.last_panel - skeleton.first_panel, [&](int p) {
-        add_product(correction_, coordinates, p * lanes, system.x.panel(skeleton.first_panel + p));  // X += D C
+        add_product(correction_, coordinates, p * lanes,
+                    system.x.panel(skeleton.first_panel + p));  // X += D C
         measure_panel(system, skeleton.first_panel + p);
     });
     return iterations;
@@ -106,12 +110,15 @@ void BlockGmres::correct_directly(const System& system) {
         for_each_panel(scratch_.panels(), [&](int p) {
             const Panel r = scratch_.panel(p);
             system.a(system.x.panel(first + p), r);
-            for_each_row(count(r), [r, b = system.b.panel(first + p), scale = scale_[first + p]](int i) { r[i] = scale * (b[i] - r[i]); });
+            for_each_row(count(r), [r, b = system.b.panel(first + p), scale = scale_[first + p]](int i) {
+                r[i] = scale * (b[i] - r[i]);
+            });
         });
         system.m(scratch_, correction_);
         for_each_panel(scratch_.panels(), [&](int p) {
             const Pack size = scale_[first + p] == 0 ? Pack{} : 1 / scale_[first + p];
-            for_each_row(system.x.rows(), [size, x = system.x.panel(first + p), z = correction_.panel(p)](int i) { x[i] += size * z[i]; });
+            for_each_row(system.x.rows(), [size, x = system.x.panel(first + p),
+                                           z = correction_.panel(p)](int i) { x[i] += size * z[i]; });
             measure_panel(system, first + p);
         });
     }
@@ -137,22 +144,29 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
         if (result.worst_residual <= options.tolerance) return result;
         idle_cycles = result.worst_residual < 0.99 * best ? 0 : idle_cycles + 1;
         best = std::min(best, result.worst_residual);
-        if (!std::isfinite(result.worst_residual)) result.stop = Stop::not_finite;
-        else if (result.iterations >= options.max_iterations) result.stop = Stop::iteration_limit;
-        else if (idle_cycles == 4) result.stop = Stop::stagnated;
+        if (!std::isfinite(result.worst_residual))
+            result.stop = Stop::not_finite;
+        else if (result.iterations >= options.max_iterations)
+            result.stop = Stop::iteration_limit;
+        else if (idle_cycles == 4)
+            result.stop = Stop::stagnated;
         if (!result.converged()) return result;
 
         if (idle_cycles > 0) {
             ++seed_;
             for_each_panel(b.panels(), [&](int p) { measure_panel(system, p); });
         }
-        const std::vector<Skeleton> skeletons = find_skeletons(sketch_, dropped_share * options.tolerance, options.max_width);
+        const std::vector<Skeleton> skeletons =
+            find_skeletons(sketch_, dropped_share * options.tolerance, options.max_width);
         int rank = 0, longest = 1;
         for (const Skeleton& skeleton : skeletons) rank += count(skeleton.columns);
         if (result.iterations == 0) result.rank = rank;
-        if (result.iterations == 0 && options.near_inverse && 3 * packs_for(rank) >= b.panels()) correct_directly(system);
+        if (result.iterations == 0 && options.near_inverse && 3 * packs_for(rank) >= b.panels())
+            correct_directly(system);
         else
-            for (const Skeleton& skeleton : skeletons) longest = std::max(longest, cycle(system, skeleton, options.max_iterations - result.iterations));
+            for (const Skeleton& skeleton : skeletons)
+                longest =
+                    std::max(longest, cycle(system, skeleton, options.max_iterations - result.iterations));
         result.iterations += longest;
     }
 }

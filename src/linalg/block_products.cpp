@@ -99,9 +99,13 @@ void multiply(const Block& x, const Matrix& c, Block& y) {
     product(x, c, 0, false, y.panel(0).data(), y.panels());
 }
 
-void add_product(const Block& x, const Matrix& c, Block& y) { product(x, c, 0, true, y.panel(0).data(), y.panels()); }
+void add_product(const Block& x, const Matrix& c, Block& y) {
+    product(x, c, 0, true, y.panel(0).data(), y.panels());
+}
 
-void add_product(const Block& x, const Matrix& c, int first, Panel y) { product(x, c, first, true, y.data(), 1); }
+void add_product(const Block& x, const Matrix& c, int first, Panel y) {
+    product(x, c, first, true, y.data(), 1);
+}
 
 Matrix orthonormalize(Block& x, Block& scratch, std::span<const double> weights) {
     Matrix r = Matrix::identity(x.columns());

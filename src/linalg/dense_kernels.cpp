@@ -14,7 +14,8 @@ constexpr int tile_height(int width) { return width <= 2 && (lanes == 8 || width
 constexpr int prefetch_distance = 1024;  // numbers
 
 template <bool Subtract, int Height, int Width>
-[[gnu::always_inline]] inline void tile_product(int depth, Rows<const float> a, Rows<FloatPack> b, Rows<FloatPack> c) {
+[[gnu::always_inline]] inline void tile_product(int depth, Rows<const float> a, Rows<FloatPack> b,
+                                                Rows<FloatPack> c) {
     std::array<std::array<FloatPack, Width>, Height> sum{};
     const float* ahead = a[Height] + prefetch_distance;  // A is read once, as a stream from memory
     for (int k = 0; k < depth; ++k, ahead += Height) {
@@ -34,7 +35,8 @@ template <bool Subtract, int Height, int Width>
 template <bool Subtract, int Height, int Width>
 void column_product(int rows, int depth, Rows<const float> a, Rows<FloatPack> b, Rows<FloatPack> c) {
     int i = 0;
-    for (; i + Height <= rows; i += Height) tile_product<Subtract, Height, Width>(depth, a.from(i), b, c.from(i));
+    for (; i + Height <= rows; i += Height)
+        tile_product<Subtract, Height, Width>(depth, a.from(i), b, c.from(i));
     if constexpr (Height > 1)
         if (i < rows) column_product<Subtract, Height - 1, Width>(rows - i, depth, a.from(i), b, c.from(i));
 }
@@ -44,9 +46,12 @@ template <bool Subtract, int Width = tile_width>
 void product(ProductShape shape, Rows<const float> a, Rows<FloatPack> b, Rows<FloatPack> c) {
     int j = 0;
     for (; j + Width <= shape.width; j += Width)
-        column_product<Subtract, tile_height(Width), Width>(shape.rows, shape.depth, a, b.from(0, j), c.from(0, j));
+        column_product<Subtract, tile_height(Width), Width>(shape.rows, shape.depth, a, b.from(0, j),
+                                                            c.from(0, j));
     if constexpr (Width > 1)
-        if (j < shape.width) product<Subtract, Width - 1>({shape.rows, shape.depth, shape.width - j}, a, b.from(0, j), c.from(0, j));
+        if (j < shape.width)
+            product<Subtract, Width - 1>({shape.rows, shape.depth, shape.width - j}, a, b.from(0, j),
+                                         c.from(0, j));
 }
 
 FloatPack unit(int lane) {
@@ -61,7 +66,8 @@ void invert_in_place(int size, FloatPack* rows) {
     for (int k = 0; k < size; ++k) {
         const FloatPack here = unit(k), elsewhere = 1 - here;
         const float pivot = numbers(rows + k)[k];
-        const FloatPack row = (rows[k] * elsewhere + here) * (1 / (std::abs(pivot) < least_pivot ? least_pivot : pivot));
+        const FloatPack row =
+            (rows[k] * elsewhere + here) * (1 / (std::abs(pivot) < least_pivot ? least_pivot : pivot));
         for (int i = 0; i < size; ++i) rows[i] = rows[i] * elsewhere - numbers(rows + i)[k] * row;
         rows[k] = row;
     }
@@ -92,7 +98,8 @@ void invert_leading_block(int size, int width, Rows<FloatPack> matrix, FloatPack
         for (int i = 0; i < pivots; ++i) std::copy_n(matrix[first + i], width, pivot_rows[i]);
         assign_product({pivots, pivots, width}, multipliers.from(first), pivot_rows, matrix.from(first));
         subtract_product({first, pivots, width}, multipliers, matrix.from(first), matrix);
-        subtract_product({size - last, pivots, width}, multipliers.from(last), matrix.from(first), matrix.from(last));
+        subtract_product({size - last, pivots, width}, multipliers.from(last), matrix.from(first),
+                         matrix.from(last));
     }
 }
 

@@ -22,8 +22,10 @@ struct ProductShape {
     int rows, depth, width;
 };
 
-void assign_product(ProductShape shape, Rows<const float> a, Rows<FloatPack> b, Rows<FloatPack> c);    // C = A B
-void subtract_product(ProductShape shape, Rows<const float> a, Rows<FloatPack> b, Rows<FloatPack> c);  // C -= A B
+void assign_product(ProductShape shape, Rows<const float> a, Rows<FloatPack> b,
+                    Rows<FloatPack> c);  // C = A B
+void subtract_product(ProductShape shape, Rows<const float> a, Rows<FloatPack> b,
+                      Rows<FloatPack> c);  // C -= A B
 
 // [P Q] becomes [P⁻¹ P⁻¹Q], by Gauss-Jordan elimination without pivot search. P is size × size, padded
 // with zeros to whole packs; the rows are `width` packs long. Entries are expected to be of order one:

@@ -7,20 +7,20 @@
 namespace ensflow {
 
 struct SolveOptions {
-    double tolerance = 1e-8;          // column j is solved when ‖W (b_j - A x_j)‖ ≤ tolerance ‖W b_j‖
+    double tolerance = 1e-8;  // column j is solved when ‖W (b_j - A x_j)‖ ≤ tolerance ‖W b_j‖
     std::span<const double> weights = {};  // the diagonal of W; none means W = I
     int max_iterations = 500;
-    int max_width = 16;               // GMRES: a residual block of higher rank is solved in pieces
-    int max_basis = 256;              // GMRES: restart before the basis takes more memory than this many columns
-    bool near_inverse = false;        // GMRES: one application of the preconditioner gains several digits
+    int max_width = 16;         // GMRES: a residual block of higher rank is solved in pieces
+    int max_basis = 256;        // GMRES: restart before the basis takes more memory than this many columns
+    bool near_inverse = false;  // GMRES: one application of the preconditioner gains several digits
 };
 
 enum class Stop : std::uint8_t { converged, iteration_limit, stagnated, not_finite };
 
 struct [[nodiscard]] SolveResult {
     Stop stop = Stop::converged;
-    int iterations = 0;   // of the longest piece
-    int rank = 0;         // GMRES: of the first residual block, summed over the pieces
+    int iterations = 0;  // of the longest piece
+    int rank = 0;        // GMRES: of the first residual block, summed over the pieces
     int worst_column = 0;
     double worst_residual = 0;  // relative, and recomputed from x
 
@@ -29,10 +29,14 @@ struct [[nodiscard]] SolveResult {
 
 inline const char* describe(Stop stop) {
     switch (stop) {
-        case Stop::converged: return "converged";
-        case Stop::iteration_limit: return "reached its iteration limit";
-        case Stop::stagnated: return "stagnated";
-        case Stop::not_finite: break;
+        case Stop::converged:
+            return "converged";
+        case Stop::iteration_limit:
+            return "reached its iteration limit";
+        case Stop::stagnated:
+            return "stagnated";
+        case Stop::not_finite:
+            break;
     }
     return "met a number that is not finite";
 }

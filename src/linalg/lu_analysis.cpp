@@ -62,11 +62,14 @@ void order_unknowns(const ElementPattern& pattern, LuAnalysis& lu) {
         for (const int i : pattern.element(e))
             if (i >= 0) earliest_neighbour[i] = std::min(earliest_neighbour[i], earliest);
     }
-    for (int i = pattern.first_constraint; i < pattern.unknowns; ++i) key[i] = std::max(key[i], earliest_neighbour[i]);
+    for (int i = pattern.first_constraint; i < pattern.unknowns; ++i)
+        key[i] = std::max(key[i], earliest_neighbour[i]);
 
-    std::stable_sort(lu.unknown_at.begin(), lu.unknown_at.end(), [&](int a, int b) { return key[a] < key[b]; });
+    std::stable_sort(lu.unknown_at.begin(), lu.unknown_at.end(),
+                     [&](int a, int b) { return key[a] < key[b]; });
     for (const int i : lu.unknown_at) ++lu.fronts[key[i].first].pivots;
-    for (int f = 1; f < count(lu.fronts); ++f) lu.fronts[f].first = lu.fronts[f - 1].first + lu.fronts[f - 1].pivots;
+    for (int f = 1; f < count(lu.fronts); ++f)
+        lu.fronts[f].first = lu.fronts[f - 1].first + lu.fronts[f - 1].pivots;
 }
 
 void link(Front& child, const Front& parent) {
@@ -74,8 +77,10 @@ void link(Front& child, const Front& parent) {
         child.parent_rows.push_back(parent.row_of(child.border[i]));
         const int column = parent.column(child.parent_rows.back());
         Front::Run* run = child.runs.empty() ? nullptr : &child.runs.back();
-        if (run != nullptr && run->to + run->length == column && column % float_lanes != 0) ++run->length;
-        else child.runs.push_back({child.column(child.pivots + i), column, 1});
+        if (run != nullptr && run->to + run->length == column && column % float_lanes != 0)
+            ++run->length;
+        else
+            child.runs.push_back({child.column(child.pivots + i), column, 1});
     }
 }
 
@@ -90,10 +95,12 @@ void find_borders(const ElementPattern& pattern, LuAnalysis& lu) {
             for (const int i : pattern.element(e))
                 if (i >= 0) places.push_back(place[i]);
         for (const int child : {part.left, part.right})
-            if (child >= 0) places.insert(places.end(), lu.fronts[child].border.begin(), lu.fronts[child].border.end());
+            if (child >= 0)
+                places.insert(places.end(), lu.fronts[child].border.begin(), lu.fronts[child].border.end());
         std::sort(places.begin(), places.end());
         places.erase(std::unique(places.begin(), places.end()), places.end());
-        front.border.assign(std::lower_bound(places.begin(), places.end(), front.first + front.pivots), places.end());
+        front.border.assign(std::lower_bound(places.begin(), places.end(), front.first + front.pivots),
+                            places.end());
 
         for (int e = part.first; part.left < 0 && e < part.last; ++e)
             for (const int i : pattern.element(e)) lu.leaf_rows.push_back(i < 0 ? 0 : front.row_of(place[i]));
@@ -105,7 +112,9 @@ void find_borders(const ElementPattern& pattern, LuAnalysis& lu) {
 // Near the root each front is a task; below that, each subtree. A front is dead once its parent has taken
 // its Schur complement, so within a task all left (or right) children of one depth share a slot.
 void plan_work(LuAnalysis& lu) {
-    const int task_depth = max_threads() == 1 ? 0 : static_cast<int>(std::bit_width(static_cast<unsigned>(max_threads() - 1))) + 2;
+    const int task_depth =
+        max_threads() == 1 ? 0
+                           : static_cast<int>(std::bit_width(static_cast<unsigned>(max_threads() - 1))) + 2;
     std::map<std::tuple<int, int, bool>, std::vector<int>> slots;  // by task, depth and side
     lu.stages.resize(task_depth + 1);
     // Returns the first front of the subtree.
@@ -117,12 +126,14 @@ void plan_work(LuAnalysis& lu) {
             first = self(self, part.left, depth + 1, task, true);
             self(self, part.right, depth + 1, task, false);
         }
-        if (depth <= task_depth) lu.stages[task_depth - depth].push_back({depth == task_depth ? first : f, f + 1});
+        if (depth <= task_depth)
+            lu.stages[task_depth - depth].push_back({depth == task_depth ? first : f, f + 1});
         return first;
     };
     visit(visit, count(lu.fronts) - 1, 0, 0, true);
     for (std::vector<LuAnalysis::Task>& stage : lu.stages)  // longest first balances the threads
-        std::stable_sort(stage.begin(), stage.end(), [](auto a, auto b) { return a.last - a.first > b.last - b.first; });
+        std::stable_sort(stage.begin(), stage.end(),
+                         [](auto a, auto b) { return a.last - a.first > b.last - b.first; });
 
     for (const auto& [key, sharing] : slots) {
         std::size_t packs = 0, rows = 0;

@@ -26,12 +26,14 @@ struct ElementPattern {
     static constexpr int max_size = 16;
 
     int unknowns = 0;
-    int first_constraint = 0;  // unknowns from here on have a zero diagonal
-    int size = 0;              // unknowns in one element
-    std::vector<int> indices;  // `size` for each element; -1 drops that row and column
+    int first_constraint = 0;                 // unknowns from here on have a zero diagonal
+    int size = 0;                             // unknowns in one element
+    std::vector<int> indices;                 // `size` for each element; -1 drops that row and column
     std::vector<std::array<int, 2>> entries;  // the (row, column) pairs that an element matrix has
 
-    std::span<const int> element(int e) const { return std::span(indices).subspan(static_cast<std::size_t>(e) * size, size); }
+    std::span<const int> element(int e) const {
+        return std::span(indices).subspan(static_cast<std::size_t>(e) * size, size);
+    }
 };
 
 struct Front {
@@ -40,15 +42,15 @@ struct Front {
         int from, to, length;
     };
 
-    Part part;                   // `left` and `right` count fronts
-    int first = 0, pivots = 0;   // the pivots' places in the elimination order
-    std::vector<int> border;     // the border's places, ascending
+    Part part;                     // `left` and `right` count fronts
+    int first = 0, pivots = 0;     // the pivots' places in the elimination order
+    std::vector<int> border;       // the border's places, ascending
     std::vector<int> parent_rows;  // the border's rows in the parent
     std::vector<Run> runs;
-    std::size_t matrix_at = 0;   // in the workspace of the factorisation, in packs
-    std::size_t vector_at = 0;   // in the workspace of the solve, in rows
-    std::size_t lower_at = 0;    // of P⁻¹ and R in the factors, in numbers
-    std::size_t upper_at = 0;    // of P⁻¹Q
+    std::size_t matrix_at = 0;  // in the workspace of the factorisation, in packs
+    std::size_t vector_at = 0;  // in the workspace of the solve, in rows
+    std::size_t lower_at = 0;   // of P⁻¹ and R in the factors, in numbers
+    std::size_t upper_at = 0;   // of P⁻¹Q
 
     int rows() const { return pivots + count(border); }
     int pivot_packs() const { return packs_for(pivots, float_lanes); }
@@ -63,11 +65,11 @@ struct LuAnalysis {
         int first, last;  // fronts
     };
 
-    std::vector<Front> fronts;               // children before parents
-    std::vector<int> unknown_at;             // the elimination order
-    std::vector<int> left_out;               // the unknowns of no element
-    std::vector<int> leaf_rows;              // for each of the pattern's indices, its row in its leaf front
-    std::vector<std::vector<Task>> stages;   // the tasks of one stage are independent
+    std::vector<Front> fronts;              // children before parents
+    std::vector<int> unknown_at;            // the elimination order
+    std::vector<int> left_out;              // the unknowns of no element
+    std::vector<int> leaf_rows;             // for each of the pattern's indices, its row in its leaf front
+    std::vector<std::vector<Task>> stages;  // the tasks of one stage are independent
     std::size_t matrix_packs = 0, vector_rows = 0, factor_numbers = 0, scratch_packs = 0;
     double factor_flops = 0;
 };

@@ -9,7 +9,8 @@ namespace {
 // Copies the first `columns` numbers of each row, packed tight. It may write up to a pack too far.
 void store(Rows<FloatPack> from, int rows, int columns, float* to) {
     for (int i = 0; i < rows; ++i, to += columns)
-        for (int j = 0; j < columns; j += float_lanes) std::memcpy(to + j, numbers(from[i]) + j, sizeof(FloatPack));
+        for (int j = 0; j < columns; j += float_lanes)
+            std::memcpy(to + j, numbers(from[i]) + j, sizeof(FloatPack));
 }
 
 }  // namespace
@@ -33,14 +34,16 @@ void SparseLu::add_elements(const Front& leaf, const ElementValues& values, std:
     std::array<int, most> columns;
     for (int e = leaf.part.first; e < leaf.part.last; ++e) {
         for (int i = 0; i < pattern_.size; ++i) {
-            const int unknown = pattern_.element(e)[i], row = lu_.leaf_rows[static_cast<std::size_t>(e) * pattern_.size + i];
+            const int unknown = pattern_.element(e)[i],
+                      row = lu_.leaf_rows[static_cast<std::size_t>(e) * pattern_.size + i];
             scales[i] = unknown < 0 ? 0 : scale[unknown];
             rows[i] = numbers(matrix[row]);
             columns[i] = leaf.column(row);
         }
         values(e, std::span(entries).first(pattern_.entries.size()));
         const double* entry = entries.data();
-        for (const auto& [i, j] : pattern_.entries) rows[i][columns[j]] += static_cast<float>(scales[i] * scales[j] * *entry++);
+        for (const auto& [i, j] : pattern_.entries)
+            rows[i][columns[j]] += static_cast<float>(scales[i] * scales[j] * *entry++);
     }
 }
 
@@ -53,7 +56,8 @@ void SparseLu::add_child(const Front& child, const Front& parent) {
     for (int k = 0; k < float_lanes; ++k) lane[k] = static_cast<float>(k);
     for (const Front::Run run : child.runs) {
         const int shift = run.to % float_lanes;
-        const auto inside = lane >= static_cast<float>(shift) && lane < static_cast<float>(shift + run.length);
+        const auto inside =
+            lane >= static_cast<float>(shift) && lane < static_cast<float>(shift + run.length);
         const Rows<FloatPack> target = to.from(0, run.to / float_lanes);
         for (int i = 0; i < count(parent_rows); ++i) {
             FloatPack piece;

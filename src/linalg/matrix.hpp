@@ -42,8 +42,8 @@ Matrix solve_upper(const Matrix& upper, Matrix b);
 // G ≈ Rᵀ R for a positive semidefinite G, by Cholesky with pivoting. Columns that depend on the chosen
 // ones to within `drop` of their own length are left out, so R has as many rows as G has rank.
 struct GramFactor {
-    Matrix factor;          // R, rank × n
-    Matrix right_inverse;   // X, n × rank, with R X = I
+    Matrix factor;           // R, rank × n
+    Matrix right_inverse;    // X, n × rank, with R X = I
     double least_pivot = 1;  // relative to its column's length: about 1 / the condition number of R
 };
 GramFactor factor_gram(const Matrix& gram, double drop);

@@ -10,8 +10,12 @@ constexpr int unreached = -1;
 // Every edge carries at most one unit of flow, in either direction.
 class Network {
   public:
-    Network(std::span<const std::array<int, 3>> neighbours, std::span<const int> sources, std::span<const int> sinks)
-        : neighbours_(neighbours), sources_(sources), outflow_(neighbours.size()), is_sink_(neighbours.size()) {
+    Network(std::span<const std::array<int, 3>> neighbours, std::span<const int> sources,
+            std::span<const int> sinks)
+        : neighbours_(neighbours),
+          sources_(sources),
+          outflow_(neighbours.size()),
+          is_sink_(neighbours.size()) {
         for (const int sink : sinks) is_sink_[sink] = 1;
         queue_.reserve(neighbours.size());
     }
@@ -54,7 +58,9 @@ class Network {
             int next = -1;
             for (int k = 0; k < 3 && next < 0; ++k) {
                 const int from = neighbours_[at][k];
-                if (from >= 0 && level_[from] == level_[at] - 1 && outflow_[at][k] >= 0 && is_sink_[from] == 0) next = from;
+                if (from >= 0 && level_[from] == level_[at] - 1 && outflow_[at][k] >= 0 &&
+                    is_sink_[from] == 0)
+                    next = from;
             }
             if (next >= 0) {
                 path_.push_back(next);
@@ -84,7 +90,8 @@ class Network {
 
 }  // namespace
 
-Cut min_cut(std::span<const std::array<int, 3>> neighbours, std::span<const int> sources, std::span<const int> sinks) {
+Cut min_cut(std::span<const std::array<int, 3>> neighbours, std::span<const int> sources,
+            std::span<const int> sinks) {
     return Network(neighbours, sources, sinks).saturate();
 }
 

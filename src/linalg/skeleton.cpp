@@ -21,7 +21,8 @@ Pack project_out(const std::array<double, sketch_rows>& q, Panel panel, Pack& sq
     return along;
 }
 
-std::optional<Skeleton> find_skeleton(const Block& sketch, int first, int last, double threshold, int max_rank) {
+std::optional<Skeleton> find_skeleton(const Block& sketch, int first, int last, double threshold,
+                                      int max_rank) {
     const int columns = std::min(sketch.columns(), last * lanes) - first * lanes;
     Block rest(sketch_rows, columns);
     AlignedVector<Pack> squares(rest.panels());

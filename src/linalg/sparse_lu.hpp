@@ -33,7 +33,9 @@ class SparseLu {
     void add_child(const Front& child, const Front& parent);
     void eliminate(const Front& front);
 
-    Rows<FloatPack> vector_of(const Front& front) { return {vectors_.data() + front.vector_at * width_, width_}; }
+    Rows<FloatPack> vector_of(const Front& front) {
+        return {vectors_.data() + front.vector_at * width_, width_};
+    }
     Rows<FloatPack> solution() { return {solution_.data(), width_}; }
     void forward(const Front& front, const Block& b);
     void backward(const Front& front, Block& x);

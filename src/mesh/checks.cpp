@@ -12,7 +12,8 @@ void check_indices(const Mesh& mesh) {
     if (mesh.triangles.empty()) throw InputError("the mesh has no triangles");
     const auto check = [&](const auto& vertices) {
         for (const int v : vertices)
-            if (v < 0 || v >= count(mesh.vertices)) throw InputError("the mesh refers to vertex ", v, ", which it does not have");
+            if (v < 0 || v >= count(mesh.vertices))
+                throw InputError("the mesh refers to vertex ", v, ", which it does not have");
     };
     for (const Triangle& triangle : mesh.triangles) check(triangle);
     for (const Boundary& boundary : mesh.boundaries)
@@ -21,13 +22,15 @@ void check_indices(const Mesh& mesh) {
 
 void check_areas(const Mesh& mesh) {
     for (const Point p : mesh.vertices)
-        if (!(std::abs(p.x) < 1e100 && std::abs(p.y) < 1e100)) throw InputError("the mesh has a vertex at ", p);
+        if (!(std::abs(p.x) < 1e100 && std::abs(p.y) < 1e100))
+            throw InputError("the mesh has a vertex at ", p);
     for (const Triangle& t : mesh.triangles) {
-        const double longest = std::max({edge_length(mesh, {t[0], t[1]}), edge_length(mesh, {t[1], t[2]}), edge_length(mesh, {t[2], t[0]})});
+        const double longest = std::max({edge_length(mesh, {t[0], t[1]}), edge_length(mesh, {t[1], t[2]}),
+                                         edge_length(mesh, {t[2], t[0]})});
         const double area = signed_area(mesh, t), negligible = 1e-13 * longest * longest;
         if (area <= negligible)
-            throw InputError("the triangle ", mesh.vertices[t[0]], ", ", mesh.vertices[t[1]], ", ", mesh.vertices[t[2]],
-                             area < -negligible ? " is clockwise" : " has zero area");
+            throw InputError("the triangle ", mesh.vertices[t[0]], ", ", mesh.vertices[t[1]], ", ",
+                             mesh.vertices[t[2]], area < -negligible ? " is clockwise" : " has zero area");
     }
 }
 
@@ -42,8 +45,10 @@ void check_connected(const Mesh& mesh, const Topology& topology) {
         pending.insert(pending.end(), topology.neighbours[t].begin(), topology.neighbours[t].end());
     }
     if (const auto apart = std::find(reached.begin(), reached.end(), false); apart != reached.end())
-        throw InputError("the mesh has disconnected pieces: no chain of triangles joins ", mesh.vertices[mesh.triangles[0][0]], " to ",
-                         mesh.vertices[mesh.triangles[apart - reached.begin()][0]], "; are there duplicate nodes to merge?");
+        throw InputError("the mesh has disconnected pieces: no chain of triangles joins ",
+                         mesh.vertices[mesh.triangles[0][0]], " to ",
+                         mesh.vertices[mesh.triangles[apart - reached.begin()][0]],
+                         "; are there duplicate nodes to merge?");
 }
 
 // The edge as its triangle runs along it.
@@ -90,12 +95,15 @@ void check_boundaries(const Mesh& mesh, const Topology& topology) {
     for (const Boundary& boundary : mesh.boundaries) {
         if (boundary.edges.empty()) throw InputError("boundary ", boundary.label(), " has no edges");
         for (const Edge& edge : boundary.edges)
-            if (const int e = topology.find(edge); e < 0 || !topology.on_boundary(e) || oriented(mesh, topology, e) != edge)
-                throw InputError("boundary ", boundary.label(), ": the edge from ", mesh.vertices[edge[0]], " to ",
-                                 mesh.vertices[edge[1]], " does not have the domain on its left alone");
+            if (const int e = topology.find(edge);
+                e < 0 || !topology.on_boundary(e) || oriented(mesh, topology, e) != edge)
+                throw InputError("boundary ", boundary.label(), ": the edge from ", mesh.vertices[edge[0]],
+                                 " to ", mesh.vertices[edge[1]],
+                                 " does not have the domain on its left alone");
     }
     if (const std::vector<Edge> untagged = untagged_edges(mesh, topology); !untagged.empty())
-        throw InputError("the edge from ", mesh.vertices[untagged[0][0]], " to ", mesh.vertices[untagged[0][1]], " belongs to no boundary");
+        throw InputError("the edge from ", mesh.vertices[untagged[0][0]], " to ",
+                         mesh.vertices[untagged[0][1]], " belongs to no boundary");
 }
 
 }  // namespace
@@ -124,14 +132,17 @@ Mesh tidy_mesh(Mesh mesh, std::vector<std::string>* notes) {
         std::vector<Edge> kept;
         int inside = 0;
         for (const Edge& edge : boundary.edges) {
-            if (const int e = topology.find(edge); e >= 0 && topology.on_boundary(e)) kept.push_back(oriented(mesh, topology, e));
-            else ++inside;
+            if (const int e = topology.find(edge); e >= 0 && topology.on_boundary(e))
+                kept.push_back(oriented(mesh, topology, e));
+            else
+                ++inside;
         }
         std::sort(kept.begin(), kept.end());
         kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
         boundary.edges = std::move(kept);
         if (inside > 0 && notes != nullptr)
-            notes->push_back(text("curve '", boundary.label(), "': ignoring ", counted(inside, "line"), " not on the boundary"));
+            notes->push_back(text("curve '", boundary.label(), "': ignoring ", counted(inside, "line"),
+                                  " not on the boundary"));
     }
     mesh.boundaries.push_back({"untagged", 0, untagged_edges(mesh, topology)});
     std::erase_if(mesh.boundaries, [](const Boundary& boundary) { return boundary.edges.empty(); });

@@ -28,7 +28,8 @@ Triangulation refined_triangulation(const Outline& outline, const Domain& domain
                 tags.push_back(count(sides));
                 successors.push_back(count(points));
             }
-            sides.push_back({{first, count(points)}, side.circle && side.circle->points > 0 && side.size < domain.size});
+            sides.push_back(
+                {{first, count(points)}, side.circle && side.circle->points > 0 && side.size < domain.size});
         }
         successors.back() = sides.back().ends[1] = start;
     }
@@ -39,7 +40,8 @@ Triangulation refined_triangulation(const Outline& outline, const Domain& domain
     std::vector<double> sizes(3, domain.size);
     for (const int i : Random(1).permutation(count(points))) {
         const auto near = vertex.lower_bound(i);
-        const Triangulation::Location where = mesh.locate(points[i], near == vertex.end() ? 0 : mesh.leaving(near->second)[0] / 3);
+        const Triangulation::Location where =
+            mesh.locate(points[i], near == vertex.end() ? 0 : mesh.leaving(near->second)[0] / 3);
         for (const int v : mesh.triangle(where.half_edge / 3))
             if (mesh.points[v] == points[i]) throw InputError("the outline touches itself at ", points[i]);
         vertex[i] = mesh.insert(points[i], where);
@@ -58,7 +60,8 @@ Triangulation refined_triangulation(const Outline& outline, const Domain& domain
 bool adopt_chord_points(const Triangulation& mesh, Outline& outline) {
     std::map<int, std::vector<Point>> on_side;
     for (int h = 0; h < 3 * mesh.triangles(); ++h)
-        if (mesh.segment(h) != Triangulation::none) on_side[mesh.segment(h)].push_back(mesh.points[mesh.from(h)]);
+        if (mesh.segment(h) != Triangulation::none)
+            on_side[mesh.segment(h)].push_back(mesh.points[mesh.from(h)]);
     bool changed = false;
     int tag = 0;
     for (std::vector<Side>& loop : outline) {
@@ -68,10 +71,12 @@ bool adopt_chord_points(const Triangulation& mesh, Outline& outline) {
             sides.push_back(side);
             if (!side.circle) continue;
             const Point start = side.points[0], centre = side.circle->centre;
-            std::sort(points.begin(), points.end(), [&](Point a, Point b) { return length(a - start) < length(b - start); });
+            std::sort(points.begin(), points.end(),
+                      [&](Point a, Point b) { return length(a - start) < length(b - start); });
             for (int i = 1; i < count(points); ++i) {
                 sides.push_back(side);
-                sides.back().points = {centre + (side.circle->radius / length(points[i] - centre)) * (points[i] - centre)};
+                sides.back().points = {centre + (side.circle->radius / length(points[i] - centre)) *
+                                                    (points[i] - centre)};
                 changed = true;
             }
         }

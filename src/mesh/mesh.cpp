@@ -20,13 +20,15 @@ std::vector<int> find_boundaries(const Mesh& mesh, std::string_view name) {
     }
     for (const std::vector<int>& found : matches)
         if (!found.empty()) return found;
-    throw InputError("the mesh has no boundary '", name, "' (it has ", join(labels), ")", suggestion(name, labels));
+    throw InputError("the mesh has no boundary '", name, "' (it has ", join(labels), ")",
+                     suggestion(name, labels));
 }
 
 Box bounding_box(const std::vector<Point>& points) {
     Box box{points.front(), points.front()};
     for (const Point p : points)
-        box = {{std::min(box.low.x, p.x), std::min(box.low.y, p.y)}, {std::max(box.high.x, p.x), std::max(box.high.y, p.y)}};
+        box = {{std::min(box.low.x, p.x), std::min(box.low.y, p.y)},
+               {std::max(box.high.x, p.x), std::max(box.high.y, p.y)}};
     return box;
 }
 
@@ -41,7 +43,9 @@ double signed_area(const Mesh& mesh, const Triangle& triangle) {
     return cross(mesh.vertices[triangle[1]] - a, mesh.vertices[triangle[2]] - a) / 2;
 }
 
-double edge_length(const Mesh& mesh, const Edge& edge) { return length(mesh.vertices[edge[1]] - mesh.vertices[edge[0]]); }
+double edge_length(const Mesh& mesh, const Edge& edge) {
+    return length(mesh.vertices[edge[1]] - mesh.vertices[edge[0]]);
+}
 
 MeshMeasures measure(const Mesh& mesh) {
     MeshMeasures m{.min_edge = std::numeric_limits<double>::infinity()};
@@ -49,7 +53,8 @@ MeshMeasures measure(const Mesh& mesh) {
         m.area += signed_area(mesh, triangle);
         for (int k = 0; k < 3; ++k) {
             const Point corner = mesh.vertices[triangle[k]];
-            const Vector a = mesh.vertices[triangle[next(k)]] - corner, b = mesh.vertices[triangle[previous(k)]] - corner;
+            const Vector a = mesh.vertices[triangle[next(k)]] - corner,
+                         b = mesh.vertices[triangle[previous(k)]] - corner;
             const double angle = std::atan2(cross(a, b), dot(a, b)) * 180 / std::numbers::pi;
             m.min_angle = std::min(m.min_angle, angle);
             m.max_angle = std::max(m.max_angle, angle);
@@ -65,8 +70,9 @@ std::string describe(const Mesh& mesh, const Boundary& boundary) {
     for (const Edge& edge : boundary.edges) total += edge_length(mesh, edge);
     const Box box = bounding_box(mesh, boundary.edges);
     const bool both = !boundary.name.empty() && boundary.number != 0;
-    return text(boundary.label(), both ? text(" (", boundary.number, ")") : "", ": ", counted(count(boundary.edges), "edge"),
-                ", length ", total, ", x ", box.low.x, " to ", box.high.x, ", y ", box.low.y, " to ", box.high.y);
+    return text(boundary.label(), both ? text(" (", boundary.number, ")") : "", ": ",
+                counted(count(boundary.edges), "edge"), ", length ", total, ", x ", box.low.x, " to ",
+                box.high.x, ", y ", box.low.y, " to ", box.high.y);
 }
 
 }  // namespace ensflow

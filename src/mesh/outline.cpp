@@ -10,7 +10,8 @@ namespace ensflow {
 namespace {
 
 void check_points(double points) {
-    if (!(points <= max_boundary_points)) throw InputError("the outline needs ", points, " points; the limit is ", max_boundary_points);
+    if (!(points <= max_boundary_points))
+        throw InputError("the outline needs ", points, " points; the limit is ", max_boundary_points);
 }
 
 void check_position(Point p) {
@@ -19,7 +20,8 @@ void check_position(Point p) {
 
 double area_of(const std::vector<Point>& corners) {
     double area = 0;
-    for (int k = 2; k < count(corners); ++k) area += cross(corners[k - 1] - corners[0], corners[k] - corners[0]) / 2;
+    for (int k = 2; k < count(corners); ++k)
+        area += cross(corners[k - 1] - corners[0], corners[k] - corners[0]) / 2;
     return area;
 }
 
@@ -40,16 +42,21 @@ bool encloses(const std::vector<Point>& corners, Point p) {
 }
 
 std::vector<Side> sides_of(const Circle& circle, double size, bool hole) {
-    if (!(circle.radius > 1e-30 && circle.radius < 1e30)) throw InputError("a circle needs a positive radius, not ", circle.radius);
+    if (!(circle.radius > 1e-30 && circle.radius < 1e30))
+        throw InputError("a circle needs a positive radius, not ", circle.radius);
     if (circle.points != 0 && circle.points < 3) throw InputError("a circle needs at least 3 points");
     check_position(circle.centre);
     const double turn = 2 * std::numbers::pi;
-    const double points = circle.points > 0 ? circle.points : std::max(32.0, 4 * std::ceil(turn * circle.radius / size / 4));
+    const double points =
+        circle.points > 0 ? circle.points : std::max(32.0, 4 * std::ceil(turn * circle.radius / size / 4));
     check_points(points);
     std::vector<Side> sides;
     for (int k = 0; k < static_cast<int>(points); ++k) {
         const double angle = (hole ? -turn : turn) * k / points;
-        sides.push_back({{circle.centre + circle.radius * Vector{std::cos(angle), std::sin(angle)}}, std::min(size, turn * circle.radius / points), circle.name, circle});
+        sides.push_back({{circle.centre + circle.radius * Vector{std::cos(angle), std::sin(angle)}},
+                         std::min(size, turn * circle.radius / points),
+                         circle.name,
+                         circle});
     }
     return sides;
 }
@@ -60,7 +67,8 @@ std::vector<Side> sides_of(Polygon polygon, double size, bool hole) {
     const int n = count(corners);
     if (n < 3) throw InputError("a polygon needs at least 3 corners");
     if (count(polygon.names) == 1) polygon.names.assign(n, std::string(polygon.names[0]));
-    if (count(polygon.names) != n) throw InputError("a polygon with ", n, " sides needs 1 or ", n, " names, not ", count(polygon.names));
+    if (count(polygon.names) != n)
+        throw InputError("a polygon with ", n, " sides needs 1 or ", n, " names, not ", count(polygon.names));
     if (!(polygon.size > 0)) throw InputError("a polygon's size must be positive");
     for (const Point p : corners) check_position(p);
     if ((area_of(corners) < 0) != hole) {
@@ -75,7 +83,8 @@ std::vector<Side> sides_of(Polygon polygon, double size, bool hole) {
         const double pieces = std::max(1.0, std::ceil(length(along) / std::min(size, polygon.size) - 1e-9));
         check_points(total += pieces);
         Side side{{}, std::min({size, polygon.size, 2 * length(along)}), polygon.names[k], std::nullopt};
-        for (int i = 0; i < static_cast<int>(pieces); ++i) side.points.push_back(corners[k] + (i / pieces) * along);
+        for (int i = 0; i < static_cast<int>(pieces); ++i)
+            side.points.push_back(corners[k] + (i / pieces) * along);
         sides.push_back(std::move(side));
     }
     return sides;
@@ -84,16 +93,20 @@ std::vector<Side> sides_of(Polygon polygon, double size, bool hole) {
 }  // namespace
 
 Outline outline_of(const Domain& domain) {
-    if (!(domain.size > 0 && std::isfinite(domain.size))) throw InputError("size must be positive, not ", domain.size);
-    if (!(domain.grading >= 0.01 && domain.grading <= 1)) throw InputError("grading must be from 0.01 to 1, not ", domain.grading);
-    if (!(domain.min_angle >= 0 && domain.min_angle <= 30)) throw InputError("min_angle must be from 0 to 30, not ", domain.min_angle);
+    if (!(domain.size > 0 && std::isfinite(domain.size)))
+        throw InputError("size must be positive, not ", domain.size);
+    if (!(domain.grading >= 0.01 && domain.grading <= 1))
+        throw InputError("grading must be from 0.01 to 1, not ", domain.grading);
+    if (!(domain.min_angle >= 0 && domain.min_angle <= 30))
+        throw InputError("min_angle must be from 0 to 30, not ", domain.min_angle);
 
     Outline outline;
     std::vector<std::vector<Point>> corners;
     double area = 0, points = 0;
     for (int l = 0; l <= count(domain.holes); ++l) {
         const Loop& loop = l == 0 ? domain.outline : domain.holes[l - 1];
-        outline.push_back(std::visit([&](const auto& shape) { return sides_of(shape, domain.size, l > 0); }, loop));
+        outline.push_back(
+            std::visit([&](const auto& shape) { return sides_of(shape, domain.size, l > 0); }, loop));
         corners.push_back(corners_of(outline.back()));
         area += area_of(corners.back());
         for (const Side& side : outline.back()) check_points(points += count(side.points));
@@ -101,10 +114,13 @@ Outline outline_of(const Domain& domain) {
     for (int hole = 1; hole < count(corners); ++hole)
         for (int other = 0; other < count(corners); ++other)
             if (other != hole && encloses(corners[other], corners[hole][0]) != (other == 0))
-                throw InputError("the hole at ", corners[hole][0], other == 0 ? " is not inside the outline" : " overlaps another hole");
+                throw InputError("the hole at ", corners[hole][0],
+                                 other == 0 ? " is not inside the outline" : " overlaps another hole");
 
     const double triangles = 2.3 * area / (domain.size * domain.size) + 3 * points / domain.grading;
-    if (triangles > max_triangles) throw InputError("the mesh would have about ", significant(triangles, 2), " triangles; the limit is ", max_triangles);
+    if (triangles > max_triangles)
+        throw InputError("the mesh would have about ", significant(triangles, 2), " triangles; the limit is ",
+                         max_triangles);
     require_memory(300 * triangles, "the mesh is too fine");
     return outline;
 }

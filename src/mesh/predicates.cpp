@@ -79,7 +79,8 @@ int orientation(Point a, Point b, Point c) {
 int in_circle(Point a, Point b, Point c, Point d) {
     const Vector p = a - d, q = b - d, r = c - d;
     const double value = lifted_determinant(p, q, r);
-    const double size = dot(p, p) * size_of_products(q, r) + dot(q, q) * size_of_products(r, p) + dot(r, r) * size_of_products(p, q);
+    const double size = dot(p, p) * size_of_products(q, r) + dot(q, q) * size_of_products(r, p) +
+                        dot(r, r) * size_of_products(p, q);
     if (std::abs(value) > doubt * size) return value > 0 ? 1 : -1;
     return lifted_determinant(exact_difference(a, d), exact_difference(b, d), exact_difference(c, d)).sign();
 }

@@ -6,7 +6,7 @@
 
 namespace ensflow {
 
-int orientation(Point a, Point b, Point c);        // 1 if counterclockwise, -1 if clockwise, 0 on a line
+int orientation(Point a, Point b, Point c);         // 1 if counterclockwise, -1 if clockwise, 0 on a line
 int in_circle(Point a, Point b, Point c, Point d);  // 1 if d is inside the circle of counterclockwise a, b, c
 
 }  // namespace ensflow

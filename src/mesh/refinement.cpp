@@ -21,7 +21,8 @@ constexpr double radius_per_size = 0.75;
 
 Point circumcentre(Point a, Point b, Point c) {
     const Vector p = b - a, q = c - a;
-    return a + (0.5 / cross(p, q)) * Vector{q.y * dot(p, p) - p.y * dot(q, q), p.x * dot(q, q) - q.x * dot(p, p)};
+    return a +
+           (0.5 / cross(p, q)) * Vector{q.y * dot(p, p) - p.y * dot(q, q), p.x * dot(q, q) - q.x * dot(p, p)};
 }
 
 // Does p see the segment a-b under more than 120°?
@@ -35,8 +36,13 @@ double quality(Point a, Point b, Point c) {
 
 class Refiner {
   public:
-    Refiner(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides, const Domain& domain)
-        : mesh_(mesh), sizes_(std::move(sizes)), sides_(sides), domain_(domain), least_sine_(std::sin(domain.min_angle * std::numbers::pi / 180)) {}
+    Refiner(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides,
+            const Domain& domain)
+        : mesh_(mesh),
+          sizes_(std::move(sizes)),
+          sides_(sides),
+          domain_(domain),
+          least_sine_(std::sin(domain.min_angle * std::numbers::pi / 180)) {}
 
     void run() {
         for (int t = 0; t < mesh_.triangles(); ++t) pending_.emplace_back(t, mesh_.triangle(t));
@@ -51,10 +57,13 @@ class Refiner {
 
     void improve(int t) {
         for (int h = 3 * t; h < 3 * t + 3; ++h)
-            if (mesh_.segment(h) != none && crowds(point(mesh_.apex(h)), point(mesh_.from(h)), point(mesh_.to(h)))) return split(h);
+            if (mesh_.segment(h) != none &&
+                crowds(point(mesh_.apex(h)), point(mesh_.from(h)), point(mesh_.to(h))))
+                return split(h);
         const auto [a, b, c] = mesh_.triangle(t);
         const Point centre = circumcentre(point(a), point(b), point(c));
-        const bool large = length(centre - point(a)) > radius_per_size * (sizes_[a] + sizes_[b] + sizes_[c]) / 3;
+        const bool large =
+            length(centre - point(a)) > radius_per_size * (sizes_[a] + sizes_[b] + sizes_[c]) / 3;
         const bool thin = quality(point(a), point(b), point(c)) < least_sine_ && !spans_sharp_corner(t);
         if (!large && !thin) return;
 
@@ -72,7 +81,8 @@ class Refiner {
         for (std::size_t i = 0; i < cavity_.size(); ++i) {
             const int h = cavity_[i], g = mesh_.twin(h);
             if (g == none && crowds(p, point(mesh_.from(h)), point(mesh_.to(h)))) return h;
-            if (g != none && mesh_.circle_contains(g, p)) cavity_.insert(cavity_.end(), {Triangulation::after(g), Triangulation::before(g)});
+            if (g != none && mesh_.circle_contains(g, p))
+                cavity_.insert(cavity_.end(), {Triangulation::after(g), Triangulation::before(g)});
         }
         return none;
     }
@@ -83,15 +93,18 @@ class Refiner {
         const bool starts_at_corner = mesh_.from(h) == side[0], ends_at_corner = mesh_.to(h) == side[1];
         if (ends_at_corner) std::swap(a, b);
         const double span = length(b - a);
-        const double distance = starts_at_corner == ends_at_corner ? span / 2 : std::ldexp(1.0, std::ilogb(span / 1.5));
+        const double distance =
+            starts_at_corner == ends_at_corner ? span / 2 : std::ldexp(1.0, std::ilogb(span / 1.5));
         const Point p = a + (distance / span) * (b - a), apex = point(mesh_.apex(h));
-        if (span < 1e-10 * length(p) || orientation(point(mesh_.from(h)), p, apex) <= 0 || orientation(p, point(mesh_.to(h)), apex) <= 0)
+        if (span < 1e-10 * length(p) || orientation(point(mesh_.from(h)), p, apex) <= 0 ||
+            orientation(p, point(mesh_.to(h)), apex) <= 0)
             throw InputError("the outline has a gap or a corner too narrow to mesh near ", p);
         added(mesh_.split_edge(h, p));
     }
 
     void added(int vertex) {
-        if (mesh_.triangles() > max_triangles) throw InputError("the mesh needs more than the limit of ", max_triangles, " triangles");
+        if (mesh_.triangles() > max_triangles)
+            throw InputError("the mesh needs more than the limit of ", max_triangles, " triangles");
         double size = domain_.size;
         for (const int h : mesh_.leaving(vertex)) {
             for (const int other : {mesh_.to(h), mesh_.apex(h)})
@@ -111,13 +124,16 @@ class Refiner {
     // Does the shortest edge join two sides that meet at under 60°, equally far from where they meet?
     bool spans_sharp_corner(int t) const {
         const auto span = [&](int h) { return length(point(mesh_.to(h)) - point(mesh_.from(h))); };
-        const int h = std::min({3 * t, 3 * t + 1, 3 * t + 2}, [&](int g, int k) { return span(g) < span(k); });
+        const int h =
+            std::min({3 * t, 3 * t + 1, 3 * t + 2}, [&](int g, int k) { return span(g) < span(k); });
         const int first = side_after(mesh_.from(h)), second = side_after(mesh_.to(h));
         if (first == none || second == none) return false;
         for (const auto& [in, out] : {Edge{first, second}, Edge{second, first}}) {
             if (sides_[in].ends[1] != sides_[out].ends[0]) continue;
-            const Vector p = point(mesh_.from(h)) - point(sides_[in].ends[1]), q = point(mesh_.to(h)) - point(sides_[in].ends[1]);
-            if (std::abs(length(p) - length(q)) < 1e-3 * length(p) && dot(p, q) > 0.5 * length(p) * length(q)) return true;
+            const Vector p = point(mesh_.from(h)) - point(sides_[in].ends[1]),
+                         q = point(mesh_.to(h)) - point(sides_[in].ends[1]);
+            if (std::abs(length(p) - length(q)) < 1e-3 * length(p) && dot(p, q) > 0.5 * length(p) * length(q))
+                return true;
         }
         return false;
     }
@@ -133,7 +149,8 @@ class Refiner {
 
 }  // namespace
 
-void refine(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides, const Domain& domain) {
+void refine(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides,
+            const Domain& domain) {
     Refiner(mesh, std::move(sizes), sides, domain).run();
 }
 
@@ -141,10 +158,12 @@ void smooth(Triangulation& mesh) {
     for (int sweep = 0; sweep < 3; ++sweep) {
         for (int v = 3; v < count(mesh.points); ++v) {
             const std::vector<int> spokes = mesh.leaving(v);
-            if (std::any_of(spokes.begin(), spokes.end(), [&](int h) { return mesh.segment(h) != none; })) continue;
+            if (std::any_of(spokes.begin(), spokes.end(), [&](int h) { return mesh.segment(h) != none; }))
+                continue;
             const auto worst_at = [&](Point p) {
                 double worst = 1;
-                for (const int h : spokes) worst = std::min(worst, quality(p, mesh.points[mesh.to(h)], mesh.points[mesh.apex(h)]));
+                for (const int h : spokes)
+                    worst = std::min(worst, quality(p, mesh.points[mesh.to(h)], mesh.points[mesh.apex(h)]));
                 return worst;
             };
             Point middle{0, 0};

@@ -13,7 +13,8 @@ struct StraightSide {
 };
 
 // `sizes` holds the wanted edge length at each vertex.
-void refine(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides, const Domain& domain);
+void refine(Triangulation& mesh, std::vector<double> sizes, const std::vector<StraightSide>& sides,
+            const Domain& domain);
 
 // Moves interior vertices towards the middle of their neighbours wherever that improves the worst angle.
 void smooth(Triangulation& mesh);

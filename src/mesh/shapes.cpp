@@ -9,7 +9,8 @@ namespace ensflow {
 namespace {
 
 void check_size(double triangles) {
-    if (triangles > max_triangles) throw InputError("the mesh would have ", triangles, " triangles; the limit is ", max_triangles);
+    if (triangles > max_triangles)
+        throw InputError("the mesh would have ", triangles, " triangles; the limit is ", max_triangles);
     require_memory(150 * triangles, "the mesh is too fine");
 }
 
@@ -17,8 +18,10 @@ void check_size(double triangles) {
 
 Mesh rectangle(int cells_x, int cells_y, Box box, double stretch) {
     if (cells_x < 1 || cells_y < 1) throw InputError("a rectangle needs at least one cell each way");
-    if (!(box.low.x < box.high.x && box.low.y < box.high.y)) throw InputError("a rectangle's ranges must go from low to high");
-    if (!(stretch >= 0 && stretch < 1)) throw InputError("stretch must be at least 0 and below 1, not ", stretch);
+    if (!(box.low.x < box.high.x && box.low.y < box.high.y))
+        throw InputError("a rectangle's ranges must go from low to high");
+    if (!(stretch >= 0 && stretch < 1))
+        throw InputError("stretch must be at least 0 and below 1, not ", stretch);
     check_size(2.0 * cells_x * cells_y);
     const auto place = [&](int i, int cells, double low, double high) {
         const double s = static_cast<double>(i) / cells, turn = 2 * std::numbers::pi;
@@ -29,7 +32,8 @@ Mesh rectangle(int cells_x, int cells_y, Box box, double stretch) {
     Mesh mesh{{}, {}, {{"bottom", 1, {}}, {"right", 2, {}}, {"top", 3, {}}, {"left", 4, {}}}};
     for (int j = 0; j <= cells_y; ++j)
         for (int i = 0; i <= cells_x; ++i)
-            mesh.vertices.push_back({place(i, cells_x, box.low.x, box.high.x), place(j, cells_y, box.low.y, box.high.y)});
+            mesh.vertices.push_back(
+                {place(i, cells_x, box.low.x, box.high.x), place(j, cells_y, box.low.y, box.high.y)});
     for (int j = 0; j < cells_y; ++j) {
         for (int i = 0; i < cells_x; ++i) {
             mesh.triangles.push_back({at(i, j), at(i + 1, j), at(i + 1, j + 1)});
@@ -53,10 +57,11 @@ Domain offset_cylinders(int outer_points, int inner_points) {
 }
 
 Domain channel_cylinder(int cylinder_points) {
-    return {.outline = Polygon{{{0, 0.41}, {0, 0}, {2.2, 0}, {2.2, 0.41}}, {"inlet", "walls", "outlet", "walls"}},
-            .holes = {Circle{{0.2, 0.2}, 0.05, "cylinder", cylinder_points}},
-            .size = 0.025,
-            .grading = 0.15};
+    return {
+        .outline = Polygon{{{0, 0.41}, {0, 0}, {2.2, 0}, {2.2, 0.41}}, {"inlet", "walls", "outlet", "walls"}},
+        .holes = {Circle{{0.2, 0.2}, 0.05, "cylinder", cylinder_points}},
+        .size = 0.025,
+        .grading = 0.15};
 }
 
 Mesh split(const Mesh& mesh, int parts) {
@@ -66,7 +71,8 @@ Mesh split(const Mesh& mesh, int parts) {
     Mesh fine{mesh.vertices, {}, mesh.boundaries};
     for (const auto& [a, b] : topology.edges)
         for (int i = 1; i < parts; ++i)
-            fine.vertices.push_back(mesh.vertices[a] + (static_cast<double>(i) / parts) * (mesh.vertices[b] - mesh.vertices[a]));
+            fine.vertices.push_back(mesh.vertices[a] +
+                                    (static_cast<double>(i) / parts) * (mesh.vertices[b] - mesh.vertices[a]));
     // The vertex i parts of the way from a to b.
     const auto along = [&](int a, int b, int i) {
         if (i == 0 || i == parts) return i == 0 ? a : b;

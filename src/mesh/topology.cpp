@@ -20,7 +20,8 @@ Topology find_topology(const Mesh& mesh) {
     std::vector<std::pair<Edge, int>> sides;  // with 3 × triangle + k
     sides.reserve(3 * mesh.triangles.size());
     for (const Triangle& triangle : mesh.triangles)
-        for (int k = 0; k < 3; ++k) sides.emplace_back(ascending({triangle[k], triangle[next(k)]}), count(sides));
+        for (int k = 0; k < 3; ++k)
+            sides.emplace_back(ascending({triangle[k], triangle[next(k)]}), count(sides));
     std::sort(sides.begin(), sides.end());
 
     Topology topology;
@@ -34,8 +35,11 @@ Topology find_topology(const Mesh& mesh) {
         } else {
             const Topology::Side other = topology.side_on.back();
             const Point a = mesh.vertices[edge[0]], b = mesh.vertices[edge[1]];
-            if (topology.neighbours[other.triangle][other.k] >= 0 || mesh.triangles[t][k] == mesh.triangles[other.triangle][other.k])
-                throw InputError("the mesh is non-manifold: triangles overlap, or more than two meet, at the edge from ", a, " to ", b);
+            if (topology.neighbours[other.triangle][other.k] >= 0 ||
+                mesh.triangles[t][k] == mesh.triangles[other.triangle][other.k])
+                throw InputError(
+                    "the mesh is non-manifold: triangles overlap, or more than two meet, at the edge from ",
+                    a, " to ", b);
             topology.neighbours[other.triangle][other.k] = t;
             topology.neighbours[t][k] = other.triangle;
         }

@@ -60,7 +60,9 @@ Triangulation::Location Triangulation::locate(Point p, int t) const {
             const Point a = points[from(h)], b = points[to(h)];
             const int side = orientation(a, b, p);
             if (side == 0) on = h;
-            if (side < 0 && (exit == none || (orientation(start, p, a) <= 0 && orientation(start, p, b) >= 0))) exit = h;
+            if (side < 0 &&
+                (exit == none || (orientation(start, p, a) <= 0 && orientation(start, p, b) >= 0)))
+                exit = h;
         }
         if (exit == none) return {on == none ? 3 * t : on, on != none, on != none && segment(on) != none};
         if (segment(exit) != none) return {exit, false, true};
@@ -70,7 +72,8 @@ Triangulation::Location Triangulation::locate(Point p, int t) const {
 
 // Joins a new vertex at p to the chain of half-edges `rim`, which ends at the vertex `last`. If the chain
 // is open, its first and last spokes are the halves of the segment `open_segment`.
-int Triangulation::fan(Point p, const std::vector<Half>& rim, std::vector<int> reused, int last, int open_segment) {
+int Triangulation::fan(Point p, const std::vector<Half>& rim, std::vector<int> reused, int last,
+                       int open_segment) {
     const int centre = count(points), size = count(rim);
     const bool closed = last == rim[0].from;
     points.push_back(p);
@@ -97,7 +100,8 @@ int Triangulation::insert(Point p, Location where) {
 int Triangulation::split_edge(int h, Point p) {
     const int g = twin(h);
     if (g == none) return fan(p, {halves_[after(h)], halves_[before(h)]}, {h / 3}, from(h), segment(h));
-    return fan(p, {halves_[after(h)], halves_[before(h)], halves_[after(g)], halves_[before(g)]}, {h / 3, g / 3}, to(h), none);
+    return fan(p, {halves_[after(h)], halves_[before(h)], halves_[after(g)], halves_[before(g)]},
+               {h / 3, g / 3}, to(h), none);
 }
 
 bool Triangulation::can_flip(int h) const {
@@ -108,7 +112,8 @@ bool Triangulation::can_flip(int h) const {
 // Afterwards the triangles are (a, d, c) and (d, b, c), in the places of the old ones.
 void Triangulation::flip(int h) {
     const int g = twin(h), first = h / 3, second = g / 3;
-    const Half bc = halves_[after(h)], ca = halves_[before(h)], ad = halves_[after(g)], db = halves_[before(g)];
+    const Half bc = halves_[after(h)], ca = halves_[before(h)], ad = halves_[after(g)],
+               db = halves_[before(g)];
     set_triangle(first, {ad, {db.from, 3 * second + 2, none}, ca});
     set_triangle(second, {db, bc, {ca.from, 3 * first + 1, none}});
 }
@@ -135,7 +140,8 @@ std::vector<Edge> Triangulation::edges_across(int a, int b) const {
     int h = none;  // always crosses from the right of a-b to its left
     for (const int spoke : leaving(a)) {
         if (to(spoke) == b) return {};
-        if (side(to(spoke)) == 0 && dot(points[to(spoke)] - points[a], points[b] - points[a]) > 0) throw touches(to(spoke));
+        if (side(to(spoke)) == 0 && dot(points[to(spoke)] - points[a], points[b] - points[a]) > 0)
+            throw touches(to(spoke));
         if (side(to(spoke)) < 0 && side(apex(spoke)) > 0) h = after(spoke);
     }
     for (std::vector<Edge> crossed;;) {
@@ -157,7 +163,9 @@ void Triangulation::add_segment(int a, int b, int tag) {
             edge = {apex(h), apex(twin(h))};
             flip(h);
         }
-        if (orientation(points[a], points[b], points[edge[0]]) * orientation(points[a], points[b], points[edge[1]]) < 0)
+        if (orientation(points[a], points[b], points[edge[0]]) *
+                orientation(points[a], points[b], points[edge[1]]) <
+            0)
             crossed.push_back(edge);
     }
     const int h = find(a, b);
@@ -184,7 +192,8 @@ void Triangulation::remove_outside() {
     for (int h = 0; h < count(halves_); ++h) {
         if (inside[h / 3] == 0) continue;
         one_leaving_[from(h)] = count(kept);
-        kept.push_back({from(h), segment(h) == none ? 3 * number[twin(h) / 3] + twin(h) % 3 : none, segment(h)});
+        kept.push_back(
+            {from(h), segment(h) == none ? 3 * number[twin(h) / 3] + twin(h) % 3 : none, segment(h)});
     }
     halves_ = std::move(kept);
 }

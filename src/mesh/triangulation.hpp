@@ -48,7 +48,7 @@ class Triangulation {
     int split_edge(int h, Point p);
 
     void add_segment(int a, int b, int tag);  // throws InputError if it meets a segment or a vertex
-    void remove_outside();  // and the holes; the segments must form closed loops
+    void remove_outside();                    // and the holes; the segments must form closed loops
     void restore_delaunay();                  // after points were moved
 
     std::vector<Point> points;

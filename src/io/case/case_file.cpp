@@ -13,10 +13,13 @@ namespace ensflow {
 namespace {
 
 void check_section_names(const Ini& ini) {
-    const std::vector<std::string> known = {"mesh", "members", "define", "time", "initial", "force", "boundary", "exact", "output", "solver"};
+    const std::vector<std::string> known = {"mesh",  "members",  "define", "time",   "initial",
+                                            "force", "boundary", "exact",  "output", "solver"};
     for (const Section& section : ini.sections)
-        if (std::find(known.begin(), known.end(), section.name) == known.end() || (section.name != "boundary" && !section.argument.empty()))
-            throw InputError(section.where, ": unknown section [", excerpt(section.title()), "]", suggestion(section.name, known));
+        if (std::find(known.begin(), known.end(), section.name) == known.end() ||
+            (section.name != "boundary" && !section.argument.empty()))
+            throw InputError(section.where, ": unknown section [", excerpt(section.title()), "]",
+                             suggestion(section.name, known));
 }
 
 void read_definitions(const Section& section, Values& values) {
@@ -32,11 +35,18 @@ void warn_of_unused_parameters(Case& c) {
     std::string all_values = " ";
     for (const Section& section : c.ini.sections)
         for (const Entry& entry : section.entries) all_values += lower_case(entry.value) + " ";
-    std::replace_if(all_values.begin(), all_values.end(), [](char k) { return std::string_view("+-*/^(),;<>=!&|?:\t").find(k) != std::string_view::npos; }, ' ');
+    std::replace_if(
+        all_values.begin(), all_values.end(),
+        [](char k) { return std::string_view("+-*/^(),;<>=!&|?:\t").find(k) != std::string_view::npos; },
+        ' ');
     for (const Entry& entry : c.ini.section("members").entries) {
-        if (c.members.find(entry.name) == nullptr || entry.name == "nu" || entry.name == "weight" || all_values.find(" " + entry.name + " ") != std::string::npos) continue;
-        c.warnings.push_back(text(entry.where, ": no expression uses the parameter '", entry.name, "'",
-                                  entry.name.size() > 2 ? suggestion(entry.name, {"count", "seed", "sampling", "weight", "file"}) : ""));
+        if (c.members.find(entry.name) == nullptr || entry.name == "nu" || entry.name == "weight" ||
+            all_values.find(" " + entry.name + " ") != std::string::npos)
+            continue;
+        c.warnings.push_back(text(
+            entry.where, ": no expression uses the parameter '", entry.name, "'",
+            entry.name.size() > 2 ? suggestion(entry.name, {"count", "seed", "sampling", "weight", "file"})
+                                  : ""));
     }
 }
 
@@ -48,7 +58,9 @@ Ini read_ini(const Path& file, const std::vector<std::string>& overrides) {
     return ini;
 }
 
-Case read_case(const Path& file, const std::vector<std::string>& overrides) { return make_case(read_ini(file, overrides)); }
+Case read_case(const Path& file, const std::vector<std::string>& overrides) {
+    return make_case(read_ini(file, overrides));
+}
 
 Mesh make_case_mesh(const Ini& ini, std::vector<std::string>& notes) {
     check_section_names(ini);
@@ -86,10 +98,14 @@ Group parse_member_list(const Entry& entry, int members) {
         if (item == "none") continue;
         const std::size_t dash = item.find('-');
         const std::optional<double> first = item == "all" ? 1 : parse_number(trim(item.substr(0, dash)));
-        const std::optional<double> last = item == "all" ? members : parse_number(trim(item.substr(dash + 1)));
-        if (!first || !last || *first < 1 || *last > members || *first > *last || *first != std::floor(*first) || *last != std::floor(*last))
-            throw entry.error("'", excerpt(item), "' is not all, none, or a member or range within 1-", members);
-        for (int member = static_cast<int>(*first); member <= static_cast<int>(*last); ++member) chosen.insert(member - 1);
+        const std::optional<double> last =
+            item == "all" ? members : parse_number(trim(item.substr(dash + 1)));
+        if (!first || !last || *first < 1 || *last > members || *first > *last ||
+            *first != std::floor(*first) || *last != std::floor(*last))
+            throw entry.error("'", excerpt(item), "' is not all, none, or a member or range within 1-",
+                              members);
+        for (int member = static_cast<int>(*first); member <= static_cast<int>(*last); ++member)
+            chosen.insert(member - 1);
     }
     return {chosen.begin(), chosen.end()};
 }

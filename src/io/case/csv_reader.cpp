@@ -30,7 +30,8 @@ std::vector<CsvRow> parse_csv(std::string_view text, char separator, int max_row
     for (int line = 1; !text.empty() && count(rows) < max_rows;) {
         const std::string_view start = text;
         CsvRow row{line, {}};
-        if (text.starts_with("# ") || text.starts_with("#\n")) text.remove_prefix(std::min(text.size() - 1, text.find('\n')) + 1);
+        if (text.starts_with("# ") || text.starts_with("#\n"))
+            text.remove_prefix(std::min(text.size() - 1, text.find('\n')) + 1);
         else
             for (bool more = true; more;) {
                 row.cells.push_back(take_cell(text, separator, row.open_quote));

@@ -15,9 +15,15 @@ int arity(const Node& node) { return node.operation == nullptr ? 0 : node.operat
 
 }  // namespace
 
-Evaluator::Evaluator(const Expressions& graph, std::span<const Expressions::Id> results, const std::vector<Point>& points)
-    : ids_(graph.needed_for(results)), kept_(ids_.size()), points_(count(points)), chunk_(std::clamp(std::min(points_, 100'000 / count(ids_)), 1, 256)) {
-    const auto step_of = [&](Expressions::Id id) { return static_cast<int>(std::lower_bound(ids_.begin(), ids_.end(), id) - ids_.begin()); };
+Evaluator::Evaluator(const Expressions& graph, std::span<const Expressions::Id> results,
+                     const std::vector<Point>& points)
+    : ids_(graph.needed_for(results)),
+      kept_(ids_.size()),
+      points_(count(points)),
+      chunk_(std::clamp(std::min(points_, 100'000 / count(ids_)), 1, 256)) {
+    const auto step_of = [&](Expressions::Id id) {
+        return static_cast<int>(std::lower_bound(ids_.begin(), ids_.end(), id) - ids_.begin());
+    };
     for (const Expressions::Id id : ids_)
         for (int& operand : steps_.emplace_back(graph[id]).operands) operand = step_of(operand);
     for (const Expressions::Id id : results) results_.push_back(step_of(id));
@@ -32,7 +38,8 @@ void Evaluator::run(int step, int size, const std::vector<const double*>& values
 void Evaluator::keep_static_values(const std::vector<Point>& points) {
     std::vector<int> wanted = results_;
     for (const Node& node : steps_)
-        if (!is_static(node)) wanted.insert(wanted.end(), node.operands.begin(), node.operands.begin() + arity(node));
+        if (!is_static(node))
+            wanted.insert(wanted.end(), node.operands.begin(), node.operands.begin() + arity(node));
     std::erase_if(wanted, [&](int step) { return !is_static(steps_[step]); });
     require_memory(8.0 * count(wanted) * points_, "an expression is too long for this mesh");
     for (const int step : wanted) kept_[step].resize(points_);
@@ -42,17 +49,22 @@ void Evaluator::keep_static_values(const std::vector<Point>& points) {
     for (int first = 0; first < points_; first += chunk_) {
         const int size = std::min(chunk_, points_ - first);
         for (int s = 0; s < count(steps_); ++s) {
-            double* result = kept_[s].empty() ? &scratch[static_cast<std::size_t>(s) * chunk_] : &kept_[s][first];
+            double* result =
+                kept_[s].empty() ? &scratch[static_cast<std::size_t>(s) * chunk_] : &kept_[s][first];
             values[s] = result;
-            if (steps_[s].depends == 0) std::fill_n(result, size, steps_[s].value);
-            else if (is_static(steps_[s]) && arity(steps_[s]) > 0) run(s, size, values, result);
+            if (steps_[s].depends == 0)
+                std::fill_n(result, size, steps_[s].value);
+            else if (is_static(steps_[s]) && arity(steps_[s]) > 0)
+                run(s, size, values, result);
             else if (is_static(steps_[s]))
-                for (int i = 0; i < size; ++i) result[i] = ids_[s] == Expressions::x ? points[first + i].x : points[first + i].y;
+                for (int i = 0; i < size; ++i)
+                    result[i] = ids_[s] == Expressions::x ? points[first + i].x : points[first + i].y;
         }
     }
 }
 
-void Evaluator::evaluate(double t, const std::function<double(int)>& parameter, const Receiver& receive) const {
+void Evaluator::evaluate(double t, const std::function<double(int)>& parameter,
+                         const Receiver& receive) const {
     std::vector<double> scratch(steps_.size() * chunk_);
     std::vector<const double*> values(steps_.size()), results(results_.size());
     const auto room = [&](int step) { return &scratch[static_cast<std::size_t>(step) * chunk_]; };
@@ -68,8 +80,10 @@ void Evaluator::evaluate(double t, const std::function<double(int)>& parameter, 
     for (int first = 0; first < points_; first += chunk_) {
         const int size = std::min(chunk_, points_ - first);
         for (int s = 0; s < count(steps_); ++s) {
-            if (!kept_[s].empty()) values[s] = &kept_[s][first];
-            else if (!is_uniform(steps_[s]) && !is_static(steps_[s])) run(s, size, values, room(s));
+            if (!kept_[s].empty())
+                values[s] = &kept_[s][first];
+            else if (!is_uniform(steps_[s]) && !is_static(steps_[s]))
+                run(s, size, values, room(s));
         }
         for (int r = 0; r < count(results_); ++r) results[r] = values[results_[r]];
         receive(first, size, results);

@@ -11,13 +11,15 @@ namespace ensflow {
 
 class Evaluator {
   public:
-    Evaluator(const Expressions& graph, std::span<const Expressions::Id> results, const std::vector<Point>& points);
+    Evaluator(const Expressions& graph, std::span<const Expressions::Id> results,
+              const std::vector<Point>& points);
 
     // Receives the values of the results at the points first..first+size-1, an array for each result.
     using Receiver = std::function<void(int first, int size, std::span<const double* const> results)>;
 
     // `parameter` gives the member's value in a column.
-    void evaluate(double t, const std::function<double(int column)>& parameter, const Receiver& receive) const;
+    void evaluate(double t, const std::function<double(int column)>& parameter,
+                  const Receiver& receive) const;
 
   private:
     void keep_static_values(const std::vector<Point>& points);

@@ -13,7 +13,8 @@ namespace {
 
 using Id = Expressions::Id;
 
-constexpr std::array<std::array<std::string_view, 6>, 5> binary_levels = {{{"||"}, {"&&"}, {"<=", ">=", "==", "!=", "<", ">"}, {"+", "-"}, {"*", "/"}}};
+constexpr std::array<std::array<std::string_view, 6>, 5> binary_levels = {
+    {{"||"}, {"&&"}, {"<=", ">=", "==", "!=", "<", ">"}, {"+", "-"}, {"*", "/"}}};
 constexpr int comparisons = 2;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -21,7 +22,8 @@ bool is_letter(char c) { return (c >= 'a' && c <= 'z') || c == '_' || static_cas
 
 class Parser {
   public:
-    Parser(std::string_view source, const Expressions::Names& names, Expressions& graph) : source_(source), names_(names), graph_(graph) {}
+    Parser(std::string_view source, const Expressions::Names& names, Expressions& graph)
+        : source_(source), names_(names), graph_(graph) {}
 
     Id whole() {
         const Id id = conditional();
@@ -33,7 +35,8 @@ class Parser {
   private:
     InputError error(std::string_view what) const {
         const std::string_view rest = source_.substr(position_);
-        return InputError(what, rest.empty() ? text(" at the end of '", excerpt(source_), "'") : text(" at '", excerpt(rest), "'"));
+        return InputError(what, rest.empty() ? text(" at the end of '", excerpt(source_), "'")
+                                             : text(" at '", excerpt(rest), "'"));
     }
 
     char at(std::size_t position) const { return position < source_.size() ? source_[position] : '\0'; }
@@ -55,7 +58,8 @@ class Parser {
     }
 
     Id nested(Id (Parser::*rule)()) {
-        if (++depth_ > max_expression_depth) throw InputError("the expression is nested deeper than the limit of ", max_expression_depth);
+        if (++depth_ > max_expression_depth)
+            throw InputError("the expression is nested deeper than the limit of ", max_expression_depth);
         const Id id = (this->*rule)();
         --depth_;
         return id;
@@ -73,9 +77,11 @@ class Parser {
         if (level == count(binary_levels)) return unary();
         Id left = binary(level + 1);
         for (bool first = true;; first = false) {
-            const auto* const symbol = std::find_if(binary_levels[level].begin(), binary_levels[level].end(), [&](std::string_view s) { return take(s); });
+            const auto* const symbol = std::find_if(binary_levels[level].begin(), binary_levels[level].end(),
+                                                    [&](std::string_view s) { return take(s); });
             if (symbol == binary_levels[level].end()) return left;
-            if (level == comparisons && !first) throw error("comparisons do not chain: write a < x && x < b,");
+            if (level == comparisons && !first)
+                throw error("comparisons do not chain: write a < x && x < b,");
             left = graph_.apply(*symbol, {left, binary(level + 1)});
         }
     }
@@ -117,7 +123,8 @@ class Parser {
         std::vector<std::string> known;
         known.reserve(names_.size());
         for (const auto& [other, id] : names_) known.push_back(other);
-        throw InputError("unknown name '", excerpt(word), "' (a name must be defined before its use)", suggestion(word, known));
+        throw InputError("unknown name '", excerpt(word), "' (a name must be defined before its use)",
+                         suggestion(word, known));
     }
 
     Id call(std::string_view word) {
@@ -126,15 +133,19 @@ class Parser {
             std::vector<std::string> known;
             for (const Operation& other : operations())
                 if (is_letter(other.name[0])) known.emplace_back(other.name);
-            throw InputError("unknown function '", excerpt(word), "'", names_.contains(word) ? "; a product needs *" : suggestion(word, known));
+            throw InputError("unknown function '", excerpt(word), "'",
+                             names_.contains(word) ? "; a product needs *" : suggestion(word, known));
         }
         std::vector<Id> arguments;
         do {
             arguments.push_back(nested(&Parser::conditional));
-            if (count(arguments) == 3 && (word == "min" || word == "max")) arguments = {graph_.apply(word, {arguments[0], arguments[1]}), arguments[2]};
+            if (count(arguments) == 3 && (word == "min" || word == "max"))
+                arguments = {graph_.apply(word, {arguments[0], arguments[1]}), arguments[2]};
         } while (take(","));
         expect(")");
-        if (count(arguments) != operation->arity) throw InputError(word, " takes ", counted(operation->arity, "argument"), ", not ", count(arguments));
+        if (count(arguments) != operation->arity)
+            throw InputError(word, " takes ", counted(operation->arity, "argument"), ", not ",
+                             count(arguments));
         arguments.resize(3);
         return graph_.apply(word, {arguments[0], arguments[1], arguments[2]});
     }
@@ -148,6 +159,8 @@ class Parser {
 
 }  // namespace
 
-Id parse_expression(std::string_view source, const Expressions::Names& names, Expressions& graph) { return Parser(source, names, graph).whole(); }
+Id parse_expression(std::string_view source, const Expressions::Names& names, Expressions& graph) {
+    return Parser(source, names, graph).whole();
+}
 
 }  // namespace ensflow

@@ -15,18 +15,29 @@ Expressions::Expressions() : nodes_{{.depends = on_space}, {.depends = on_space}
 }
 
 Expressions::Id Expressions::add(const Node& node) {
-    if (count(nodes_) >= max_expression_nodes) throw InputError("the expressions expand to more than the limit of ", max_expression_nodes, " operations");
-    const auto [place, added] = known_.emplace(std::tuple(node.operation, node.operands, std::bit_cast<std::uint64_t>(node.value), node.parameter, node.depends), count(nodes_));
+    if (count(nodes_) >= max_expression_nodes)
+        throw InputError("the expressions expand to more than the limit of ", max_expression_nodes,
+                         " operations");
+    const auto [place, added] =
+        known_.emplace(std::tuple(node.operation, node.operands, std::bit_cast<std::uint64_t>(node.value),
+                                  node.parameter, node.depends),
+                       count(nodes_));
     if (added) nodes_.push_back(node);
     return place->second;
 }
 
 Expressions::Id Expressions::number(double value) { return add({.value = value}); }
-Expressions::Id Expressions::add_parameter(int column) { return add({.parameter = column, .depends = on_member}); }
-Expressions::Id Expressions::parse(std::string_view source) { return parse_expression(lower_case(source), names_, *this); }
+Expressions::Id Expressions::add_parameter(int column) {
+    return add({.parameter = column, .depends = on_member});
+}
+Expressions::Id Expressions::parse(std::string_view source) {
+    return parse_expression(lower_case(source), names_, *this);
+}
 
 void Expressions::define(const std::string& name, Id id) {
-    if (!names_.emplace(name, id).second) throw InputError("the name '", excerpt(name), "' is taken (x, y, t and pi always are, and letter case does not count)");
+    if (!names_.emplace(name, id).second)
+        throw InputError("the name '", excerpt(name),
+                         "' is taken (x, y, t and pi always are, and letter case does not count)");
 }
 
 // -1 if neither operand is a zero that settles the result.
@@ -39,7 +50,8 @@ Expressions::Id Expressions::without_zeros(std::string_view operation, Id a, Id 
 
 Expressions::Id Expressions::apply(std::string_view operation, std::array<Id, 3> operands) {
     const auto [a, b, c] = operands;
-    if (const Id shortcut = differentiating_ ? without_zeros(operation, a, b) : -1; shortcut >= 0) return shortcut;
+    if (const Id shortcut = differentiating_ ? without_zeros(operation, a, b) : -1; shortcut >= 0)
+        return shortcut;
     if (operation == "*" && (is(a, 1) || is(b, 1))) return is(a, 1) ? b : a;
     for (int power = 2; operation == "pow" && power <= 4; ++power)
         if (is(b, power)) return apply("*", {a, power == 2 ? a : apply("pow", {a, number(power - 1)})});
@@ -77,7 +89,8 @@ Expressions::Id Expressions::derivative(Id id, Id coordinate) {
         const Node node = nodes_[f];
         if (node.operation == nullptr || (node.depends & on_space) == 0) continue;
         const auto [a, b, c] = node.operands;
-        const Names names = {{"a", a}, {"b", b}, {"c", c}, {"da", slope[a]}, {"db", slope[b]}, {"dc", slope[c]}, {"f", f}, {"pi", names_["pi"]}};
+        const Names names = {{"a", a},         {"b", b},         {"c", c}, {"da", slope[a]},
+                             {"db", slope[b]}, {"dc", slope[c]}, {"f", f}, {"pi", names_["pi"]}};
         slope[f] = parse_expression(node.operation->derivative, names, *this);
     }
     differentiating_ = false;

@@ -21,9 +21,9 @@ class Expressions {
     struct Node {
         const Operation* operation = nullptr;  // none for a number, a coordinate, time or a parameter
         std::array<Id, 3> operands{};
-        double value = 0;     // of a number
-        int parameter = -1;   // its column
-        int depends = 0;      // 0 for a number: constants are folded
+        double value = 0;    // of a number
+        int parameter = -1;  // its column
+        int depends = 0;     // 0 for a number: constants are folded
     };
 
     Expressions();
@@ -53,6 +53,7 @@ class Expressions {
 };
 
 // The grammar is in expression_parser.cpp.
-Expressions::Id parse_expression(std::string_view source, const Expressions::Names& names, Expressions& graph);
+Expressions::Id parse_expression(std::string_view source, const Expressions::Names& names,
+                                 Expressions& graph);
 
 }  // namespace ensflow

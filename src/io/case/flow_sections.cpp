@@ -18,27 +18,36 @@ struct Component {
 };
 
 void store(std::span<const double* const> results, int i, double& value) { value = results[0][i]; }
-void store(std::span<const double* const> results, int i, Vector& value) { value = {results[0][i], results[1][i]}; }
+void store(std::span<const double* const> results, int i, Vector& value) {
+    value = {results[0][i], results[1][i]};
+}
 
 template <class T>
-Field<T> make_field(const std::shared_ptr<const Formulas>& formulas, const std::vector<Component>& components) {
+Field<T> make_field(const std::shared_ptr<const Formulas>& formulas,
+                    const std::vector<Component>& components) {
     std::vector<Id> ids;
     int depends = 0;
-    for (const Component& component : components) depends |= formulas->graph[ids.emplace_back(component.id)].depends;
+    for (const Component& component : components)
+        depends |= formulas->graph[ids.emplace_back(component.id)].depends;
     Field<T> field;
     field.varies_in_time = (depends & Expressions::on_time) != 0;
     field.varies_by_member = (depends & Expressions::on_member) != 0;
     field.sampler_at = [=](std::vector<Point> points) -> typename Field<T>::Sampler {
         Evaluator compiled(formulas->graph, ids, points);
-        return [=, evaluator = std::move(compiled), at = std::move(points)](double t, int member, std::span<T> values) {
+        return [=, evaluator = std::move(compiled), at = std::move(points)](double t, int member,
+                                                                            std::span<T> values) {
             const auto receive = [&](int first, int size, std::span<const double* const> results) {
                 for (int c = 0; c < count(components); ++c)
-                    if (const double* bad = std::find_if_not(results[c], results[c] + size, [](double v) { return is_finite(v); }); bad != results[c] + size)
-                        throw InputError(components[c].source, " is ", std::isnan(*bad) ? "NaN" : "infinite", " for member ", member + 1, " at the point ",
+                    if (const double* bad = std::find_if_not(results[c], results[c] + size,
+                                                             [](double v) { return is_finite(v); });
+                        bad != results[c] + size)
+                        throw InputError(components[c].source, " is ", std::isnan(*bad) ? "NaN" : "infinite",
+                                         " for member ", member + 1, " at the point ",
                                          at[first + (bad - results[c])], " and t = ", t);
                 for (int i = 0; i < size; ++i) store(results, i, values[first + i]);
             };
-            evaluator.evaluate(t, [&](int column) { return formulas->members.columns[column].values[member]; }, receive);
+            evaluator.evaluate(
+                t, [&](int column) { return formulas->members.columns[column].values[member]; }, receive);
         };
     };
     return field;
@@ -46,7 +55,8 @@ Field<T> make_field(const std::shared_ptr<const Formulas>& formulas, const std::
 
 class FlowReader {
   public:
-    explicit FlowReader(const std::shared_ptr<Formulas>& formulas) : formulas_(formulas), values_(formulas->graph) {}
+    explicit FlowReader(const std::shared_ptr<Formulas>& formulas)
+        : formulas_(formulas), values_(formulas->graph) {}
 
     // A component that is not given is zero.
     VectorField vector(const Section& section, const char* x, const char* y) {
@@ -66,13 +76,17 @@ class FlowReader {
     BoundaryCondition boundary(const Section& section, const Mesh& mesh) {
         section.allow_only({"u", "v", "type"});
         BoundaryCondition condition{split_list(section.argument)};
-        if (condition.names.empty()) throw InputError(section.where, ": name the boundary, as in [boundary inlet]");
-        for (const std::string& name : condition.names) located(section.where, [&] { return find_boundaries(mesh, name); });
+        if (condition.names.empty())
+            throw InputError(section.where, ": name the boundary, as in [boundary inlet]");
+        for (const std::string& name : condition.names)
+            located(section.where, [&] { return find_boundaries(mesh, name); });
         if (const Entry* type = section.find("type")) {
             if (section.entries.size() > 1) throw type->error("give either this or u and v");
             condition.kind = choice(*type, {"wall", "outflow"}) == 0 ? Kind::wall : Kind::outflow;
         } else {
-            if (section.entries.size() < 2) throw InputError(section.where, ": [", section.title(), "] needs both u and v, or type = wall or outflow");
+            if (section.entries.size() < 2)
+                throw InputError(section.where, ": [", section.title(),
+                                 "] needs both u and v, or type = wall or outflow");
             condition.velocity = vector(section, "u", "v");
         }
         return condition;
@@ -81,15 +95,22 @@ class FlowReader {
     ExactSolution exact(const Section& section) {
         section.allow_only({"u", "v", "p"});
         if (section.entries.empty()) return {};
-        const std::vector<Component> velocity = {component(&section.require("u")), component(&section.require("v"))};
+        const std::vector<Component> velocity = {component(&section.require("u")),
+                                                 component(&section.require("v"))};
         const auto derivative = [&](Id coordinate) {
             std::vector<Component> slopes = velocity;
             for (Component& slope : slopes)
-                slope = {located(section.where, [&] { return formulas_->graph.derivative(slope.id, coordinate); }), slope.source + ": its gradient"};
+                slope = {
+                    located(section.where, [&] { return formulas_->graph.derivative(slope.id, coordinate); }),
+                    slope.source + ": its gradient"};
             return make_field<Vector>(formulas_, slopes);
         };
-        ExactSolution solution{make_field<Vector>(formulas_, velocity), derivative(Expressions::x), derivative(Expressions::y), {}};
-        if (const Entry* p = section.find("p")) solution.pressure = make_field<double>(formulas_, {component(p)});
+        ExactSolution solution{make_field<Vector>(formulas_, velocity),
+                               derivative(Expressions::x),
+                               derivative(Expressions::y),
+                               {}};
+        if (const Entry* p = section.find("p"))
+            solution.pressure = make_field<double>(formulas_, {component(p)});
         return solution;
     }
 
@@ -115,7 +136,8 @@ void read_flow_sections(const Ini& ini, const std::shared_ptr<Formulas>& formula
     problem.exact = reader.exact(ini.section("exact"));
     for (const Section& section : ini.sections)
         if (section.name == "boundary") problem.boundaries.push_back(reader.boundary(section, problem.mesh));
-    located(ini.section("boundary").where, [&] { return assign_conditions(problem.mesh, problem.boundaries); });
+    located(ini.section("boundary").where,
+            [&] { return assign_conditions(problem.mesh, problem.boundaries); });
 }
 
 }  // namespace ensflow

@@ -12,7 +12,8 @@ constexpr std::size_t max_entries = 10'000;  // in a section, and sections in a 
 
 std::string unquoted(std::string_view raw) {
     const std::string word = trim(raw);
-    const bool quoted = word.size() >= 2 && (word[0] == '"' || word[0] == '\'') && word.find(word[0], 1) == word.size() - 1;
+    const bool quoted =
+        word.size() >= 2 && (word[0] == '"' || word[0] == '\'') && word.find(word[0], 1) == word.size() - 1;
     return quoted ? word.substr(1, word.size() - 2) : word;
 }
 
@@ -25,7 +26,8 @@ std::string_view without_comment(std::string_view line) {
         if (quoted || (line[i] != '#' && line[i] != ';')) continue;
         const std::size_t word = std::min(line.find_first_not_of(" \t", i + 1), line.size());
         const std::string item = trim(line.substr(word, line.find_first_of(";#", word) - word));
-        if (line[i] == '#' || i == first || !(parse_number(item) || parse_comma_number(item))) return line.substr(0, i);
+        if (line[i] == '#' || i == first || !(parse_number(item) || parse_comma_number(item)))
+            return line.substr(0, i);
     }
     return line;
 }
@@ -48,7 +50,8 @@ auto find_same(std::vector<Named>& list, const Named& wanted) {
 // The = of "key = value", as opposed to one in a comparison on a continued line.
 std::size_t find_assignment(std::string_view line) {
     const std::size_t equals = line.find('=');
-    if (equals == npos || line.substr(equals).starts_with("==") || line.find_first_of("<>!(") < equals) return npos;
+    if (equals == npos || line.substr(equals).starts_with("==") || line.find_first_of("<>!(") < equals)
+        return npos;
     return equals;
 }
 
@@ -68,16 +71,19 @@ void add_entry(Section& section, const std::string& line, const std::string& whe
     Entry entry{{}, {}, unquoted(line.substr(equals + 1)), where};
     set_name(entry, line.substr(0, equals));
     if (entry.name.empty()) throw InputError(where, ": the key before = is missing");
-    if (const auto earlier = find_same(section.entries, entry); earlier != section.entries.end() && entry.name != "hole")
+    if (const auto earlier = find_same(section.entries, entry);
+        earlier != section.entries.end() && entry.name != "hole")
         throw entry.error("already given at ", earlier->where, " (letter case does not count)");
-    if (section.entries.size() == max_entries) throw InputError(where, ": more than ", max_entries, " keys in one section");
+    if (section.entries.size() == max_entries)
+        throw InputError(where, ": more than ", max_entries, " keys in one section");
     section.entries.push_back(std::move(entry));
 }
 
 }  // namespace
 
 const Entry* Section::find(std::string_view key) const {
-    const auto found = std::find_if(entries.begin(), entries.end(), [&](const Entry& entry) { return entry.name == key; });
+    const auto found =
+        std::find_if(entries.begin(), entries.end(), [&](const Entry& entry) { return entry.name == key; });
     return found == entries.end() ? nullptr : &*found;
 }
 
@@ -88,14 +94,17 @@ const Entry& Section::require(std::string_view key) const {
 
 void Section::allow_only(const std::vector<std::string>& keys) const {
     for (const Entry& entry : entries) {
-        const std::string key = entry.argument.empty() || entry.name == "hole" ? entry.name : entry.name + " " + entry.argument;
+        const std::string key =
+            entry.argument.empty() || entry.name == "hole" ? entry.name : entry.name + " " + entry.argument;
         if (std::find(keys.begin(), keys.end(), key) == keys.end())
-            throw InputError(entry.where, ": unknown key '", excerpt(key), "' in [", title(), "] (the keys here are ", join(keys), ")", suggestion(key, keys));
+            throw InputError(entry.where, ": unknown key '", excerpt(key), "' in [", title(),
+                             "] (the keys here are ", join(keys), ")", suggestion(key, keys));
     }
 }
 
 Section Ini::section(std::string_view name) const {
-    const auto found = std::find_if(sections.begin(), sections.end(), [&](const Section& s) { return s.name == name; });
+    const auto found =
+        std::find_if(sections.begin(), sections.end(), [&](const Section& s) { return s.name == name; });
     return found == sections.end() ? Section{std::string(name), "", file, {}} : *found;
 }
 
@@ -125,7 +134,8 @@ Ini parse_ini(std::string_view bytes, const std::string& file) {
         if (line[0] == '[') {
             add_section(ini, line, where);
         } else if (ini.sections.empty()) {  // a title may stand here
-            if (find_assignment(line) != npos) throw InputError(where, ": '", excerpt(line), "' stands before any [section]");
+            if (find_assignment(line) != npos)
+                throw InputError(where, ": '", excerpt(line), "' stands before any [section]");
         } else if (std::vector<Entry>& entries = ini.sections.back().entries;
                    (raw[0] == ' ' || raw[0] == '\t') && !entries.empty() && find_assignment(line) == npos) {
             entries.back().value += entries.back().value.empty() ? line : " " + line;

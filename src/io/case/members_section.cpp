@@ -13,12 +13,15 @@
 namespace ensflow {
 namespace {
 
-bool is_setting(const Entry& entry) { return entry.name == "file" || entry.name == "count" || entry.name == "seed" || entry.name == "sampling"; }
+bool is_setting(const Entry& entry) {
+    return entry.name == "file" || entry.name == "count" || entry.name == "seed" || entry.name == "sampling";
+}
 
 // The index in: uniform, normal, lognormal (as in Law::Kind), linspace, geomspace; or -1.
 constexpr int linspace = 3, geomspace = 4;
 int generator_of(const Entry& entry) {
-    constexpr std::array<std::string_view, 5> names = {"uniform", "normal", "lognormal", "linspace", "geomspace"};
+    constexpr std::array<std::string_view, 5> names = {"uniform", "normal", "lognormal", "linspace",
+                                                       "geomspace"};
     const auto* const found = std::find(names.begin(), names.end(), as_call(entry.value).name);
     return found == names.end() ? -1 : static_cast<int>(found - names.begin());
 }
@@ -29,34 +32,47 @@ int count_members(const Section& section, Values& values, int table_rows) {
     int size = 1;
     for (const Entry& entry : section.entries) {
         int own = 0;
-        if (entry.name == "file") own = table_rows;
-        else if (entry.name == "count") own = values.integer(entry, 1, max_members);
-        else if (const Call call = as_call(entry.value); generator_of(entry) >= linspace && call.arguments.size() == 3) own = values.integer(entry, call.arguments[2], 1, max_members);
-        else if (const int items = is_setting(entry) ? 0 : count(list_items(entry)); items > 1) own = items;
+        if (entry.name == "file")
+            own = table_rows;
+        else if (entry.name == "count")
+            own = values.integer(entry, 1, max_members);
+        else if (const Call call = as_call(entry.value);
+                 generator_of(entry) >= linspace && call.arguments.size() == 3)
+            own = values.integer(entry, call.arguments[2], 1, max_members);
+        else if (const int items = is_setting(entry) ? 0 : count(list_items(entry)); items > 1)
+            own = items;
         if (own == 0) continue;
         if (own > max_members) throw entry.error("more than the limit of ", max_members, " members");
-        if (first != nullptr && own != size) throw entry.error("gives ", counted(own, "member"), ", but '", first->name, "' (", first->where, ") gives ", size);
+        if (first != nullptr && own != size)
+            throw entry.error("gives ", counted(own, "member"), ", but '", first->name, "' (", first->where,
+                              ") gives ", size);
         first = first == nullptr ? &entry : first;
         size = own;
     }
     for (const Entry& entry : section.entries)
-        if (first == nullptr && generator_of(entry) >= 0) throw entry.error(as_call(entry.value).name, " needs the key 'count' in [members]");
+        if (first == nullptr && generator_of(entry) >= 0)
+            throw entry.error(as_call(entry.value).name, " needs the key 'count' in [members]");
     return size;
 }
 
 std::vector<double> generate(const Entry& entry, const Section& section, Values& values, int size) {
     const int generator = generator_of(entry);
     const Call call = as_call(entry.value);
-    if (call.arguments.size() != 2 && (generator < linspace || call.arguments.size() != 3)) throw entry.error(call.name, " takes two numbers");
+    if (call.arguments.size() != 2 && (generator < linspace || call.arguments.size() != 3))
+        throw entry.error(call.name, " takes two numbers");
     const double a = values.number(entry, call.arguments[0]), b = values.number(entry, call.arguments[1]);
     if (generator < linspace) {
         const Law law{static_cast<Law::Kind>(generator), a, b};
-        if (b < (law.kind == Law::Kind::uniform ? a : 0)) throw entry.error(law.kind == Law::Kind::uniform ? "the range must go from low to high" : "a standard deviation cannot be negative");
+        if (b < (law.kind == Law::Kind::uniform ? a : 0))
+            throw entry.error(law.kind == Law::Kind::uniform ? "the range must go from low to high"
+                                                             : "a standard deviation cannot be negative");
         const Entry *seed = section.find("seed"), *sampling = section.find("sampling");
         const int number = seed == nullptr ? 1 : values.integer(*seed, 0, std::numeric_limits<int>::max());
-        return draw(law, size, sampling != nullptr && choice(*sampling, {"random", "latin", "lhs"}) > 0, fingerprint_of(text(number, " ", entry.name)));
+        return draw(law, size, sampling != nullptr && choice(*sampling, {"random", "latin", "lhs"}) > 0,
+                    fingerprint_of(text(number, " ", entry.name)));
     }
-    if (generator == geomspace && !(a > 0 && b > 0)) throw entry.error("geomspace takes two positive numbers");
+    if (generator == geomspace && !(a > 0 && b > 0))
+        throw entry.error("geomspace takes two positive numbers");
     std::vector<double> spaced(size, a);
     for (int j = 1; j < size; ++j) {
         const double s = static_cast<double>(j) / (size - 1);
@@ -76,25 +92,35 @@ std::vector<double> evaluate_list(const Entry& entry, Values& values, const Memb
             continue;
         }
         const std::array id{values.expression(entry, items[i])};
-        if ((values.graph()[id[0]].depends & ~Expressions::on_member) != 0) throw entry.error("a parameter cannot depend on x, y or t; put this under [define]");
+        if ((values.graph()[id[0]].depends & ~Expressions::on_member) != 0)
+            throw entry.error("a parameter cannot depend on x, y or t; put this under [define]");
         require_numbers(table, values.graph(), id, entry);
         const Evaluator evaluator(values.graph(), id, {Point{}});
         for (int j = i; j < (count(items) == 1 ? table.size : i + 1); ++j)
-            evaluator.evaluate(0, [&](int column) { return table.columns[column].values[j]; }, [&](int, int, std::span<const double* const> r) { result[j] = *r[0]; });
+            evaluator.evaluate(
+                0, [&](int column) { return table.columns[column].values[j]; },
+                [&](int, int, std::span<const double* const> r) { result[j] = *r[0]; });
     }
     return result;
 }
 
 void check_table(const Section& section, const MemberTable& table) {
-    const auto source = [&](const std::string& name) -> const Entry& { return section.find(name) != nullptr ? section.require(name) : section.require("file"); };
+    const auto source = [&](const std::string& name) -> const Entry& {
+        return section.find(name) != nullptr ? section.require(name) : section.require("file");
+    };
     for (const MemberColumn& column : table.columns) {
-        if ((column.name == "nu" || column.name == "weight") && column.values.empty()) throw InputError(column.why_not_numbers);
+        if ((column.name == "nu" || column.name == "weight") && column.values.empty())
+            throw InputError(column.why_not_numbers);
         for (int j = 0; j < count(column.values); ++j)
-            if (const double value = column.values[j]; !std::isfinite(value) || (column.name == "nu" && value <= 0))
-                throw InputError(source(column.name).where, ": ", column.name, " must be ", std::isfinite(value) ? "positive" : "finite", ", but it is ", value, " for member ", j + 1);
+            if (const double value = column.values[j];
+                !std::isfinite(value) || (column.name == "nu" && value <= 0))
+                throw InputError(source(column.name).where, ": ", column.name, " must be ",
+                                 std::isfinite(value) ? "positive" : "finite", ", but it is ", value,
+                                 " for member ", j + 1);
     }
     const std::vector<double> weights = table.weights();
-    if (!(std::accumulate(weights.begin(), weights.end(), 0.0) > 0)) throw InputError(source("weight").where, ": the weights must have a positive sum");
+    if (!(std::accumulate(weights.begin(), weights.end(), 0.0) > 0))
+        throw InputError(source("weight").where, ": the weights must have a positive sum");
 }
 
 }  // namespace
@@ -104,10 +130,12 @@ MemberTable declare_members(const Section& section, const Path& case_file, Expre
     if (const Entry* file = section.find("file")) {
         const Path path = path_in(*file, case_file);
         table = parse_member_table(located(file->where, [&] { return read_file(path); }), path.string());
-        for (int c = 0; c < count(table.columns); ++c) located(file->where, [&] { graph.define(table.columns[c].name, graph.add_parameter(c)); });
+        for (int c = 0; c < count(table.columns); ++c)
+            located(file->where, [&] { graph.define(table.columns[c].name, graph.add_parameter(c)); });
     }
     for (const Entry& entry : section.entries) {
-        if (!entry.argument.empty() || entry.name == "member" || entry.name == "group") throw entry.error("a parameter's name is one word, and neither 'member' nor 'group'");
+        if (!entry.argument.empty() || entry.name == "member" || entry.name == "group")
+            throw entry.error("a parameter's name is one word, and neither 'member' nor 'group'");
         if (is_setting(entry)) continue;
         located(entry.where, [&] { graph.define(entry.name, graph.add_parameter(count(table.columns))); });
         table.columns.push_back({entry.name, {}, {}, {}});
@@ -115,7 +143,8 @@ MemberTable declare_members(const Section& section, const Path& case_file, Expre
     if (table.find("nu") == nullptr) {
         std::vector<std::string> names;
         for (const MemberColumn& column : table.columns) names.push_back(excerpt(column.name));
-        throw InputError(section.where, ": [members] needs the viscosity 'nu', as a key or a column", names.empty() ? "" : "; it has " + join(names));
+        throw InputError(section.where, ": [members] needs the viscosity 'nu', as a key or a column",
+                         names.empty() ? "" : "; it has " + join(names));
     }
     return table;
 }
@@ -125,15 +154,18 @@ void fill_members(const Section& section, Values& values, MemberTable& table) {
     require_memory(8.0 * table.size * count(table.columns), "there are too many members and parameters");
     for (MemberColumn& column : table.columns)
         if (const Entry* entry = section.find(column.name); entry != nullptr && !is_setting(*entry))
-            column.values = generator_of(*entry) >= 0 ? generate(*entry, section, values, table.size) : evaluate_list(*entry, values, table);
+            column.values = generator_of(*entry) >= 0 ? generate(*entry, section, values, table.size)
+                                                      : evaluate_list(*entry, values, table);
     check_table(section, table);
 }
 
-void require_numbers(const MemberTable& table, const Expressions& graph, std::span<const Expressions::Id> results, const Entry& user) {
+void require_numbers(const MemberTable& table, const Expressions& graph,
+                     std::span<const Expressions::Id> results, const Entry& user) {
     for (const Expressions::Id id : graph.needed_for(results)) {
         if (graph[id].parameter < 0) continue;
         const MemberColumn& column = table.columns[graph[id].parameter];
-        if (!column.why_not_numbers.empty()) throw InputError(column.why_not_numbers, " (", user.where, " uses it)");
+        if (!column.why_not_numbers.empty())
+            throw InputError(column.why_not_numbers, " (", user.where, " uses it)");
         if (column.values.empty()) throw user.error("uses '", column.name, "', which is not given above it");
     }
 }

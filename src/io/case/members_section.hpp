@@ -14,6 +14,7 @@ MemberTable declare_members(const Section& section, const Path& case_file, Expre
 void fill_members(const Section& section, Values& values, MemberTable& table);
 
 // Throws InputError if the expressions use a column that does not hold numbers (yet).
-void require_numbers(const MemberTable& table, const Expressions& graph, std::span<const Expressions::Id> results, const Entry& user);
+void require_numbers(const MemberTable& table, const Expressions& graph,
+                     std::span<const Expressions::Id> results, const Entry& user);
 
 }  // namespace ensflow

@@ -23,13 +23,15 @@ Mesh read_rectangle(const Section& section, Values& values) {
     const auto range = [&](const char* key) -> Vector {
         const Entry* entry = section.find(key);
         if (entry == nullptr) return {0, 1};
-        const Vector ends{values.number(*entry, pair_of(*entry)[0]), values.number(*entry, pair_of(*entry)[1])};
+        const Vector ends{values.number(*entry, pair_of(*entry)[0]),
+                          values.number(*entry, pair_of(*entry)[1])};
         if (ends.x >= ends.y) throw entry->error("expected a range from low to high, like 0, 2");
         return ends;
     };
     const Vector x = range("x"), y = range("y");
     const Entry *stretch = section.find("stretch"), &cells = section.require("cells");
-    const int across = values.integer(cells, pair_of(cells)[0], 1, max_triangles), up = values.integer(cells, pair_of(cells)[1], 1, max_triangles);
+    const int across = values.integer(cells, pair_of(cells)[0], 1, max_triangles),
+              up = values.integer(cells, pair_of(cells)[1], 1, max_triangles);
     const double clustering = stretch == nullptr ? 0 : values.between(*stretch, 0, 0.99);
     return located(cells.where, [&] { return rectangle(across, up, {{x.x, y.x}, {x.y, y.y}}, clustering); });
 }
@@ -39,20 +41,27 @@ Loop read_loop(const Entry& entry, const std::vector<std::string>& names, Values
     const Call call = as_call(entry.value);
     if (call.name != "circle") return Polygon{values.points(entry), names};
     if (call.arguments.size() < 2 || call.arguments.size() > 3 || names.size() != 1)
-        throw entry.error("a circle has one name, and is written circle((x, y), radius) or circle((x, y), radius, points)");
-    const int points = call.arguments.size() == 3 ? values.integer(entry, call.arguments[2], 3, max_boundary_points) : 0;
-    return Circle{values.point(entry, call.arguments[0]), values.number(entry, call.arguments[1]), names[0], points};
+        throw entry.error(
+            "a circle has one name, and is written circle((x, y), radius) or circle((x, y), radius, points)");
+    const int points =
+        call.arguments.size() == 3 ? values.integer(entry, call.arguments[2], 3, max_boundary_points) : 0;
+    return Circle{values.point(entry, call.arguments[0]), values.number(entry, call.arguments[1]), names[0],
+                  points};
 }
 
 Domain read_polygon(const Section& section, Values& values) {
     allow(section, {"outline", "sides", "hole", "hole_size", "size", "grading", "min_angle"});
     const Entry *sides = section.find("sides"), *hole_size = section.find("hole_size");
-    Domain domain{read_loop(section.require("outline"), sides == nullptr ? std::vector<std::string>{"outline"} : split_list(sides->value), values)};
+    Domain domain{read_loop(section.require("outline"),
+                            sides == nullptr ? std::vector<std::string>{"outline"} : split_list(sides->value),
+                            values)};
     domain.size = values.positive(section.require("size"));
     for (const Entry& entry : section.entries) {
         if (entry.name != "hole") continue;
-        Loop& hole = domain.holes.emplace_back(read_loop(entry, split_list(entry.argument.empty() ? "hole" : entry.argument), values));
-        if (auto* polygon = std::get_if<Polygon>(&hole); polygon != nullptr && hole_size != nullptr) polygon->size = values.positive(*hole_size);
+        Loop& hole = domain.holes.emplace_back(
+            read_loop(entry, split_list(entry.argument.empty() ? "hole" : entry.argument), values));
+        if (auto* polygon = std::get_if<Polygon>(&hole); polygon != nullptr && hole_size != nullptr)
+            polygon->size = values.positive(*hole_size);
     }
     return domain;
 }
@@ -63,11 +72,16 @@ Mesh read_shape(const Section& section, Values& values) {
     if (kind == 0) return read_rectangle(section, values);
     if (kind > 1) allow(section, {"points", "size", "grading", "min_angle"});
     const Entry* points = section.find("points");
-    const auto points_on = [&](int loop) { return values.integer(*points, pair_of(*points)[loop], 3, max_boundary_points); };
+    const auto points_on = [&](int loop) {
+        return values.integer(*points, pair_of(*points)[loop], 3, max_boundary_points);
+    };
     Domain domain;
     if (kind == 1) domain = read_polygon(section, values);
-    if (kind == 2) domain = points == nullptr ? offset_cylinders() : offset_cylinders(points_on(0), points_on(1));
-    if (kind == 3) domain = points == nullptr ? channel_cylinder() : channel_cylinder(values.integer(*points, 3, max_boundary_points));
+    if (kind == 2)
+        domain = points == nullptr ? offset_cylinders() : offset_cylinders(points_on(0), points_on(1));
+    if (kind == 3)
+        domain = points == nullptr ? channel_cylinder()
+                                   : channel_cylinder(values.integer(*points, 3, max_boundary_points));
     if (const Entry* entry = section.find("size")) domain.size = values.positive(*entry);
     if (const Entry* entry = section.find("grading")) domain.grading = values.between(*entry, 0.01, 1);
     if (const Entry* entry = section.find("min_angle")) domain.min_angle = values.between(*entry, 0, 30);
@@ -76,12 +90,17 @@ Mesh read_shape(const Section& section, Values& values) {
 
 }  // namespace
 
-Mesh read_mesh_section(const Section& section, Values& values, const Path& case_file, std::vector<std::string>& notes) {
-    section.allow_only({"file", "shape", "split", "cells", "x", "y", "stretch", "points", "size", "grading", "min_angle", "outline", "sides", "hole", "hole_size"});
+Mesh read_mesh_section(const Section& section, Values& values, const Path& case_file,
+                       std::vector<std::string>& notes) {
+    section.allow_only({"file", "shape", "split", "cells", "x", "y", "stretch", "points", "size", "grading",
+                        "min_angle", "outline", "sides", "hole", "hole_size"});
     const Entry *file = section.find("file"), *parts = section.find("split");
-    if ((file == nullptr) == (section.find("shape") == nullptr)) throw InputError(section.where, ": [mesh] needs either 'file' or 'shape'");
+    if ((file == nullptr) == (section.find("shape") == nullptr))
+        throw InputError(section.where, ": [mesh] needs either 'file' or 'shape'");
     if (file != nullptr) section.allow_only({"file", "split"});
-    Mesh mesh = file == nullptr ? read_shape(section, values) : located(file->where, [&] { return read_mesh(path_in(*file, case_file), &notes); });
+    Mesh mesh = file == nullptr
+                    ? read_shape(section, values)
+                    : located(file->where, [&] { return read_mesh(path_in(*file, case_file), &notes); });
     if (parts == nullptr) return mesh;
     return located(parts->where, [&] { return split(mesh, values.integer(*parts, 1, 10'000)); });
 }

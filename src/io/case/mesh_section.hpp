@@ -6,6 +6,7 @@
 
 namespace ensflow {
 
-Mesh read_mesh_section(const Section& section, Values& values, const Path& case_file, std::vector<std::string>& notes);
+Mesh read_mesh_section(const Section& section, Values& values, const Path& case_file,
+                       std::vector<std::string>& notes);
 
 }  // namespace ensflow

@@ -14,12 +14,15 @@ namespace {
 double read_interval(const Entry& entry, Values& values, double dt) {
     std::string value = lower_case(entry.value);
     for (const std::string_view unit : {"steps", "step"})
-        if (value.ends_with(unit)) return dt * values.integer(entry, value.substr(0, value.size() - unit.size()), 0, max_steps);
+        if (value.ends_with(unit))
+            return dt * values.integer(entry, value.substr(0, value.size() - unit.size()), 0, max_steps);
     const bool digits_only = value.find_first_not_of("0123456789") == std::string::npos;
     return digits_only ? dt * values.integer(entry, 0, max_steps) : values.between(entry, 0, 1e300);
 }
 
-int in_steps(double interval, double dt) { return static_cast<int>(std::min<double>(max_steps, std::ceil(interval / dt - 1e-6))); }
+int in_steps(double interval, double dt) {
+    return static_cast<int>(std::min<double>(max_steps, std::ceil(interval / dt - 1e-6)));
+}
 
 // Output times are hit exactly, so dt is shortened if it does not divide their interval.
 void read_fields_interval(const Entry& entry, Values& values, Case& c) {
@@ -28,7 +31,8 @@ void read_fields_interval(const Entry& entry, Values& values, Case& c) {
     c.output.fields_every = std::max(1, in_steps(interval, c.time.dt));
     const double dt = interval / c.output.fields_every;
     if (c.output.fields_every == max_steps || std::abs(dt - c.time.dt) <= 1e-6 * dt) return;
-    c.warnings.push_back(text(entry.where, ": dt is shortened from ", c.time.dt, " to ", dt, " to hit the output times"));
+    c.warnings.push_back(
+        text(entry.where, ": dt is shortened from ", c.time.dt, " to ", dt, " to hit the output times"));
     c.time.dt = dt;
     located(entry.where, [&] { return TimeGrid(c.time); });
 }
@@ -41,34 +45,46 @@ void read_time_section(const Section& section, Values& values, Case& c) {
     c.time.end = values.positive(section.require("end"));
     if (const Entry* entry = section.find("order")) c.time.order = 1 + choice(*entry, {"1", "2"});
     if (const Entry* entry = section.find("adaptive")) c.time.adaptive = flag(*entry);
-    if (const Entry* entry = section.find("min_dt")) c.time.min_dt = values.between(*entry, 1e-6 * c.time.dt, c.time.dt);
-    if (const Entry* entry = section.find("stability_constant")) c.time.stability_constant = values.positive(*entry);
+    if (const Entry* entry = section.find("min_dt"))
+        c.time.min_dt = values.between(*entry, 1e-6 * c.time.dt, c.time.dt);
+    if (const Entry* entry = section.find("stability_constant"))
+        c.time.stability_constant = values.positive(*entry);
     located(section.require("dt").where, [&] { return TimeGrid(c.time); });
 }
 
 void read_solver_section(const Section& section, Values& values, Case& c) {
-    section.allow_only({"groups", "margin", "max_group_size", "preconditioner", "tolerance", "max_iterations"});
+    section.allow_only(
+        {"groups", "margin", "max_group_size", "preconditioner", "tolerance", "max_iterations"});
     if (const Entry* entry = section.find("groups")) {
-        if (parse_number(entry->value)) c.grouping = {GroupSettings::Kind::fixed, values.integer(*entry, 1, c.members.size)};
-        else if (choice(*entry, {"auto", "each", "a number"}) == 1) c.grouping.kind = GroupSettings::Kind::each;
+        if (parse_number(entry->value))
+            c.grouping = {GroupSettings::Kind::fixed, values.integer(*entry, 1, c.members.size)};
+        else if (choice(*entry, {"auto", "each", "a number"}) == 1)
+            c.grouping.kind = GroupSettings::Kind::each;
     }
     if (const Entry* entry = section.find("margin")) c.grouping.margin = values.between(*entry, 0.001, 1);
     if (const Entry* entry = section.find("max_group_size")) {
         c.grouping.max_size = values.integer(*entry, 1, max_members);
-        if (c.grouping.kind == GroupSettings::Kind::fixed && (c.members.size - 1) / c.grouping.count >= c.grouping.max_size)
-            throw entry->error(counted(c.grouping.count, "group"), " of this size cannot hold ", c.members.size, " members");
+        if (c.grouping.kind == GroupSettings::Kind::fixed &&
+            (c.members.size - 1) / c.grouping.count >= c.grouping.max_size)
+            throw entry->error(counted(c.grouping.count, "group"), " of this size cannot hold ",
+                               c.members.size, " members");
     }
-    if (const Entry* entry = section.find("preconditioner")) c.solver.preconditioner = static_cast<SolverSettings::Kind>(choice(*entry, {"lu", "block"}));
-    if (const Entry* entry = section.find("tolerance")) c.solver.tolerance = values.between(*entry, 1e-30, 0.1);
-    if (const Entry* entry = section.find("max_iterations")) c.solver.max_iterations = values.integer(*entry, 1, 1'000'000);
+    if (const Entry* entry = section.find("preconditioner"))
+        c.solver.preconditioner = static_cast<SolverSettings::Kind>(choice(*entry, {"lu", "block"}));
+    if (const Entry* entry = section.find("tolerance"))
+        c.solver.tolerance = values.between(*entry, 1e-30, 0.1);
+    if (const Entry* entry = section.find("max_iterations"))
+        c.solver.max_iterations = values.integer(*entry, 1, 1'000'000);
 }
 
 void read_output_section(const Section& section, Values& values, Case& c) {
-    section.allow_only({"forces", "probes", "fields_every", "fields_members", "npy_members", "checkpoint_every"});
+    section.allow_only(
+        {"forces", "probes", "fields_every", "fields_members", "npy_members", "checkpoint_every"});
     if (const Entry* entry = section.find("forces")) {
         for (const std::string& name : split_list(entry->value)) {
             located(entry->where, [&] { return find_boundaries(c.problem.mesh, name); });
-            if (std::count(c.problem.force_boundaries.begin(), c.problem.force_boundaries.end(), name) == 0) c.problem.force_boundaries.push_back(name);
+            if (std::count(c.problem.force_boundaries.begin(), c.problem.force_boundaries.end(), name) == 0)
+                c.problem.force_boundaries.push_back(name);
         }
     }
     if (const Entry* entry = section.find("probes")) {
@@ -78,15 +94,18 @@ void read_output_section(const Section& section, Values& values, Case& c) {
     }
     const double dt_as_given = c.time.dt;
     if (const Entry* entry = section.find("fields_every")) read_fields_interval(*entry, values, c);
-    if (const Entry* entry = section.find("checkpoint_every")) c.output.checkpoint_every = in_steps(read_interval(*entry, values, dt_as_given), c.time.dt);
+    if (const Entry* entry = section.find("checkpoint_every"))
+        c.output.checkpoint_every = in_steps(read_interval(*entry, values, dt_as_given), c.time.dt);
 
     c.output.vtu_members = {0, c.members.size - 1};
     if (c.members.size <= 8) {
         c.output.vtu_members.resize(c.members.size);
         std::iota(c.output.vtu_members.begin(), c.output.vtu_members.end(), 0);
     }
-    if (const Entry* entry = section.find("fields_members")) c.output.vtu_members = parse_member_list(*entry, c.members.size);
-    if (const Entry* entry = section.find("npy_members")) c.output.npy_members = parse_member_list(*entry, c.members.size);
+    if (const Entry* entry = section.find("fields_members"))
+        c.output.vtu_members = parse_member_list(*entry, c.members.size);
+    if (const Entry* entry = section.find("npy_members"))
+        c.output.npy_members = parse_member_list(*entry, c.members.size);
 }
 
 }  // namespace ensflow

@@ -16,7 +16,9 @@ std::vector<std::string> list_items(const Entry& entry) {
         return word.empty() || parse_comma_number(word);
     };
     if (std::all_of(pairs.begin(), pairs.end(), decimal))
-        throw entry.error("in '", excerpt(entry.value), "', a comma could mark decimals or separate values; write decimals with a point, and a space after each comma");
+        throw entry.error("in '", excerpt(entry.value),
+                          "', a comma could mark decimals or separate values; write decimals with a point, "
+                          "and a space after each comma");
     return split_list(entry.value);
 }
 
@@ -29,29 +31,37 @@ Call as_call(std::string_view value) {
         if (c == '(') ++depth;
         if (c == ')' && --depth < 0) return {};
     }
-    return {lower_case(trim(value.substr(0, open))), split_list(inside, inside.find(';') == std::string_view::npos ? ',' : ';')};
+    return {lower_case(trim(value.substr(0, open))),
+            split_list(inside, inside.find(';') == std::string_view::npos ? ',' : ';')};
 }
 
 int choice(const Entry& entry, const std::vector<std::string>& words) {
     const auto found = std::find(words.begin(), words.end(), lower_case(entry.value));
-    if (found == words.end()) throw entry.error("'", excerpt(entry.value), "' is none of ", join(words), suggestion(entry.value, words));
+    if (found == words.end())
+        throw entry.error("'", excerpt(entry.value), "' is none of ", join(words),
+                          suggestion(entry.value, words));
     return static_cast<int>(found - words.begin());
 }
 
-bool flag(const Entry& entry) { return choice(entry, {"false", "true", "no", "yes", "off", "on", "0", "1"}) % 2 == 1; }
+bool flag(const Entry& entry) {
+    return choice(entry, {"false", "true", "no", "yes", "off", "on", "0", "1"}) % 2 == 1;
+}
 
 Path path_in(const Entry& entry, const Path& case_file) {
     std::error_code ignored;
     if (entry.where.starts_with("--set") && std::filesystem::exists(entry.value, ignored)) return entry.value;
     std::string name = entry.value;
-    if (!std::filesystem::exists(case_file.parent_path() / name, ignored)) std::replace(name.begin(), name.end(), '\\', '/');
+    if (!std::filesystem::exists(case_file.parent_path() / name, ignored))
+        std::replace(name.begin(), name.end(), '\\', '/');
     return case_file.parent_path() / name;
 }
 
 Expressions::Id Values::expression(const Entry& entry, std::string source) {
     if (const std::optional<double> value = parse_comma_number(source)) {
         if (looks_grouped(source, ',') && entry.value.find(';') == std::string::npos)
-            throw entry.error("in '", source, "' the comma could mark decimals or thousands; write the number with a decimal point or with neither");
+            throw entry.error("in '", source,
+                              "' the comma could mark decimals or thousands; write the number with a decimal "
+                              "point or with neither");
         source = shortest(*value);
     }
     return located(entry.where + ": " + entry.name, [&] { return graph_.parse(source); });
@@ -59,7 +69,9 @@ Expressions::Id Values::expression(const Entry& entry, std::string source) {
 
 double Values::number(const Entry& entry, const std::string& source) {
     const Expressions::Node node = graph_[expression(entry, source)];
-    if (node.depends != 0) throw entry.error("'", excerpt(source), "' must be a constant: it cannot depend on x, y, t or a member's parameters");
+    if (node.depends != 0)
+        throw entry.error("'", excerpt(source),
+                          "' must be a constant: it cannot depend on x, y, t or a member's parameters");
     if (!std::isfinite(node.value)) throw entry.error("'", excerpt(source), "' is ", node.value);
     return node.value;
 }
@@ -67,7 +79,8 @@ double Values::number(const Entry& entry, const std::string& source) {
 int Values::integer(const Entry& entry, const std::string& source, int least, int most) {
     const double value = number(entry, source);
     if (value != std::round(value) || value < least || value > most)
-        throw entry.error("must be a whole number from ", least, " to the limit of ", most, ", not ", significant(value, 12));
+        throw entry.error("must be a whole number from ", least, " to the limit of ", most, ", not ",
+                          significant(value, 12));
     return static_cast<int>(value);
 }
 
@@ -79,13 +92,15 @@ double Values::positive(const Entry& entry) {
 
 double Values::between(const Entry& entry, double least, double most) {
     const double value = number(entry);
-    if (value < least || value > most) throw entry.error("must be from ", least, " to ", most, ", not ", value);
+    if (value < least || value > most)
+        throw entry.error("must be from ", least, " to ", most, ", not ", value);
     return value;
 }
 
 Point Values::point(const Entry& entry, const std::string& source) {
     const Call pair = as_call(source);
-    if (!pair.name.empty() || pair.arguments.size() != 2) throw entry.error("expected a point like (0.5, 1), not '", excerpt(source), "'");
+    if (!pair.name.empty() || pair.arguments.size() != 2)
+        throw entry.error("expected a point like (0.5, 1), not '", excerpt(source), "'");
     return {number(entry, pair.arguments[0]), number(entry, pair.arguments[1])};
 }
 

@@ -11,7 +11,8 @@ Mesh scan_freefem(Scanner& in) {
     const int triangles = in.checked_count(in.integer<int>(), "triangles");
     const int edges = in.checked_count(in.integer<int>(), "edges");
     const auto end_line = [&] {
-        if (!trim(in.rest_of_line()).empty()) throw in.error("the line above is too long: only 2D meshes of triangles are read");
+        if (!trim(in.rest_of_line()).empty())
+            throw in.error("the line above is too long: only 2D meshes of triangles are read");
     };
     const auto vertex = [&] {
         const std::int64_t number = in.integer<int>();

@@ -23,18 +23,24 @@ class GmshReader {
     Mesh read() {
         while (!in_.at_end()) {
             const std::string name(in_.word());
-            if (name[0] != '$') throw in_.error("expected a section like $Nodes but found '", excerpt(name), "'");
+            if (name[0] != '$')
+                throw in_.error("expected a section like $Nodes but found '", excerpt(name), "'");
             if (name == "$NOD") throw in_.error("this is Gmsh format 1; save the mesh as version 2.2 or 4.1");
             if (name == "$PartitionedEntities") throw in_.error("the mesh is partitioned; save it whole");
             if (name == "$Periodic") notes_.emplace_back("periodic links are ignored");
             in_.rest_of_line();
             const bool known = read_section(name);
             in_.binary = false;
-            if (known) in_.expect("$End" + name.substr(1));
-            else in_.skip_past("$End" + name.substr(1));
+            if (known)
+                in_.expect("$End" + name.substr(1));
+            else
+                in_.skip_past("$End" + name.substr(1));
         }
         if (!has_elements_) throw in_.error("the file is truncated: it has no $Elements");
-        if (mesh_.triangles.empty()) throw in_.error("the mesh has no triangles; if it has physical curves, Gmsh saves triangles only for a Physical Surface");
+        if (mesh_.triangles.empty())
+            throw in_.error(
+                "the mesh has no triangles; if it has physical curves, Gmsh saves triangles only for a "
+                "Physical Surface");
         if (quadratic_) notes_.emplace_back("the triangles have 6 nodes; their edges are taken straight");
         collect_boundaries();
         return std::move(mesh_);
@@ -42,11 +48,16 @@ class GmshReader {
 
   private:
     bool read_section(const std::string& name) {
-        if (name == "$MeshFormat") read_format();
-        else if (name == "$PhysicalNames") read_names();
-        else if (name == "$Entities" && version_ == 4) read_entities();
-        else if (name == "$Nodes" || name == "$Elements") read_items(name == "$Nodes");
-        else return false;
+        if (name == "$MeshFormat")
+            read_format();
+        else if (name == "$PhysicalNames")
+            read_names();
+        else if (name == "$Entities" && version_ == 4)
+            read_entities();
+        else if (name == "$Nodes" || name == "$Elements")
+            read_items(name == "$Nodes");
+        else
+            return false;
         return true;
     }
 
@@ -56,12 +67,14 @@ class GmshReader {
 
     void read_format() {
         const double version = in_.real();
-        if (!(version >= 2 && version < 3) && version != 4.1) throw in_.error("Gmsh format ", version, " is not read; save the mesh as version 2.2 or 4.1");
+        if (!(version >= 2 && version < 3) && version != 4.1)
+            throw in_.error("Gmsh format ", version, " is not read; save the mesh as version 2.2 or 4.1");
         version_ = static_cast<int>(version);
         binary_ = int32() == 1;
         size_bytes_ = int32();
         if (!binary_) return;
-        if (size_bytes_ != 8 && (version_ == 2 || size_bytes_ != 4)) throw in_.error("a data size of ", size_bytes_, " is not read");
+        if (size_bytes_ != 8 && (version_ == 2 || size_bytes_ != 4))
+            throw in_.error("a data size of ", size_bytes_, " is not read");
         in_.rest_of_line();
         in_.binary = true;
         const Tag one = int32();
@@ -73,14 +86,16 @@ class GmshReader {
         for (int left = in_.checked_count(int32(), "names"); left > 0; --left) {
             const Tag dimension = int32(), number = int32();
             std::string name = trim(to_utf8(in_.rest_of_line()));
-            if (name.size() >= 2 && name.front() == '"' && name.back() == '"') name = trim(name.substr(1, name.size() - 2));
+            if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
+                name = trim(name.substr(1, name.size() - 2));
             if (dimension == 1) curve_names_[number] = name;
         }
     }
 
     void read_entities() {
         in_.binary = binary_;
-        const std::array<int, 4> counts = {items("points"), items("curves"), items("surfaces"), items("volumes")};
+        const std::array<int, 4> counts = {items("points"), items("curves"), items("surfaces"),
+                                           items("volumes")};
         for (int dimension = 0; dimension < 4; ++dimension) {
             for (int left = counts[dimension]; left > 0; --left) {
                 const Tag entity = int32();
@@ -144,18 +159,24 @@ class GmshReader {
     }
 
     void add_node(Tag node) {
-        if (!index_of_.emplace(node, count(mesh_.vertices)).second) throw in_.error("node ", node, " is given twice");
+        if (!index_of_.emplace(node, count(mesh_.vertices)).second)
+            throw in_.error("node ", node, " is given twice");
         mesh_.vertices.push_back({in_.real(), in_.real()});
         heights_.push_back(in_.real());
     }
 
     ElementType type_of(Tag kind) const {
-        const auto one_of = [&](std::initializer_list<Tag> kinds) { return std::find(kinds.begin(), kinds.end(), kind) != kinds.end(); };
+        const auto one_of = [&](std::initializer_list<Tag> kinds) {
+            return std::find(kinds.begin(), kinds.end(), kind) != kinds.end();
+        };
         if (kind == 15) return {0, 1};
         if (one_of({1, 8})) return {1, kind == 1 ? 2 : 3};
         if (one_of({2, 9})) return {2, kind == 2 ? 3 : 6};
-        if (one_of({3, 10, 16})) throw in_.error("the mesh has quadrilaterals; ensflow needs triangles, so mesh it without Recombine");
-        if (one_of({4, 5, 6, 7, 11, 12, 13, 14, 17, 18, 19})) throw in_.error("the mesh has 3D cells; ensflow is two-dimensional");
+        if (one_of({3, 10, 16}))
+            throw in_.error(
+                "the mesh has quadrilaterals; ensflow needs triangles, so mesh it without Recombine");
+        if (one_of({4, 5, 6, 7, 11, 12, 13, 14, 17, 18, 19}))
+            throw in_.error("the mesh has 3D cells; ensflow is two-dimensional");
         throw in_.error("element type ", kind, " is not read; mesh with triangles of order 1 or 2");
     }
 
@@ -165,19 +186,23 @@ class GmshReader {
         for (int k = 0; k < type.nodes; ++k) {
             const Tag node = tag();
             const auto found = index_of_.find(node);
-            if (found == index_of_.end()) throw in_.error("an element uses node ", node, ", which is not in $Nodes", in_.binary || !in_.at_end() ? "" : ": the file is truncated");
+            if (found == index_of_.end())
+                throw in_.error("an element uses node ", node, ", which is not in $Nodes",
+                                in_.binary || !in_.at_end() ? "" : ": the file is truncated");
             nodes[k] = found->second;
         }
         if (type.dimension == 1) lines_.push_back({{nodes[0], nodes[1]}, entity, group});
         if (type.dimension != 2) return;
         quadratic_ = quadratic_ || type.nodes == 6;
         const Triangle triangle = {nodes[0], nodes[1], nodes[2]};
-        const double rise = std::abs(heights_[nodes[1]] - heights_[nodes[0]]) + std::abs(heights_[nodes[2]] - heights_[nodes[0]]);
+        const double rise = std::abs(heights_[nodes[1]] - heights_[nodes[0]]) +
+                            std::abs(heights_[nodes[2]] - heights_[nodes[0]]);
         if (rise > 1e-6 * edge_length(mesh_, {nodes[0], nodes[1]})) tilted_ = true;
         // Version 2 repeats a triangle for each physical group that it is in.
         Triangle sorted = triangle;
         std::sort(sorted.begin(), sorted.end());
-        if (group == 0 || first_group_.emplace(sorted, group).first->second == group) mesh_.triangles.push_back(triangle);
+        if (group == 0 || first_group_.emplace(sorted, group).first->second == group)
+            mesh_.triangles.push_back(triangle);
     }
 
     // By physical group; if no curve has one, by elementary tag. A group's sign only gives a direction.
@@ -196,8 +221,10 @@ class GmshReader {
             for (const Tag group : groups_of_curve_[line.entity]) add(physical, group, line.edge);
         }
         for (auto& [number, boundary] : physical) boundary.name = curve_names_[number];
-        if (physical.empty() && !elementary.empty()) notes_.emplace_back("no physical curves, so boundaries go by their elementary tags");
-        for (auto& [number, boundary] : physical.empty() ? elementary : physical) mesh_.boundaries.push_back(std::move(boundary));
+        if (physical.empty() && !elementary.empty())
+            notes_.emplace_back("no physical curves, so boundaries go by their elementary tags");
+        for (auto& [number, boundary] : physical.empty() ? elementary : physical)
+            mesh_.boundaries.push_back(std::move(boundary));
     }
 
     struct Line {

@@ -38,12 +38,14 @@ std::string_view Scanner::rest_of_line() {
 
 void Scanner::expect(std::string_view wanted) {
     if (const std::string_view found = word(); found != wanted)
-        throw error("expected ", wanted, " but found '", excerpt(found), "'", at_end() ? ": the file is truncated" : ": a count above does not match");
+        throw error("expected ", wanted, " but found '", excerpt(found), "'",
+                    at_end() ? ": the file is truncated" : ": a count above does not match");
 }
 
 void Scanner::skip_past(std::string_view marker) {
     const std::size_t found = bytes_.find(marker, position_);
-    if (found == std::string_view::npos) throw error("the file is truncated: ", excerpt(marker), " is missing");
+    if (found == std::string_view::npos)
+        throw error("the file is truncated: ", excerpt(marker), " is missing");
     position_ = found + marker.size();
 }
 
@@ -51,7 +53,8 @@ std::int64_t Scanner::text_integer() {
     const std::string_view digits = word();
     std::int64_t value = 0;
     const auto [end, failure] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-    if (failure != std::errc() || end != digits.data() + digits.size()) throw error("expected a whole number but found '", excerpt(digits), "'");
+    if (failure != std::errc() || end != digits.data() + digits.size())
+        throw error("expected a whole number but found '", excerpt(digits), "'");
     return value;
 }
 
@@ -59,18 +62,23 @@ double Scanner::real() {
     if (binary) return raw<double>();
     const std::string_view digits = word();
     if (const std::optional<double> value = parse_number(digits)) return *value;
-    throw error("expected a number but found '", excerpt(digits), "'", at_end() ? ": the file is truncated" : "");
+    throw error("expected a number but found '", excerpt(digits), "'",
+                at_end() ? ": the file is truncated" : "");
 }
 
 void Scanner::skip_real() {
-    if (binary) raw<double>();
-    else word();
+    if (binary)
+        raw<double>();
+    else
+        word();
 }
 
 int Scanner::checked_count(std::int64_t items, std::string_view what) const {
     if (items < 0 || items > static_cast<std::int64_t>(bytes_.size() - position_) / 2)
-        throw error("the header promises ", items, " ", what, ", more than the file holds: it is truncated or damaged");
-    if (items > std::int64_t{3} * max_triangles) throw error(items, " ", what, " are past the limit of ", max_triangles, " triangles");
+        throw error("the header promises ", items, " ", what,
+                    ", more than the file holds: it is truncated or damaged");
+    if (items > std::int64_t{3} * max_triangles)
+        throw error(items, " ", what, " are past the limit of ", max_triangles, " triangles");
     return static_cast<int>(items);
 }
 

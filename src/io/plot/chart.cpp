@@ -9,7 +9,9 @@ namespace ensflow {
 namespace {
 
 std::vector<Point> drawable(const Chart& chart, std::vector<Point> points) {
-    const auto fits = [](double value, bool logarithmic) { return std::abs(value) < 1e300 && (!logarithmic || value > 1e-300); };
+    const auto fits = [](double value, bool logarithmic) {
+        return std::abs(value) < 1e300 && (!logarithmic || value > 1e-300);
+    };
     std::erase_if(points, [&](Point p) { return !fits(p.x, chart.log_x) || !fits(p.y, chart.log_y); });
     return points;
 }
@@ -20,7 +22,8 @@ std::vector<Point> thinned(const Figure& figure, const std::vector<Point>& point
     std::vector<Point> kept = {points.front()};
     for (auto first = points.begin(); first != points.end();) {
         const double column = figure.pixel(*first).x;
-        const auto last = std::find_if(first, points.end(), [&](Point p) { return figure.pixel(p).x > column + 1; });
+        const auto last =
+            std::find_if(first, points.end(), [&](Point p) { return figure.pixel(p).x > column + 1; });
         const auto [low, high] = std::minmax_element(first, last, [](Point a, Point b) { return a.y < b.y; });
         kept.push_back(*std::min(low, high));
         if (low != high) kept.push_back(*std::max(low, high));
@@ -43,7 +46,9 @@ Axis padded_axis(const std::string& label, double low, double high, bool logarit
 
 Figure empty_figure(const Chart& chart) {
     std::vector<Point> all;
-    const auto add = [&](const std::vector<Point>& points) { all.insert(all.end(), points.begin(), points.end()); };
+    const auto add = [&](const std::vector<Point>& points) {
+        all.insert(all.end(), points.begin(), points.end());
+    };
     for (const Curve& curve : chart.curves) add(curve.points);
     for (const Band& band : chart.bands) {
         add(band.low);
@@ -51,8 +56,11 @@ Figure empty_figure(const Chart& chart) {
     }
     all = drawable(chart, all);
     const Box box = all.empty() ? Box{{1, 1}, {1, 1}} : bounding_box(all);
-    return {chart.title, padded_axis(chart.x_label, box.low.x, box.high.x, chart.log_x, chart.log_x ? 0.04 : 0),
-            padded_axis(chart.y_label, box.low.y, box.high.y, chart.log_y, 0.04), {520, 320}, true};
+    return {chart.title,
+            padded_axis(chart.x_label, box.low.x, box.high.x, chart.log_x, chart.log_x ? 0.04 : 0),
+            padded_axis(chart.y_label, box.low.y, box.high.y, chart.log_y, 0.04),
+            {520, 320},
+            true};
 }
 
 }  // namespace
@@ -70,7 +78,8 @@ std::string svg(const Chart& chart) {
     for (const Curve& curve : chart.curves) {
         const std::vector<Point> points = thinned(figure, drawable(chart, curve.points));
         const std::string colour = line_colour(curve.colour);
-        const std::string style = text("fill='none' stroke='", colour, "' stroke-width='1.8'", curve.style == Curve::Style::dashed ? " stroke-dasharray='6 4'" : "");
+        const std::string style = text("fill='none' stroke='", colour, "' stroke-width='1.8'",
+                                       curve.style == Curve::Style::dashed ? " stroke-dasharray='6 4'" : "");
         figure.draw({points}, style);
         if (curve.style == Curve::Style::marked || points.size() == 1)
             for (const Point p : points) figure.dot(p, colour);

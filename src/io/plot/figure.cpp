@@ -56,12 +56,15 @@ std::string Axis::tick_text(double value) const {
 }
 
 std::string line_colour(int index) {
-    constexpr std::array<const char*, line_colours> colours = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
+    constexpr std::array<const char*, line_colours> colours = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                                               "#e69f00", "#56b4e9", "#000000"};
     return colours[index % line_colours];
 }
 
-Figure::Figure(const std::string& title, Axis x, Axis y, Vector size, bool grid) : title_(title), x_(std::move(x)), y_(std::move(y)), size_(size) {
-    for (const double tick : y_.ticks(8)) corner_.x = std::max(corner_.x, 36 + letter_width * count(y_.tick_text(tick)));
+Figure::Figure(const std::string& title, Axis x, Axis y, Vector size, bool grid)
+    : title_(title), x_(std::move(x)), y_(std::move(y)), size_(size) {
+    for (const double tick : y_.ticks(8))
+        corner_.x = std::max(corner_.x, 36 + letter_width * count(y_.tick_text(tick)));
     width_ = corner_.x + std::max(size.x + 24, 8.5 * count(title));
     height_ = corner_.y + size.y + 50;
     write(corner_ + Vector{0, -14}, title, "font-weight='bold'");
@@ -85,14 +88,16 @@ void Figure::draw_axes(bool grid) {
         body_ += segment(at, at + Vector{-5, 0}, "stroke='#444'");
         write(at + Vector{-8, 4}, y_.tick_text(tick), "text-anchor='end'");
     }
-    body_ += text("<path d='M", pair_text(corner_), "h", size_.x, "v", size_.y, "h", -size_.x, "z' fill='none' stroke='#444'/>\n");
+    body_ += text("<path d='M", pair_text(corner_), "h", size_.x, "v", size_.y, "h", -size_.x,
+                  "z' fill='none' stroke='#444'/>\n");
     write({corner_.x + size_.x / 2, bottom + 40}, x_.label, "text-anchor='middle'");
     write({-corner_.y - size_.y / 2, 18}, y_.label, "text-anchor='middle' transform='rotate(-90)'");
 }
 
 // What lies off the axes is drawn on their edge.
 Point Figure::pixel(Point data) const {
-    return corner_ + Vector{size_.x * std::clamp(x_.fraction(data.x), 0.0, 1.0), size_.y * (1 - std::clamp(y_.fraction(data.y), 0.0, 1.0))};
+    return corner_ + Vector{size_.x * std::clamp(x_.fraction(data.x), 0.0, 1.0),
+                            size_.y * (1 - std::clamp(y_.fraction(data.y), 0.0, 1.0))};
 }
 
 void Figure::draw(const std::vector<std::vector<Point>>& lines, const std::string& style) {
@@ -103,7 +108,8 @@ void Figure::draw(const std::vector<std::vector<Point>>& lines, const std::strin
 }
 
 void Figure::dot(Point data, const std::string& colour) {
-    body_ += text("<circle cx='", decimals(pixel(data).x, 1), "' cy='", decimals(pixel(data).y, 1), "' r='3.5' fill='", colour, "'/>\n");
+    body_ += text("<circle cx='", decimals(pixel(data).x, 1), "' cy='", decimals(pixel(data).y, 1),
+                  "' r='3.5' fill='", colour, "'/>\n");
 }
 
 void Figure::image(const Image& picture, Point top_left, Vector size) {
@@ -112,7 +118,8 @@ void Figure::image(const Image& picture, Point top_left, Vector size) {
 }
 
 void Figure::write(Point at, const std::string& words, const std::string& style) {
-    body_ += text("<text x='", decimals(at.x, 1), "' y='", decimals(at.y, 1), "' ", style, ">", xml_text(words), "</text>\n");
+    body_ += text("<text x='", decimals(at.x, 1), "' y='", decimals(at.y, 1), "' ", style, ">",
+                  xml_text(words), "</text>\n");
 }
 
 void Figure::legend(const std::string& label, const std::string& style) {
@@ -125,7 +132,8 @@ void Figure::legend(const std::string& label, const std::string& style) {
 
 std::string Figure::svg() const {
     const double width = std::ceil(width_);
-    return text("<svg xmlns='http://www.w3.org/2000/svg' width='", width, "' height='", height_, "' viewBox='0 0 ", width, " ", height_,
+    return text("<svg xmlns='http://www.w3.org/2000/svg' width='", width, "' height='", height_,
+                "' viewBox='0 0 ", width, " ", height_,
                 "' font-family='sans-serif' font-size='13' role='img'>\n<title>", xml_text(title_),
                 "</title>\n<rect width='100%' height='100%' fill='white'/>\n", body_, "</svg>\n");
 }

@@ -16,10 +16,14 @@ class Deflater {
     Deflater() { put(0b011, 3); }  // the last block, with the fixed codes
 
     void symbol(unsigned s) {
-        if (s < 144) put_code(0x30 + s, 8);
-        else if (s < 256) put_code(0x190 + s - 144, 9);
-        else if (s < 280) put_code(s - 256, 7);
-        else put_code(0xc0 + s - 280, 8);
+        if (s < 144)
+            put_code(0x30 + s, 8);
+        else if (s < 256)
+            put_code(0x190 + s - 144, 9);
+        else if (s < 280)
+            put_code(s - 256, 7);
+        else
+            put_code(0xc0 + s - 280, 8);
     }
 
     // Lengths (3 to 257) and distances are coded like floating-point numbers: a class, then extra bits.
@@ -55,7 +59,8 @@ class Deflater {
 };
 
 std::string big_endian(std::uint32_t value) {
-    return {static_cast<char>(value >> 24), static_cast<char>(value >> 16), static_cast<char>(value >> 8), static_cast<char>(value)};
+    return {static_cast<char>(value >> 24), static_cast<char>(value >> 16), static_cast<char>(value >> 8),
+            static_cast<char>(value)};
 }
 
 // A smooth picture repeats the pixel to the left or one of those above, so no other match is looked for.
@@ -66,13 +71,17 @@ std::string zlib(const std::vector<std::uint8_t>& data, int stride) {
         for (const int distance : {1, stride, stride - 1, stride + 1, stride - 2, stride + 2}) {
             if (distance < 1 || distance > i) continue;
             int length = 0;
-            while (length < 257 && i + length < count(data) && data[i + length] == data[i + length - distance]) ++length;
+            while (length < 257 && i + length < count(data) &&
+                   data[i + length] == data[i + length - distance])
+                ++length;
             if (length < 3 || length <= best) continue;
             best = length;
             best_distance = distance;
         }
-        if (best == 1) out.symbol(data[i]);
-        else out.copy(best, best_distance);
+        if (best == 1)
+            out.symbol(data[i]);
+        else
+            out.copy(best, best_distance);
         i += best;
     }
     std::uint32_t sum = 1, sum_of_sums = 0;  // Adler-32
@@ -97,8 +106,10 @@ std::string png(const Image& image) {
         rows.insert(rows.end(), row, row + image.width);
     }
     const std::string eight_bit_palette{8, 3, 0, 0, 0};
-    return "\x89PNG\r\n\x1a\n" + chunk("IHDR", big_endian(image.width) + big_endian(image.height) + eight_bit_palette) +
-           chunk("PLTE", bytes_of(image.palette)) + chunk("tRNS", std::string(1, '\0')) + chunk("IDAT", zlib(rows, image.width + 1)) + chunk("IEND", "");
+    return "\x89PNG\r\n\x1a\n" +
+           chunk("IHDR", big_endian(image.width) + big_endian(image.height) + eight_bit_palette) +
+           chunk("PLTE", bytes_of(image.palette)) + chunk("tRNS", std::string(1, '\0')) +
+           chunk("IDAT", zlib(rows, image.width + 1)) + chunk("IEND", "");
 }
 
 }  // namespace ensflow

@@ -12,7 +12,10 @@ using Colour = std::array<std::uint8_t, 3>;
 
 struct Image {
     Image(int across, int down, std::vector<Colour> colours)
-        : width(across), height(down), palette(std::move(colours)), pixels(static_cast<std::size_t>(across) * down) {}
+        : width(across),
+          height(down),
+          palette(std::move(colours)),
+          pixels(static_cast<std::size_t>(across) * down) {}
 
     std::uint8_t& at(int x, int y) { return pixels[static_cast<std::size_t>(y) * width + x]; }
 

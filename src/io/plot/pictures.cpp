@@ -17,8 +17,10 @@ constexpr int most_vector_edges = 15'000;
 // Two perceptually uniform maps, sampled evenly: viridis (Smith and van der Walt), cool-warm (Moreland).
 std::vector<Colour> palette(bool diverging) {
     const std::vector<unsigned> anchors =
-        diverging ? std::vector<unsigned>{0x3b4cc0, 0x6282ea, 0x8db0fe, 0xb8d0f9, 0xdddddd, 0xf5c4ad, 0xf49a7b, 0xde604d, 0xb40426}
-                  : std::vector<unsigned>{0x440154, 0x482878, 0x3e4989, 0x31688e, 0x26828e, 0x1f9e89, 0x35b779, 0x6ece58, 0xb5de2b, 0xfde725};
+        diverging ? std::vector<unsigned>{0x3b4cc0, 0x6282ea, 0x8db0fe, 0xb8d0f9, 0xdddddd,
+                                          0xf5c4ad, 0xf49a7b, 0xde604d, 0xb40426}
+                  : std::vector<unsigned>{0x440154, 0x482878, 0x3e4989, 0x31688e, 0x26828e,
+                                          0x1f9e89, 0x35b779, 0x6ece58, 0xb5de2b, 0xfde725};
     std::vector<Colour> colours(1);
     for (int shade = 0; shade < shades; ++shade) {
         const double place = (shade + 0.5) / shades * (count(anchors) - 1);
@@ -26,20 +28,25 @@ std::vector<Colour> palette(bool diverging) {
         Colour& colour = colours.emplace_back();
         for (int c = 0; c < 3; ++c) {
             const auto channel = [&](int anchor) -> double { return anchors[anchor] >> (16 - 8 * c) & 255; };
-            colour[c] = static_cast<std::uint8_t>(std::lround(std::lerp(channel(k), channel(k + 1), place - k)));
+            colour[c] =
+                static_cast<std::uint8_t>(std::lround(std::lerp(channel(k), channel(k + 1), place - k)));
         }
     }
     return colours;
 }
 
 Image blank_image(const Figure& figure, std::vector<Colour> colours) {
-    return {static_cast<int>(pixels_per_point * figure.size().x), static_cast<int>(pixels_per_point * figure.size().y), std::move(colours)};
+    return {static_cast<int>(pixels_per_point * figure.size().x),
+            static_cast<int>(pixels_per_point * figure.size().y), std::move(colours)};
 }
 
-Point image_point(const Figure& figure, Point p) { return pixels_per_point * (figure.pixel(p) - figure.corner()); }
+Point image_point(const Figure& figure, Point p) {
+    return pixels_per_point * (figure.pixel(p) - figure.corner());
+}
 
 // The field at the centre of every pixel; NaN outside the domain.
-std::vector<double> sample_pixels(const QuadraticMesh& mesh, std::span<const double> values, const Figure& figure, const Image& image) {
+std::vector<double> sample_pixels(const QuadraticMesh& mesh, std::span<const double> values,
+                                  const Figure& figure, const Image& image) {
     std::vector<double> samples(image.pixels.size(), std::numeric_limits<double>::quiet_NaN());
     std::vector<Point> corners(3);
     for (int t = 0; t < count(mesh.triangles); ++t) {
@@ -49,7 +56,8 @@ std::vector<double> sample_pixels(const QuadraticMesh& mesh, std::span<const dou
         for (int y = static_cast<int>(box.low.y); y < std::min<double>(image.height, box.high.y); ++y) {
             for (int x = static_cast<int>(box.low.x); x < std::min<double>(image.width, box.high.x); ++x) {
                 const Barycentric at = barycentric(g, corners[0], {x + 0.5, y + 0.5});
-                if (std::min({at[0], at[1], at[2]}) > -1e-9) samples[y * image.width + x] = value_at(mesh, values, {t, at});
+                if (std::min({at[0], at[1], at[2]}) > -1e-9)
+                    samples[y * image.width + x] = value_at(mesh, values, {t, at});
             }
         }
     }
@@ -74,7 +82,8 @@ void draw_colour_bar(Figure& figure, const Axis& axis, const std::vector<Colour>
     const Point top = figure.corner() + Vector{figure.size().x + 16, 0};
     figure.image(bar, top, {16, figure.size().y});
     for (const double tick : axis.ticks(std::clamp(static_cast<int>(figure.size().y / 22), 2, 8)))
-        figure.write(top + Vector{16, 4 + figure.size().y * (1 - axis.fraction(tick))}, "– " + axis.tick_text(tick));
+        figure.write(top + Vector{16, 4 + figure.size().y * (1 - axis.fraction(tick))},
+                     "– " + axis.tick_text(tick));
     figure.widen(top.x + 100);
 }
 
@@ -90,7 +99,8 @@ void draw_edges(Figure& figure, const Mesh& mesh) {
         const Point from = image_point(figure, mesh.vertices[a]), to = image_point(figure, mesh.vertices[b]);
         for (int k = 0, steps = 1 + static_cast<int>(length(to - from)); k <= steps; ++k) {
             const Point p = from + (static_cast<double>(k) / steps) * (to - from);
-            image.at(std::clamp(static_cast<int>(p.x), 0, image.width - 1), std::clamp(static_cast<int>(p.y), 0, image.height - 1)) = 1;
+            image.at(std::clamp(static_cast<int>(p.x), 0, image.width - 1),
+                     std::clamp(static_cast<int>(p.y), 0, image.height - 1)) = 1;
         }
     }
     figure.image(image, figure.corner(), figure.size());
@@ -106,29 +116,41 @@ std::string mesh_picture(const Mesh& mesh, const std::string& title) {
     for (int b = 0; b < count(mesh.boundaries); ++b) {
         const Boundary& boundary = mesh.boundaries[b];
         std::vector<std::vector<Point>> lines;
-        for (const auto& [from, to] : boundary.edges) lines.push_back({mesh.vertices[from], mesh.vertices[to]});
+        for (const auto& [from, to] : boundary.edges)
+            lines.push_back({mesh.vertices[from], mesh.vertices[to]});
         if (lines.empty()) continue;
-        const std::string style = text("stroke='", line_colour(b), "' stroke-width='2.5' stroke-linecap='round' fill='none'");
+        const std::string style =
+            text("stroke='", line_colour(b), "' stroke-width='2.5' stroke-linecap='round' fill='none'");
         figure.draw(lines, style);
-        figure.legend(boundary.name.empty() || boundary.number == 0 ? boundary.label() : text(boundary.name, " (", boundary.number, ")"), style);
+        figure.legend(boundary.name.empty() || boundary.number == 0
+                          ? boundary.label()
+                          : text(boundary.name, " (", boundary.number, ")"),
+                      style);
 
-        const std::vector<Point>& middle = lines[lines.size() * 2 / 5];  // the label stands beside this edge, in the domain
+        const std::vector<Point>& middle =
+            lines[lines.size() * 2 / 5];  // the label stands beside this edge, in the domain
         const Vector along = (1 / length(middle[1] - middle[0])) * (middle[1] - middle[0]);
         const Point at = figure.pixel(0.5 * (middle[0] + middle[1])) + Vector{-8 * along.y, 4 - 12 * along.x};
         const char* sideways = along.y < 0 ? "start" : "end";
-        figure.write(at, excerpt(boundary.label()), text("text-anchor='", std::abs(along.y) < 0.5 ? "middle" : sideways, "' fill='", line_colour(b),
-                                                "' font-weight='bold' stroke='white' stroke-width='4' stroke-linejoin='round' paint-order='stroke'"));
+        figure.write(
+            at, excerpt(boundary.label()),
+            text("text-anchor='", std::abs(along.y) < 0.5 ? "middle" : sideways, "' fill='", line_colour(b),
+                 "' font-weight='bold' stroke='white' stroke-width='4' stroke-linejoin='round' "
+                 "paint-order='stroke'"));
     }
     return figure.svg();
 }
 
-std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title, Shading shading) {
+std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title,
+                          Shading shading) {
     Figure figure(title, bounding_box(mesh.nodes));
     Image image = blank_image(figure, palette(shading == Shading::diverging));
     const std::vector<double> samples = sample_pixels(mesh, values, figure, image);
     const Axis axis = colour_axis(samples, shading);
     for (int i = 0; i < count(samples); ++i)
-        if (!std::isnan(samples[i])) image.pixels[i] = static_cast<std::uint8_t>(1 + std::clamp(shades * axis.fraction(samples[i]), 0.0, shades - 1.0));
+        if (!std::isnan(samples[i]))
+            image.pixels[i] = static_cast<std::uint8_t>(
+                1 + std::clamp(shades * axis.fraction(samples[i]), 0.0, shades - 1.0));
     figure.image(image, figure.corner(), figure.size());
     draw_colour_bar(figure, axis, image.palette);
     return figure.svg();

@@ -14,6 +14,7 @@ std::string mesh_picture(const Mesh& mesh, const std::string& title);
 enum class Shading : std::uint8_t { whole_range, clipped, diverging };
 
 // From the values at the nodes.
-std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title, Shading shading = Shading::whole_range);
+std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title,
+                          Shading shading = Shading::whole_range);
 
 }  // namespace ensflow

@@ -18,42 +18,55 @@ Path created(Path path) {
     return path;
 }
 
-bool stays_inside(const Path& name) { return name.is_relative() && std::find(name.begin(), name.end(), "..") == name.end(); }
+bool stays_inside(const Path& name) {
+    return name.is_relative() && std::find(name.begin(), name.end(), "..") == name.end();
+}
 
-bool matches(const std::string& file, const std::string& name) { return Path(name).has_extension() ? file == name : file.starts_with(name); }
+bool matches(const std::string& file, const std::string& name) {
+    return Path(name).has_extension() ? file == name : file.starts_with(name);
+}
 
 bool present(const Path& path) {
     std::error_code ignored;
     return fs::exists(fs::symlink_status(path, ignored));
 }
 
-InputError foreign(const Path& file) { return InputError(file.string(), " was not written by ensflow, and is in the way: move it, or choose another --out"); }
+InputError foreign(const Path& file) {
+    return InputError(file.string(),
+                      " was not written by ensflow, and is in the way: move it, or choose another --out");
+}
 
 }  // namespace
 
-ResultDirectory::ResultDirectory(Path path) : path_(created(std::move(path))), list_(path_ / list_name, false) {
-    if (!list_.try_lock()) throw InputError(path_.string(), " is in use by another run: choose another --out");
+ResultDirectory::ResultDirectory(Path path)
+    : path_(created(std::move(path))), list_(path_ / list_name, false) {
+    if (!list_.try_lock())
+        throw InputError(path_.string(), " is in use by another run: choose another --out");
     std::istringstream lines(read_file(path_ / list_name));
     for (std::string name; std::getline(lines, name);)
-        if (name.starts_with('-')) files_.erase(name.substr(1));
-        else if (!name.empty() && stays_inside(name)) files_.insert(name);
+        if (name.starts_with('-'))
+            files_.erase(name.substr(1));
+        else if (!name.empty() && stays_inside(name))
+            files_.insert(name);
 }
 
 std::vector<std::string> ResultDirectory::listed(const std::string& name) const {
     std::vector<std::string> found;
-    for (auto own = files_.lower_bound(name); own != files_.end() && matches(*own, name); ++own) found.push_back(*own);
+    for (auto own = files_.lower_bound(name); own != files_.end() && matches(*own, name); ++own)
+        found.push_back(*own);
     return found;
 }
 
 bool ResultDirectory::has(const std::string& name) const {
     const std::vector<std::string> found = listed(name);
-    return std::any_of(found.begin(), found.end(), [&](const std::string& own) { return present(path_ / own); });
+    return std::any_of(found.begin(), found.end(),
+                       [&](const std::string& own) { return present(path_ / own); });
 }
 
 void ResultDirectory::require_free(const std::vector<std::string>& names) const {
     for (const std::string& name : names) {
         const Path folder = Path(name).parent_path();
-        
+
         std::error_code no_folder;
         for (const fs::directory_entry& entry : fs::directory_iterator(path_ / folder, no_folder)) {
             const std::string found = (folder / entry.path().filename()).string();

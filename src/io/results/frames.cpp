@@ -10,14 +10,17 @@ constexpr std::int64_t npy_header_size = 128;
 
 // Version 1.0 of NumPy's format.
 std::string npy_header(const char* type, const std::string& shape) {
-    std::string header = std::string("\x93NUMPY\1\0\x76\0", 10) + text("{'descr': '", type, "', 'fortran_order': False, 'shape': (", shape, "), }");
+    std::string header = std::string("\x93NUMPY\1\0\x76\0", 10) +
+                         text("{'descr': '", type, "', 'fortran_order': False, 'shape': (", shape, "), }");
     header.resize(npy_header_size - 1, ' ');
     return header + '\n';
 }
 
 std::string member_stem(int member) { return "member_" + zero_padded(member + 1, 4); }
 std::string npy_name(int member) { return "npy/" + member_stem(member) + ".npy"; }
-std::string vtu_name(const std::string& stem, int frame) { return text("fields/", stem, "_", zero_padded(frame, 6), ".vtu"); }
+std::string vtu_name(const std::string& stem, int frame) {
+    return text("fields/", stem, "_", zero_padded(frame, 6), ".vtu");
+}
 
 void add_arrays(const FrameValues& values, const std::string& suffix, std::vector<NodeArray>& arrays) {
     arrays.push_back({"velocity" + suffix, values[FrameValues::u], values[FrameValues::v]});
@@ -26,19 +29,27 @@ void add_arrays(const FrameValues& values, const std::string& suffix, std::vecto
     if (!suffix.empty()) arrays.push_back({"speed" + suffix, values[FrameValues::speed]});
 }
 
-bool holds(const std::vector<int>& ascending, int value) { return std::binary_search(ascending.begin(), ascending.end(), value); }
+bool holds(const std::vector<int>& ascending, int value) {
+    return std::binary_search(ascending.begin(), ascending.end(), value);
+}
 
 }  // namespace
 
 FrameValues::FrameValues(const QuadraticMesh& mesh, const Flow& flow) {
     const std::vector<double> curl = ensflow::vorticity(mesh, flow);
-    for (const std::vector<double>* part : {&flow.u, &flow.v, &flow.p, &curl}) values_.insert(values_.end(), part->begin(), part->end());
+    for (const std::vector<double>* part : {&flow.u, &flow.v, &flow.p, &curl})
+        values_.insert(values_.end(), part->begin(), part->end());
     for (int i = 0; i < count(flow.u); ++i) values_.push_back(length({flow.u[i], flow.v[i]}));
 }
 
 Frames::Frames(ResultDirectory& directory, const RunInfo& info)
-    : directory_(directory), info_(info), mesh_(quadratic_mesh(info.mesh, find_topology(info.mesh))), grid_(info.time) {
-    for (int frame = 0; info.output.fields_every > 0 && frame < grid_.intervals(); frame += info.output.fields_every) list_.push_back(frame);
+    : directory_(directory),
+      info_(info),
+      mesh_(quadratic_mesh(info.mesh, find_topology(info.mesh))),
+      grid_(info.time) {
+    for (int frame = 0; info.output.fields_every > 0 && frame < grid_.intervals();
+         frame += info.output.fields_every)
+        list_.push_back(frame);
     list_.push_back(grid_.intervals());
 }
 
@@ -105,7 +116,8 @@ std::optional<FrameSums> Frames::complete_sums(int frame) const {
 void Frames::write_series(const std::string& stem) {
     std::vector<std::pair<double, std::string>> files;
     for (const int frame : list_)
-        if (directory_.has(vtu_name(stem, frame))) files.emplace_back(grid_.time(frame), Path(vtu_name(stem, frame)).filename());
+        if (directory_.has(vtu_name(stem, frame)))
+            files.emplace_back(grid_.time(frame), Path(vtu_name(stem, frame)).filename());
     if (!files.empty()) directory_.write("fields/" + stem + ".pvd", pvd_text(files));
 }
 
@@ -125,8 +137,11 @@ void Frames::finish() {
     for (const int member : info_.output.vtu_members) write_series(member_stem(member));
     if (info_.output.npy_members.empty()) return;
     directory_.write("npy/times.npy", npy_header("<f8", text(times.size(), ",")).append(bytes_of(times)));
-    directory_.write("npy/nodes.npy", npy_header("<f8", text(mesh_.nodes.size(), ", 2")).append(bytes_of(mesh_.nodes)));
-    directory_.write("npy/triangles.npy", npy_header("<i4", text(mesh_.triangles.size(), ", 6")).append(bytes_of(mesh_.triangles)));
+    directory_.write("npy/nodes.npy",
+                     npy_header("<f8", text(mesh_.nodes.size(), ", 2")).append(bytes_of(mesh_.nodes)));
+    directory_.write(
+        "npy/triangles.npy",
+        npy_header("<i4", text(mesh_.triangles.size(), ", 6")).append(bytes_of(mesh_.triangles)));
 }
 
 }  // namespace ensflow

@@ -18,7 +18,9 @@ class FrameValues {
     explicit FrameValues(std::vector<double> values) : values_(std::move(values)) {}
 
     std::span<const double> all() const { return values_; }
-    std::span<const double> operator[](Part part) const { return all().subspan(part * (values_.size() / parts), values_.size() / parts); }
+    std::span<const double> operator[](Part part) const {
+        return all().subspan(part * (values_.size() / parts), values_.size() / parts);
+    }
 
   private:
     std::vector<double> values_;

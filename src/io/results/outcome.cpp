@@ -2,20 +2,24 @@
 
 namespace ensflow {
 
-void Outcome::add(const RunInfo& info, int group, GroupRecord record, const std::function<Flow(int)>& flow_of) {
+void Outcome::add(const RunInfo& info, int group, GroupRecord record,
+                  const std::function<Flow(int)>& flow_of) {
     const Group& members = record.history.members;
     const Group& chosen = info.output.vtu_members;
     const int first = chosen.empty() ? 0 : chosen.front(), last = chosen.empty() ? 0 : chosen.back();
     for (int j = 0; j < count(members); ++j)
-        if (members[j] == first || members[j] == last) portraits[members[j]] = {record.history.times.back(), flow_of(j)};
+        if (members[j] == first || members[j] == last)
+            portraits[members[j]] = {record.history.times.back(), flow_of(j)};
     records[group] = std::move(record);
 }
 
 std::vector<Outcome::Place> Outcome::places() const {
     std::vector<Place> result;
     for (const auto& [group, record] : records)
-        for (int j = 0; j < count(record.history.members); ++j) result.push_back({record.history.members[j], &record, j});
-    std::sort(result.begin(), result.end(), [](const Place& a, const Place& b) { return a.member < b.member; });
+        for (int j = 0; j < count(record.history.members); ++j)
+            result.push_back({record.history.members[j], &record, j});
+    std::sort(result.begin(), result.end(),
+              [](const Place& a, const Place& b) { return a.member < b.member; });
     return result;
 }
 

@@ -22,25 +22,31 @@ std::string member_label(const RunInfo& info, int member) {
 
 std::string table(const std::vector<Setting>& rows) {
     std::string html = "<table>\n";
-    for (const auto& [key, value] : rows) html += text("<tr><td>", xml_text(key), "</td><td>", xml_text(value), "</td></tr>\n");
+    for (const auto& [key, value] : rows)
+        html += text("<tr><td>", xml_text(key), "</td><td>", xml_text(value), "</td></tr>\n");
     return html + "</table>\n";
 }
 
 std::string overview(const RunInfo& info, const Outcome& outcome) {
     std::string html;
     if (!outcome.message.empty()) html += "<p class='warning'><b>" + xml_text(outcome.message) + "</b></p>\n";
-    for (const std::string& warning : info.warnings) html += "<p class='warning'>Warning: " + xml_text(warning) + "</p>\n";
+    for (const std::string& warning : info.warnings)
+        html += "<p class='warning'>Warning: " + xml_text(warning) + "</p>\n";
     const std::string shard = text("; this is shard ", info.shard.index, " of ", info.shard.total);
     return html + table({{"status", outcome.status},
-                         {"members", text(info.members.size, " in ", counted(count(info.groups), "group"), info.shard.total > 1 ? shard : "")},
-                         {"mesh", text(info.mesh.triangles.size(), " triangles, ", info.unknowns, " unknowns for each member")},
-                         {"steps", text(outcome.steps(), " of order ", info.time.order, ", ", significant(outcome.seconds_per_step(), 3), " s each")}});
+                         {"members", text(info.members.size, " in ", counted(count(info.groups), "group"),
+                                          info.shard.total > 1 ? shard : "")},
+                         {"mesh", text(info.mesh.triangles.size(), " triangles, ", info.unknowns,
+                                       " unknowns for each member")},
+                         {"steps", text(outcome.steps(), " of order ", info.time.order, ", ",
+                                        significant(outcome.seconds_per_step(), 3), " s each")}});
 }
 
 std::string curves(const RunInfo& info, const Outcome& outcome) {
     const std::vector<int> columns = flow_columns(info);
     std::string html;
-    for (int c = 0; c < std::min(count(columns), most_flow_charts); ++c) html += svg(history_chart(info, outcome, columns[c]));
+    for (int c = 0; c < std::min(count(columns), most_flow_charts); ++c)
+        html += svg(history_chart(info, outcome, columns[c]));
     if (count(columns) > most_flow_charts) html += "<p>The other probes are in history.csv.</p>\n";
     html += "<h2>Stability and solver</h2>\n";
     if (info.members.size > 1) html += svg(history_chart(info, outcome, History::step_number));
@@ -51,16 +57,21 @@ std::string curves(const RunInfo& info, const Outcome& outcome) {
 std::string pictures(const RunInfo& info, const Outcome& outcome, const Frames& frames) {
     std::string html;
     const auto draw = [&](const FrameValues& values, const std::string& heading, Shading of_vorticity) {
-        html += "<h3>" + xml_text(heading) + "</h3>\n" + field_picture(frames.mesh(), values[FrameValues::speed], "speed") +
-                field_picture(frames.mesh(), values[FrameValues::vorticity], "vorticity (colours clipped)", of_vorticity) +
+        html += "<h3>" + xml_text(heading) + "</h3>\n" +
+                field_picture(frames.mesh(), values[FrameValues::speed], "speed") +
+                field_picture(frames.mesh(), values[FrameValues::vorticity], "vorticity (colours clipped)",
+                              of_vorticity) +
                 field_picture(frames.mesh(), values[FrameValues::pressure], "pressure");
     };
     if (const std::optional<FrameSums> sums = frames.complete_sums(frames.list().back())) {
-        draw(FrameValues(sums->moments.mean()), text("Mean over the members at t = ", sums->time), Shading::diverging);
-        draw(FrameValues(sums->moments.deviation()), text("Standard deviation over the members at t = ", sums->time), Shading::clipped);
+        draw(FrameValues(sums->moments.mean()), text("Mean over the members at t = ", sums->time),
+             Shading::diverging);
+        draw(FrameValues(sums->moments.deviation()),
+             text("Standard deviation over the members at t = ", sums->time), Shading::clipped);
     }
     for (const auto& [member, portrait] : outcome.portraits)
-        draw(FrameValues(frames.mesh(), portrait.flow), text("Flow of ", member_label(info, member), ", at t = ", portrait.time), Shading::diverging);
+        draw(FrameValues(frames.mesh(), portrait.flow),
+             text("Flow of ", member_label(info, member), ", at t = ", portrait.time), Shading::diverging);
     return html + "<h3>Mesh</h3>\n" + mesh_picture(info.mesh, "mesh and boundaries");
 }
 
@@ -68,8 +79,10 @@ std::string phase_table(const Profile& profile) {
     std::vector<Setting> rows;
     rows.reserve(profile.seconds.size());
     for (int phase = 0; phase < count(profile.seconds); ++phase)
-        rows.push_back({Profile::phase_names[phase], text(significant(profile.seconds[phase], 3), " s (",
-                                                          decimals(100 * profile.seconds[phase] / std::max(1e-9, profile.loop_seconds), 0), "%)")});
+        rows.push_back(
+            {Profile::phase_names[phase],
+             text(significant(profile.seconds[phase], 3), " s (",
+                  decimals(100 * profile.seconds[phase] / std::max(1e-9, profile.loop_seconds), 0), "%)")});
     return table(rows);
 }
 
@@ -81,13 +94,16 @@ void add_bands(Chart& chart, const std::vector<TrendPoint>& points, bool many) {
         return result;
     };
     if (many) {
-        chart.bands.push_back({"min to max", line([](const Summary& s) { return s.min; }), line([](const Summary& s) { return s.max; }), "#dcecf7"});
-        chart.bands.push_back({"5% to 95%", line([](const Summary& s) { return s.quantiles.front(); }), line([](const Summary& s) { return s.quantiles.back(); }), "#b0d3ec"});
+        chart.bands.push_back({"min to max", line([](const Summary& s) { return s.min; }),
+                               line([](const Summary& s) { return s.max; }), "#dcecf7"});
+        chart.bands.push_back({"5% to 95%", line([](const Summary& s) { return s.quantiles.front(); }),
+                               line([](const Summary& s) { return s.quantiles.back(); }), "#b0d3ec"});
         chart.curves.push_back({"mean", line([](const Summary& s) { return s.mean; })});
     }
     if (chart.log_y) return;
     chart.bands.push_back({"mean ± std", line([](const Summary& s) { return s.mean - s.deviation; }),
-                           line([](const Summary& s) { return s.mean + s.deviation; }), many ? "#7db7de" : "#ececec"});
+                           line([](const Summary& s) { return s.mean + s.deviation; }),
+                           many ? "#7db7de" : "#ececec"});
 }
 
 }  // namespace
@@ -95,8 +111,10 @@ void add_bands(Chart& chart, const std::vector<TrendPoint>& points, bool many) {
 Chart history_chart(const RunInfo& info, const Outcome& outcome, int column) {
     const std::vector<Outcome::Place> places = outcome.places();
     const std::string& name = info.columns[column];
-    const bool many = count(places) > line_colours, of_method = column >= History::dt && column < History::fixed_columns;
-    const int first_step = column == History::energy || column == History::enstrophy ? 0 : 1;  // there is no pressure before
+    const bool many = count(places) > line_colours,
+               of_method = column >= History::dt && column < History::fixed_columns;
+    const int first_step =
+        column == History::energy || column == History::enstrophy ? 0 : 1;  // there is no pressure before
     Chart chart{name, "time t", name};
     if (column == History::energy) chart.y_label = "kinetic energy ½‖u‖²";
     if (column == History::step_number) chart.y_label = "Δt ‖∇(u − mean u)‖² / (mean ν h)";
@@ -108,16 +126,21 @@ Chart history_chart(const RunInfo& info, const Outcome& outcome, int column) {
     for (int k = 0; !many && k < count(places); ++k) {
         const History& history = places[k].record->history;
         Curve& curve = chart.curves.emplace_back(Curve{member_label(info, places[k].member), {}, k});
-        for (int step = first_step; step <= history.steps(); ++step) curve.points.push_back({history.times[step], history.row(step, places[k].j)[column]});
+        for (int step = first_step; step <= history.steps(); ++step)
+            curve.points.push_back({history.times[step], history.row(step, places[k].j)[column]});
     }
     return chart;
 }
 
 std::string report_html(const RunInfo& info, const Outcome& outcome, const Frames& frames) {
-    return text("<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n<meta name='viewport' content='width=device-width'>\n<title>",
-                xml_text(info.name), "</title>\n<style>", style_sheet, "</style>\n</head>\n<body>\n<h1>", xml_text(info.name), "</h1>\n",
-                overview(info, outcome), "<h2>History</h2>\n", curves(info, outcome), "<h2>Fields</h2>\n", pictures(info, outcome, frames),
-                "<h2>Time by phase</h2>\n", phase_table(outcome.profile()), "<h2>Settings</h2>\n", table(info.settings), "<p>ensflow ", version, "</p>\n</body>\n</html>\n");
+    return text(
+        "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n<meta name='viewport' "
+        "content='width=device-width'>\n<title>",
+        xml_text(info.name), "</title>\n<style>", style_sheet, "</style>\n</head>\n<body>\n<h1>",
+        xml_text(info.name), "</h1>\n", overview(info, outcome), "<h2>History</h2>\n", curves(info, outcome),
+        "<h2>Fields</h2>\n", pictures(info, outcome, frames), "<h2>Time by phase</h2>\n",
+        phase_table(outcome.profile()), "<h2>Settings</h2>\n", table(info.settings), "<p>ensflow ", version,
+        "</p>\n</body>\n</html>\n");
 }
 
 }  // namespace ensflow

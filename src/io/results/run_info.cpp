@@ -15,11 +15,14 @@ std::string mesh_digest(const Mesh& mesh) {
     const Box box = bounding_box(mesh.vertices);
     const double size = length(box.high - box.low);
     std::vector<float> places;
-    for (const Point p : {box.low, box.high}) places.insert(places.end(), {static_cast<float>(p.x + size), static_cast<float>(p.y + size)});
+    for (const Point p : {box.low, box.high})
+        places.insert(places.end(), {static_cast<float>(p.x + size), static_cast<float>(p.y + size)});
     for (const Point p : mesh.vertices)
-        places.insert(places.end(), {static_cast<float>(1 + (p.x - box.low.x) / size), static_cast<float>(1 + (p.y - box.low.y) / size)});
+        places.insert(places.end(), {static_cast<float>(1 + (p.x - box.low.x) / size),
+                                     static_cast<float>(1 + (p.y - box.low.y) / size)});
     std::string parts = digest(bytes_of(places)) + digest(bytes_of(mesh.triangles));
-    for (const Boundary& boundary : mesh.boundaries) parts += boundary.label() + digest(bytes_of(boundary.edges));
+    for (const Boundary& boundary : mesh.boundaries)
+        parts += boundary.label() + digest(bytes_of(boundary.edges));
     return digest(parts);
 }
 
@@ -53,10 +56,12 @@ Fingerprint problem_of(const Case& c, const std::vector<Group>& groups) {
         {"time.dt", significant(c.time.dt, 12)},
         {"time.order", text(c.time.order)},
         {"time.adaptive", text(c.time.adaptive)},
-        {"[output]", digest(text(join(c.problem.force_boundaries), ";", bytes_of(c.problem.probes), ";", c.output.fields_every, ";",
-                                 bytes_of(c.output.vtu_members), ";", bytes_of(c.output.npy_members)))},
+        {"[output]", digest(text(join(c.problem.force_boundaries), ";", bytes_of(c.problem.probes), ";",
+                                 c.output.fields_every, ";", bytes_of(c.output.vtu_members), ";",
+                                 bytes_of(c.output.npy_members)))},
     };
-    for (const char* name : {"define", "initial", "force", "boundary", "exact"}) parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
+    for (const char* name : {"define", "initial", "force", "boundary", "exact"})
+        parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
     return parts;
 }
 
@@ -64,10 +69,14 @@ void add_deviation_warnings(const Case& c, RunInfo& info) {
     constexpr int most = 5;
     int found = 0;
     for (const Group& group : info.groups) {
-        const std::string warning = deviation_warning(group, values_of(group, c.problem.viscosity), c.time.order);
-        if (!warning.empty() && ++found <= most) info.warnings.push_back(warning + ", so the run may blow up; solver.groups = auto avoids this");
+        const std::string warning =
+            deviation_warning(group, values_of(group, c.problem.viscosity), c.time.order);
+        if (!warning.empty() && ++found <= most)
+            info.warnings.push_back(warning + ", so the run may blow up; solver.groups = auto avoids this");
     }
-    if (found > most) info.warnings.push_back("the viscosity condition is violated in " + counted(found - most, "more group"));
+    if (found > most)
+        info.warnings.push_back("the viscosity condition is violated in " +
+                                counted(found - most, "more group"));
 }
 
 }  // namespace
@@ -96,13 +105,16 @@ RunInfo describe_run(const Case& c, Shard shard) {
     RunInfo info;
     info.name = Path(c.ini.file).filename().string();
     for (const Section& section : c.ini.sections)
-        for (const Entry& entry : section.entries) info.settings.push_back({section.title() + "." + trim(entry.name + " " + entry.argument), entry.value});
+        for (const Entry& entry : section.entries)
+            info.settings.push_back(
+                {section.title() + "." + trim(entry.name + " " + entry.argument), entry.value});
     info.groups = form_groups(c.problem.viscosity, c.time.order, c.grouping);
     info.problem = problem_of(c, info.groups);
-    info.controls = {{"time.end", significant(c.time.end, 12)},
-                     {"time.stability_constant", significant(c.time.stability_constant, 12)},
-                     {"solver.tolerance", significant(c.solver.tolerance, 12)},
-                     {"solver.preconditioner", c.solver.preconditioner == SolverSettings::Kind::lu ? "lu" : "block"}};
+    info.controls = {
+        {"time.end", significant(c.time.end, 12)},
+        {"time.stability_constant", significant(c.time.stability_constant, 12)},
+        {"solver.tolerance", significant(c.solver.tolerance, 12)},
+        {"solver.preconditioner", c.solver.preconditioner == SolverSettings::Kind::lu ? "lu" : "block"}};
     info.mesh = c.problem.mesh;
     info.unknowns = 3 * count(info.mesh.vertices) + 2 * count(find_topology(info.mesh).edges);
     info.members = c.members;

@@ -39,7 +39,6 @@ struct RunInfo {
 
     Fingerprint study() const;     // `problem` and `controls`: the same in all shards
     Fingerprint identity() const;  // and the shard
-    
 };
 
 RunInfo describe_run(const Case& c, Shard shard);

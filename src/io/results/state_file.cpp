@@ -31,13 +31,15 @@ void StateWriter::commit(bool durable) {
     file_.commit(durable);
 }
 
-StateReader::StateReader(Path path, const std::string& kind) : path_(std::move(path)), contents_(read_file(path_)), position_(magic.size()) {
+StateReader::StateReader(Path path, const std::string& kind)
+    : path_(std::move(path)), contents_(read_file(path_)), position_(magic.size()) {
     std::uint32_t version = 0, crc = 0;
     if (contents_.size() < magic.size() + sizeof version + sizeof crc) throw damaged("it is cut short");
     if (!contents_.starts_with(magic)) throw damaged("it does not start as an ensflow " + kind + " does");
     (*this)(version);
     if (version > state_version)
-        throw InputError(path_.string(), " has format version ", version, ", and this ensflow reads up to ", state_version, ": it is from a newer release, or damaged");
+        throw InputError(path_.string(), " has format version ", version, ", and this ensflow reads up to ",
+                         state_version, ": it is from a newer release, or damaged");
     std::memcpy(&crc, &contents_[contents_.size() - sizeof crc], sizeof crc);
     contents_.resize(contents_.size() - sizeof crc);
     if (crc32(contents_) != crc) throw damaged("its checksum is wrong, so it was cut short or altered");

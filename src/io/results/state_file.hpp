@@ -40,7 +40,8 @@ class Archive {
             std::uint64_t size = part.size();
             one(size);
             self().fit(part, size);
-            if constexpr (Scalar<typename T::value_type>) self().bytes(part.data(), size * sizeof(typename T::value_type));
+            if constexpr (Scalar<typename T::value_type>)
+                self().bytes(part.data(), size * sizeof(typename T::value_type));
             else
                 for (auto& item : part) one(item);
         } else {
@@ -71,7 +72,9 @@ class StateWriter : public Archive<StateWriter> {
 class StateReader : public Archive<StateReader> {
   public:
     StateReader(Path path, const std::string& kind);
-    InputError damaged(const std::string& cause) const { return InputError(path_.string(), " is damaged: ", cause); }
+    InputError damaged(const std::string& cause) const {
+        return InputError(path_.string(), " is damaged: ", cause);
+    }
 
     void bytes(void* data, std::size_t size);
     template <class T>

@@ -9,13 +9,16 @@ namespace ensflow {
 class StudyFiles {
   public:
     // Throws InputError, before any work is done, if they would replace those of a different case.
-    StudyFiles(ResultDirectory& directory, const std::string& stem, Fingerprint study, const std::vector<std::string>& extensions, bool overwrite)
+    StudyFiles(ResultDirectory& directory, const std::string& stem, Fingerprint study,
+               const std::vector<std::string>& extensions, bool overwrite)
         : directory_(directory), record_("state/" + stem + ".bin"), study_(std::move(study)) {
         for (const std::string& extension : extensions) names_.push_back(stem + extension);
         directory.require_free(names_);
         if (overwrite || !directory.has(record_)) return;
-        if (const std::string changed = differences(read_fingerprint(directory.path() / record_), study_); !changed.empty())
-            throw InputError(directory.path().string(), " holds the results of a different case, which differs in ", changed,
+        if (const std::string changed = differences(read_fingerprint(directory.path() / record_), study_);
+            !changed.empty())
+            throw InputError(directory.path().string(),
+                             " holds the results of a different case, which differs in ", changed,
                              ". Choose another --out, or replace them with --overwrite");
     }
 

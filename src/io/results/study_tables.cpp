@@ -8,13 +8,17 @@ namespace {
 
 TextTable convergence_cells(const Convergence& study) {
     TextTable table = {{"member", "h", "dt", "unknowns"}};
-    for (int norm = 0; norm < study.norms; ++norm) table[0].insert(table[0].end(), {Convergence::norm_names[norm], "rate"});
+    for (int norm = 0; norm < study.norms; ++norm)
+        table[0].insert(table[0].end(), {Convergence::norm_names[norm], "rate"});
     for (int member = 0; member < study.members(); ++member) {
         for (int k = 0; k < count(study.levels); ++k) {
             const Convergence::Level& level = study.levels[k];
-            table.push_back({text(member + 1), significant(level.h, 3), significant(level.dt, 4), text(level.unknowns)});
+            table.push_back(
+                {text(member + 1), significant(level.h, 3), significant(level.dt, 4), text(level.unknowns)});
             for (int norm = 0; norm < study.norms; ++norm)
-                table.back().insert(table.back().end(), {scientific(study.error(k, member, norm), 3), k == 0 ? "-" : decimals(study.rate(k, member, norm), 2)});
+                table.back().insert(table.back().end(),
+                                    {scientific(study.error(k, member, norm), 3),
+                                     k == 0 ? "-" : decimals(study.rate(k, member, norm), 2)});
         }
     }
     return table;
@@ -30,7 +34,8 @@ std::string aligned(const TextTable& table) {
         for (int c = 0; c < count(row); ++c) widths[c] = std::max(widths[c], row[c].size());
     std::string lines;
     for (const std::vector<std::string>& row : table) {
-        for (int c = 0; c < count(row); ++c) lines += std::string(2 + widths[c] - row[c].size(), ' ') + row[c];
+        for (int c = 0; c < count(row); ++c)
+            lines += std::string(2 + widths[c] - row[c].size(), ' ') + row[c];
         lines += '\n';
     }
     return lines;
@@ -40,13 +45,16 @@ std::string convergence_text(const Convergence& study) { return aligned(converge
 
 std::string convergence_csv(const Convergence& study) {
     std::string rows = "member,level,h,dt,unknowns";
-    for (int norm = 0; norm < study.norms; ++norm) rows += text(",", Convergence::norm_names[norm], ",", Convergence::norm_names[norm], "_rate");
+    for (int norm = 0; norm < study.norms; ++norm)
+        rows += text(",", Convergence::norm_names[norm], ",", Convergence::norm_names[norm], "_rate");
     for (int member = 0; member < study.members(); ++member) {
         for (int k = 0; k < count(study.levels); ++k) {
             rows += text("\n", member + 1, ",", k + 1);
-            append_csv(rows, std::array<double, 3>{study.levels[k].h, study.levels[k].dt, 1.0 * study.levels[k].unknowns});
+            append_csv(rows, std::array<double, 3>{study.levels[k].h, study.levels[k].dt,
+                                                   1.0 * study.levels[k].unknowns});
             for (int norm = 0; norm < study.norms; ++norm)
-                rows += text(",", significant(study.error(k, member, norm), 15), ",", k == 0 ? "" : significant(study.rate(k, member, norm), 15));
+                rows += text(",", significant(study.error(k, member, norm), 15), ",",
+                             k == 0 ? "" : significant(study.rate(k, member, norm), 15));
         }
     }
     return rows + '\n';
@@ -55,7 +63,16 @@ std::string convergence_csv(const Convergence& study) {
 std::string convergence_latex(const Convergence& study) {
     TextTable table = convergence_cells(study);
     const std::size_t columns = table[0].size();
-    table[0] = {"member", "$h$", R"($\Delta t$)", "unknowns", R"($\|e\|_{\infty,0}$)", "rate", R"($\|\nabla e\|_{2,0}$)", "rate", R"($\|e_p\|_{2,0}$)", "rate"};
+    table[0] = {"member",
+                "$h$",
+                R"($\Delta t$)",
+                "unknowns",
+                R"($\|e\|_{\infty,0}$)",
+                "rate",
+                R"($\|\nabla e\|_{2,0}$)",
+                "rate",
+                R"($\|e_p\|_{2,0}$)",
+                "rate"};
     table[0].resize(columns);
     std::string rows = R"(\begin{tabular}{)" + std::string(columns, 'r') + "}\n\\hline\n";
     for (int r = 0; r < count(table); ++r) {
@@ -69,15 +86,21 @@ std::string convergence_latex(const Convergence& study) {
 
 // With many members, the largest error of any is drawn.
 Chart convergence_chart(const Convergence& study, const std::string& title) {
-    const bool in_time = study.refinement == Refinement::time, many = study.members() * study.norms > line_colours - 1;
+    const bool in_time = study.refinement == Refinement::time,
+               many = study.members() * study.norms > line_colours - 1;
     Chart chart{title, in_time ? "time step Δt" : "longest edge h", "error", true, true};
     if (study.refinement == Refinement::both) chart.x_label += ", with Δt in proportion";
     for (int norm = 0; norm < study.norms; ++norm) {
         for (int member = 0; member < (many ? 1 : study.members()); ++member) {
-            Curve curve{text(Convergence::norm_names[norm], many ? ", worst member" : text(", member ", member + 1)), {}, count(chart.curves), Curve::Style::marked};
+            Curve curve{
+                text(Convergence::norm_names[norm], many ? ", worst member" : text(", member ", member + 1)),
+                {},
+                count(chart.curves),
+                Curve::Style::marked};
             for (int k = count(study.levels) - 1; k >= 0; --k) {
                 double error = study.error(k, member, norm);
-                for (int other = 0; many && other < study.members(); ++other) error = std::max(error, study.error(k, other, norm));
+                for (int other = 0; many && other < study.members(); ++other)
+                    error = std::max(error, study.error(k, other, norm));
                 curve.points.push_back({in_time ? study.levels[k].dt : study.levels[k].h, error});
             }
             chart.curves.push_back(curve);
@@ -85,27 +108,41 @@ Chart convergence_chart(const Convergence& study, const std::string& title) {
     }
     const std::vector<Point>& first = chart.curves[0].points;
     const double slope = std::round(study.rate(count(first) - 1, 0, 0));
-    const Point start{first[0].x, first[0].y / 2}, end{first.back().x, start.y * std::pow(first.back().x / start.x, slope)};
-    if (slope >= 1) chart.curves.push_back({text("slope ", slope), {start, end}, line_colours - 1, Curve::Style::dashed});
+    const Point start{first[0].x, first[0].y / 2},
+        end{first.back().x, start.y * std::pow(first.back().x / start.x, slope)};
+    if (slope >= 1)
+        chart.curves.push_back({text("slope ", slope), {start, end}, line_colours - 1, Curve::Style::dashed});
     return chart;
 }
 
 std::string comparison_text(const Comparison& comparison, std::span<const double> viscosities) {
-    TextTable table = {{"member", "nu", "final energy", "alone", "difference", "worst over time", "final velocity (L2)"}};
+    TextTable table = {
+        {"member", "nu", "final energy", "alone", "difference", "worst over time", "final velocity (L2)"}};
     for (const Comparison::Member& m : comparison.members)
-        table.push_back({text(m.index + 1), significant(viscosities[m.index], 4), significant(m.shared.back().y, 6), significant(m.alone.back().y, 6),
-                         percent(m.energy_difference), percent(m.worst_energy_difference), percent(m.velocity_difference)});
-    return text(aligned(table), "Measured speed-up: ", significant(comparison.alone_seconds / comparison.shared_seconds, 3), " (",
-                significant(comparison.shared_seconds, 3), " s as an ensemble, ", significant(comparison.alone_seconds, 3), " s alone",
-                comparison.members.size() < viscosities.size() ? text(", scaled up from ", comparison.members.size(), " of ", viscosities.size(), " members") : "", ")\n");
+        table.push_back({text(m.index + 1), significant(viscosities[m.index], 4),
+                         significant(m.shared.back().y, 6), significant(m.alone.back().y, 6),
+                         percent(m.energy_difference), percent(m.worst_energy_difference),
+                         percent(m.velocity_difference)});
+    return text(
+        aligned(table),
+        "Measured speed-up: ", significant(comparison.alone_seconds / comparison.shared_seconds, 3), " (",
+        significant(comparison.shared_seconds, 3), " s as an ensemble, ",
+        significant(comparison.alone_seconds, 3), " s alone",
+        comparison.members.size() < viscosities.size()
+            ? text(", scaled up from ", comparison.members.size(), " of ", viscosities.size(), " members")
+            : "",
+        ")\n");
 }
 
 std::string comparison_csv(const Comparison& comparison, std::span<const double> viscosities) {
-    std::string rows = "member,nu,energy_ensemble,energy_alone,energy_difference,worst_energy_difference,velocity_difference,speed_up\n";
+    std::string rows =
+        "member,nu,energy_ensemble,energy_alone,energy_difference,worst_energy_difference,velocity_"
+        "difference,speed_up\n";
     for (const Comparison::Member& m : comparison.members) {
         rows += std::to_string(m.index + 1);
-        append_csv(rows, std::array{viscosities[m.index], m.shared.back().y, m.alone.back().y, m.energy_difference, m.worst_energy_difference,
-                                    m.velocity_difference, comparison.alone_seconds / comparison.shared_seconds});
+        append_csv(rows, std::array{viscosities[m.index], m.shared.back().y, m.alone.back().y,
+                                    m.energy_difference, m.worst_energy_difference, m.velocity_difference,
+                                    comparison.alone_seconds / comparison.shared_seconds});
         rows += '\n';
     }
     return rows;
@@ -115,13 +152,16 @@ std::string comparison_csv(const Comparison& comparison, std::span<const double>
 Chart comparison_chart(const Comparison& comparison, std::span<const double> viscosities) {
     std::vector<Comparison::Member> members = comparison.members;
     if (count(members) > line_colours) {
-        std::sort(members.begin(), members.end(), [](const auto& a, const auto& b) { return a.worst_energy_difference > b.worst_energy_difference; });
+        std::sort(members.begin(), members.end(), [](const auto& a, const auto& b) {
+            return a.worst_energy_difference > b.worst_energy_difference;
+        });
         members.resize(line_colours);
     }
     Chart chart{"in the ensemble and alone", "time t", "kinetic energy ½‖u‖²"};
     for (int k = 0; k < count(members); ++k) {
         const std::string label = text("member ", members[k].index + 1, ", ");
-        chart.curves.push_back({label + "ν = " + significant(viscosities[members[k].index], 4), members[k].shared, k});
+        chart.curves.push_back(
+            {label + "ν = " + significant(viscosities[members[k].index], 4), members[k].shared, k});
         chart.curves.push_back({label + "alone", members[k].alone, k, Curve::Style::dashed});
     }
     return chart;

@@ -57,14 +57,17 @@ std::string members_csv(const RunInfo& info) {
     for (int member = 0; member < info.members.size; ++member) {
         if (!info.shard.has(group_of[member])) continue;
         rows += text(member + 1, ",", group_of[member] + 1);
-        for (const MemberColumn* column : columns) rows += "," + (column->values.empty() ? csv_text(column->labels[member]) : shortest(column->values[member]));
+        for (const MemberColumn* column : columns)
+            rows += "," + (column->values.empty() ? csv_text(column->labels[member])
+                                                  : shortest(column->values[member]));
         rows += '\n';
     }
     return rows;
 }
 
 std::string errors_csv(const RunInfo& info, const Outcome& outcome) {
-    const bool pressure = std::any_of(info.settings.begin(), info.settings.end(), [](const Setting& s) { return s.key == "exact.p"; });
+    const bool pressure = std::any_of(info.settings.begin(), info.settings.end(),
+                                      [](const Setting& s) { return s.key == "exact.p"; });
     std::string rows;
     for (const auto& [member, record, j] : outcome.places()) {
         if (record->errors.empty()) continue;
@@ -74,12 +77,14 @@ std::string errors_csv(const RunInfo& info, const Outcome& outcome) {
         if (pressure) append_csv(rows, std::array{std::sqrt(e.p_squares), e.p_end});
         rows += '\n';
     }
-    return rows.empty() ? "" : text("member,l2_max,h1_l2,l2_end,h1_end", pressure ? ",p_l2,p_end\n" : "\n", rows);
+    return rows.empty() ? ""
+                        : text("member,l2_max,h1_l2,l2_end,h1_end", pressure ? ",p_l2,p_end\n" : "\n", rows);
 }
 
 std::string statistics_csv(const RunInfo& info, const Outcome& outcome) {
     std::string rows = "step,t,quantity,mean,std,min,max";
-    for (const double level : quantile_levels) rows += ",q" + zero_padded(static_cast<int>(std::lround(100 * level)), 2);
+    for (const double level : quantile_levels)
+        rows += ",q" + zero_padded(static_cast<int>(std::lround(100 * level)), 2);
     rows += '\n';
     const std::vector<int> columns = flow_columns(info);
     std::vector<std::vector<TrendPoint>> trends(columns.size());
@@ -102,30 +107,33 @@ std::string summary_json(const RunInfo& info, const Outcome& outcome) {
     const Profile profile = outcome.profile();
     const double solves = static_cast<double>(std::max<std::int64_t>(1, profile.steps));
     JsonFields phases;
-    for (int phase = 0; phase < count(profile.seconds); ++phase) phases.emplace_back(Profile::phase_names[phase], json_number(profile.seconds[phase]));
+    for (int phase = 0; phase < count(profile.seconds); ++phase)
+        phases.emplace_back(Profile::phase_names[phase], json_number(profile.seconds[phase]));
     std::vector<std::string> warnings;
     warnings.reserve(info.warnings.size());
     for (const std::string& warning : info.warnings) warnings.push_back(json_text(warning));
-    return json_object({{"status", json_text(outcome.status)},
-                        {"message", json_text(outcome.message)},
-                        {"case", json_text(info.name)},
-                        {"members", text(info.members.size)},
-                        {"groups", text(info.groups.size())},
-                        {"shard", json_text(text(info.shard.index, "/", info.shard.total))},
-                        {"triangles", text(info.mesh.triangles.size())},
-                        {"unknowns", text(info.unknowns)},
-                        {"steps", text(outcome.steps())},
-                        {"seconds", json_number(profile.loop_seconds)},
-                        {"seconds_per_step", json_number(outcome.seconds_per_step())},
-                        {"phase_seconds", json_object(phases, 1)},
-                        {"iterations", text(profile.iterations)},
-                        {"iterations_per_step", json_number(static_cast<double>(profile.iterations) / solves)},
-                        {"rank_per_step", json_number(static_cast<double>(profile.rank) / solves)},
-                        {"factorisations", text(profile.factorisations)},
-                        {"threads", text(max_threads())},
-                        {"warnings", "[" + join(warnings) + "]"},
-                        {"settings", json_object(as_json(info.settings), 1)},
-                        {"version", json_text(version)}}) + '\n';
+    return json_object(
+               {{"status", json_text(outcome.status)},
+                {"message", json_text(outcome.message)},
+                {"case", json_text(info.name)},
+                {"members", text(info.members.size)},
+                {"groups", text(info.groups.size())},
+                {"shard", json_text(text(info.shard.index, "/", info.shard.total))},
+                {"triangles", text(info.mesh.triangles.size())},
+                {"unknowns", text(info.unknowns)},
+                {"steps", text(outcome.steps())},
+                {"seconds", json_number(profile.loop_seconds)},
+                {"seconds_per_step", json_number(outcome.seconds_per_step())},
+                {"phase_seconds", json_object(phases, 1)},
+                {"iterations", text(profile.iterations)},
+                {"iterations_per_step", json_number(static_cast<double>(profile.iterations) / solves)},
+                {"rank_per_step", json_number(static_cast<double>(profile.rank) / solves)},
+                {"factorisations", text(profile.factorisations)},
+                {"threads", text(max_threads())},
+                {"warnings", "[" + join(warnings) + "]"},
+                {"settings", json_object(as_json(info.settings), 1)},
+                {"version", json_text(version)}}) +
+           '\n';
 }
 
 }  // namespace ensflow

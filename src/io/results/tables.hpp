@@ -6,7 +6,7 @@
 namespace ensflow {
 
 void write_history(const Path& file, const RunInfo& info, const Outcome& outcome);  // by step, then member
-std::string history_rows(const History& history, int step);  // to append to that file
+std::string history_rows(const History& history, int step);                         // to append to that file
 
 std::string members_csv(const RunInfo& info);
 std::string errors_csv(const RunInfo& info, const Outcome& outcome);  // empty without an exact solution
