@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 namespace ensflow {
 
@@ -25,6 +26,19 @@ void parallel_ranges(int size, const Body& body) {
     const int parts = free_threads();
     const auto cut = [&](int part) { return static_cast<int>(static_cast<long long>(size) * part / parts); };
     parallel_for(parts, [&](int part) { body(part, cut(part), cut(part + 1)); });
+}
+
+// The sum of body(first, last) over such ranges, added up in their order.
+template <class Body>
+auto parallel_sum(int size, const Body& body) {
+    if (free_threads() == 1) return body(0, size);
+    using Sum = decltype(body(0, size));
+    static thread_local std::vector<Sum> room;  // kept from call to call
+    room.resize(free_threads());
+    Sum* const parts = room.data();
+    parallel_ranges(size, [&](int part, int first, int last) { parts[part] = body(first, last); });
+    for (std::size_t part = 1; part < room.size(); ++part) parts[0] += parts[part];
+    return parts[0];
 }
 
 }  // namespace ensflow

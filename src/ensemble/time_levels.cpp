@@ -5,7 +5,7 @@
 namespace ensflow {
 
 TimeLevels::TimeLevels(int rows, int columns) {
-    for (Level& level : levels_) level.state.reshape(rows, columns);
+    for (Level& level : levels_) level.state.set_zero(rows, columns);
 }
 
 Block& TimeLevels::blank() {

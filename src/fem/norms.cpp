@@ -18,29 +18,27 @@ ENSFLOW_INLINE Pack quadratic_square(const Nodal<Vec2<Pack>>& u) {
            8 * (dot(u[0], u[4]) + dot(u[1], u[5]) + dot(u[2], u[3]));
 }
 
-struct Sums {
-    Pack velocity, vorticity, fluctuation;
-};
+using Sums = PackSums<3>;  // in the order of SquaredNorms
 
 Sums sum_over(std::span<const Cell> cells, const Pack* rows, const double* mean) {
-    Sums sums{};
+    Pack velocity{}, vorticity{}, fluctuation{};
     for (const Cell& cell : cells) {
         Nodal<Vec2<Pack>> u = gather(cell, rows);
         const double area = cell.geometry.area;
-        sums.velocity += area / 180 * quadratic_square(u);
+        velocity += area / 180 * quadratic_square(u);
         auto g = vertex_gradients(cell.geometry, u);
-        sums.vorticity +=
+        vorticity +=
             area / 12 * linear_square(g[0].x.y - g[0].y.x, g[1].x.y - g[1].y.x, g[2].x.y - g[2].y.x);
         const Nodal<Vector> mean_u = gather(cell, mean);
 #pragma GCC unroll 6
         for (int i = 0; i < 6; ++i) u[i] = u[i] - mean_u[i];
         g = vertex_gradients(cell.geometry, u);
-        sums.fluctuation +=
+        fluctuation +=
             area / 12 *
             (linear_square(g[0].x.x, g[1].x.x, g[2].x.x) + linear_square(g[0].x.y, g[1].x.y, g[2].x.y) +
              linear_square(g[0].y.x, g[1].y.x, g[2].y.x) + linear_square(g[0].y.y, g[1].y.y, g[2].y.y));
     }
-    return sums;
+    return {{velocity, vorticity, fluctuation}};
 }
 
 }  // namespace
@@ -48,19 +46,10 @@ Sums sum_over(std::span<const Cell> cells, const Pack* rows, const double* mean)
 std::vector<SquaredNorms> squared_norms(const Space& space, const Block& u, std::span<const double> mean) {
     std::vector<SquaredNorms> result(u.columns());
     for_each_panel(u.panels(), [&](int p) {
-        AlignedVector<Sums> parts(free_threads());
-        parallel_ranges(count(space.cells), [&](int part, int first, int last) {
-            parts[part] =
-                sum_over(std::span(space.cells).subspan(first, last - first), u.panel(p).data(), mean.data());
+        const Sums sums = parallel_sum(count(space.cells), [&](int first, int last) {
+            return sum_over(std::span(space.cells).subspan(first, last - first), u.panel(p).data(), mean.data());
         });
-        for (const Sums& sums : parts) {
-            for (int lane = 0; lane < u.columns_in(p); ++lane) {
-                SquaredNorms& norms = result[p * lanes + lane];
-                norms.velocity += sums.velocity[lane];
-                norms.vorticity += sums.vorticity[lane];
-                norms.fluctuation += sums.fluctuation[lane];
-            }
-        }
+        for (int lane = 0; lane < u.columns_in(p); ++lane) result[p * lanes + lane] = {sums[0][lane], sums[1][lane], sums[2][lane]};
     });
     return result;
 }

@@ -23,7 +23,7 @@ void Block::reshape(int rows, int columns) {
     rows_ = rows;
     columns_ = columns;
     if (packs_.size() >= start(panels())) return;
-    packs_ = AlignedVector<Pack>();  // free the old memory before taking the new
+    packs_ = decltype(packs_)();  // free the old memory before taking the new
     packs_.resize(start(panels()));
 }
 
@@ -90,12 +90,16 @@ void row_means(const Block& x, std::span<double> means) {
 }
 
 Pack norms(ConstPanel x, std::span<const double> weights) {
-    Pack squares{}, sizes{};
-    for (int i = 0; i < count(x); ++i) {
-        const Pack entry = weights.empty() ? x[i] : weights[i] * x[i];
-        squares += entry * entry;
-        sizes += entry < 0 ? -entry : entry;
-    }
+    const PackSums<2> sums = parallel_sum(count(x), [&](int first, int last) {
+        Pack of_squares{}, of_sizes{};
+        for (int i = first; i < last; ++i) {
+            const Pack entry = weights.empty() ? x[i] : weights[i] * x[i];
+            of_squares += entry * entry;
+            of_sizes += entry < 0 ? -entry : entry;
+        }
+        return PackSums<2>{{of_squares, of_sizes}};
+    });
+    const Pack squares = sums[0], sizes = sums[1];
     Pack result{};
     for (int lane = 0; lane < lanes; ++lane) {
         const bool extreme = sizes[lane] > 1e140 || (sizes[lane] > 0 && sizes[lane] < 1e-130);

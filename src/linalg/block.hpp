@@ -24,7 +24,7 @@ using ConstPanel = std::span<const Pack>;
 class Block {
   public:
     Block() = default;
-    Block(int rows, int columns) { reshape(rows, columns); }  // of zeros
+    Block(int rows, int columns) { set_zero(rows, columns); }
 
     // Keeps the memory but not the contents: the caller then writes every Pack.
     void reshape(int rows, int columns);
@@ -46,7 +46,7 @@ class Block {
     std::size_t start(int panel) const { return static_cast<std::size_t>(panel) * rows_; }
 
     int rows_ = 0, columns_ = 0;
-    AlignedVector<Pack> packs_;
+    std::vector<Pack, UnsetAllocator<Pack>> packs_;
 };
 
 // y = A x for one panel.

@@ -38,9 +38,14 @@ void BlockGmres::measure_panel(const System& system, int p) {
         residuals_[p * lanes + lane] = std::sqrt(squares[lane]);
 }
 
+// As wide as it can ever be, so that it never has to move.
+void BlockGmres::add_basis_block(std::deque<Block>& basis, const System& system) {
+    basis.emplace_back().reshape(system.b.rows(), std::min(system.options.max_width, system.b.columns()));
+}
+
 // Makes V₀ an orthonormal basis of the scaled residuals, and returns their coordinates in it.
 Matrix BlockGmres::start_basis(const System& system, const Skeleton& skeleton) {
-    if (v_.empty()) v_.emplace_back();
+    if (v_.empty()) add_basis_block(v_, system);
     Matrix to_basis = skeleton.to_basis;
     for (int k = 0; k < to_basis.rows(); ++k)
         for (double& entry : to_basis.row(k)) entry *= numbers(scale_.data())[skeleton.columns[k]];
@@ -58,8 +63,8 @@ int BlockGmres::find_correction(const System& system, const Matrix& coordinates,
     int k = 0;
     for (bool done = false; !done; ++k) {
         if (count(z_) == k) {
-            z_.emplace_back();
-            v_.emplace_back();
+            add_basis_block(z_, system);
+            add_basis_block(v_, system);
         }
         Block& w = v_[k + 1];
         system.m(v_[k], z_[k]);     // Z_k = M V_k
@@ -106,16 +111,16 @@ int BlockGmres::cycle(const System& system, const Skeleton& skeleton, int max_it
 void BlockGmres::correct_directly(const System& system) {
     const int stride = packs_for(system.options.max_width) * max_threads();
     for (int first = 0; first < system.b.panels(); first += stride) {
-        scratch_.reshape(system.b.rows(), std::min(stride * lanes, system.b.columns() - first * lanes));
-        for_each_panel(scratch_.panels(), [&](int p) {
-            const Panel r = scratch_.panel(p);
+        rest_.reshape(system.b.rows(), std::min(stride * lanes, system.b.columns() - first * lanes));
+        for_each_panel(rest_.panels(), [&](int p) {
+            const Panel r = rest_.panel(p);
             system.a(system.x.panel(first + p), r);
             for_each_row(count(r), [r, b = system.b.panel(first + p), scale = scale_[first + p]](int i) {
                 r[i] = scale * (b[i] - r[i]);
             });
         });
-        system.m(scratch_, correction_);
-        for_each_panel(scratch_.panels(), [&](int p) {
+        system.m(rest_, correction_);
+        for_each_panel(rest_.panels(), [&](int p) {
             const Pack size = scale_[first + p] == 0 ? Pack{} : 1 / scale_[first + p];
             for_each_row(system.x.rows(), [size, x = system.x.panel(first + p),
                                            z = correction_.panel(p)](int i) { x[i] += size * z[i]; });

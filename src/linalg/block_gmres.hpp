@@ -30,6 +30,7 @@ class BlockGmres {
 
     void scale_panel(const System& system, int p);
     void measure_panel(const System& system, int p);
+    static void add_basis_block(std::deque<Block>& basis, const System& system);
     Matrix start_basis(const System& system, const Skeleton& skeleton);
     int find_correction(const System& system, const Matrix& coordinates, int max_iterations);
     void correct_directly(const System& system);
@@ -41,7 +42,7 @@ class BlockGmres {
     std::uint32_t seed_ = 0;         // of the sketch: a direction that one misses, the next sees
     Block products_;                 // a panel for each thread
     std::deque<Block> v_, z_;        // the orthonormal basis, and the preconditioner applied to it
-    Block correction_, scratch_;
+    Block correction_, scratch_, rest_;
 };
 
 }  // namespace ensflow

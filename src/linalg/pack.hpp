@@ -1,6 +1,7 @@
 // Packs: as many numbers as one vector instruction handles. They add and multiply like numbers.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <memory>
 #include <vector>
@@ -22,6 +23,14 @@ inline const double* numbers(const Pack* packs) { return reinterpret_cast<const 
 inline float* numbers(FloatPack* packs) { return reinterpret_cast<float*>(packs); }
 inline const float* numbers(const FloatPack* packs) { return reinterpret_cast<const float*>(packs); }
 
+// Several running sums, for parallel_sum().
+template <int Size>
+struct PackSums : std::array<Pack, Size> {
+    void operator+=(const PackSums& other) {
+        for (int k = 0; k < Size; ++k) (*this)[k] += other[k];
+    }
+};
+
 // Memory that starts on a cache line. Large pieces ask for huge pages.
 void* allocate_aligned(std::size_t bytes);
 void free_aligned(void* memory);
@@ -39,5 +48,16 @@ struct AlignedAllocator {
 
 template <class T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
+
+// Leaves new elements unset. Their pages then cost nothing until they are written, and the threads that
+// write them share that cost.
+template <class T>
+struct UnsetAllocator : AlignedAllocator<T> {
+    template <class U>
+    struct rebind {
+        using other = UnsetAllocator<U>;
+    };
+    void construct(T* /*place*/) {}
+};
 
 }  // namespace ensflow

@@ -59,17 +59,22 @@ std::optional<Skeleton> find_skeleton(const Block& sketch, int first, int last, 
 
 Pack sketch_difference(ConstPanel b, ConstPanel y, std::span<const double> weights, const Pack& scale,
                        std::uint32_t seed, Panel sketch) {
-    constexpr std::array<double, 2> sign = {1, -1};
-    std::fill(sketch.begin(), sketch.end(), Pack{});
-    Pack squares{};
-    for (std::uint32_t i = 0; i < b.size(); ++i) {
-        std::uint32_t hash = (i + (seed << 24)) * 0x9e3779b1U;
-        hash = (hash ^ (hash >> 15)) * 0x85ebca6bU;
-        const Pack r = (weights.empty() ? 1 : weights[i]) * sign[(hash >> 23) & 1] * scale * (b[i] - y[i]);
-        squares += r * r;
-        sketch[b.size() <= sketch_rows ? i : (hash >> 24) % sketch_rows] += r;
-    }
-    return squares;
+    static constexpr std::array<double, 2> sign = {1, -1};
+    const PackSums<sketch_rows + 1> sums = parallel_sum(count(b), [=](int first, int last) {
+        PackSums<sketch_rows + 1> own{};  // the last holds the squares
+        Pack squares{};
+        for (int i = first; i < last; ++i) {
+            std::uint32_t hash = (i + (seed << 24)) * 0x9e3779b1U;
+            hash = (hash ^ (hash >> 15)) * 0x85ebca6bU;
+            const Pack r = (weights.empty() ? 1 : weights[i]) * sign[(hash >> 23) & 1] * scale * (b[i] - y[i]);
+            squares += r * r;
+            own[b.size() <= sketch_rows ? i : (hash >> 24) % sketch_rows] += r;
+        }
+        own.back() = squares;
+        return own;
+    });
+    std::copy_n(sums.begin(), sketch_rows, sketch.begin());
+    return sums.back();
 }
 
 std::vector<Skeleton> find_skeletons(const Block& sketch, double threshold, int max_rank) {
