@@ -122,7 +122,7 @@ void BoundaryData::check_balance(double t, int member) const {
 std::vector<BoundaryData::Size> BoundaryData::impose(double t, std::span<const int> members, Block& x,
                                                      Block& b) const {
     std::vector<Size> sizes(members.size());
-    parallel_for(x.panels(), [&](int p) {
+    for_each_panel(x.panels(), [&](int p) {
         const Panel guess = x.panel(p), right = b.panel(p);
         for (const int node : fixed_nodes_)
             for (const int row : {space_.velocity_row[node], space_.velocity_row[node] + 1})

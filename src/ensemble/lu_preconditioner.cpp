@@ -72,7 +72,7 @@ double LuPreconditioner::iteration_cost(int columns) const {
     const double solve =
         4.0 * float_lanes * packs_for(columns, float_lanes) * static_cast<double>(analysis().factor_numbers);
     const int panels = packs_for(columns);
-    return solve + lanes * panels * (450.0 + 20 * lanes * std::min(panels, packs_for(16))) * a_.space().rows();
+    return solve + lanes * panels * (450.0 + 20 * lanes * panels) * a_.space().rows();
 }
 
 }  // namespace ensflow

@@ -1,5 +1,7 @@
 #include "ensemble/solver.hpp"
 
+#include <atomic>
+
 #include "base/stopwatch.hpp"
 
 namespace ensflow {
@@ -26,8 +28,9 @@ SolveResult Solver::iterate(const Preconditioner& m, const Block& b, Block& x, S
     options.max_iterations = std::min(options.max_iterations, settings_.max_iterations);
     double preconditioning = 0;
     const Preconditioner timed_m = [&](const Block& r, Block& z) {
-        const Timed timed(preconditioning);
+        const Stopwatch watch;
         m(r, z);
+        if (this_thread() == 0) preconditioning += watch.seconds();
     };
     const Stopwatch watch;
     const SolveResult result =
@@ -38,16 +41,16 @@ SolveResult Solver::iterate(const Preconditioner& m, const Block& b, Block& x, S
 }
 
 SolveResult Solver::solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x, Profile& profile) {
-    double cost = 0;
+    std::atomic<std::int64_t> cost = 0;  // whole, so that the order of the threads cannot change it
     const Preconditioner m = [&](const Block& r, Block& z) {
-        cost += lu.iteration_cost(r.columns());
+        cost += std::llround(lu.iteration_cost(r.columns()));
         lu.apply(r, z);
     };
     SolveResult with_old;
     if (!policy_.due() && near(a_.coefficients().mass, factored_.mass) &&
         near(a_.coefficients().viscosity, factored_.viscosity)) {
         with_old = iterate(m, b, x, {.max_iterations = patience_with_old_factors}, profile);
-        policy_.solved(cost);
+        policy_.solved(static_cast<double>(cost));
         if (with_old.converged()) return with_old;
     }
     {
@@ -59,14 +62,14 @@ SolveResult Solver::solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x
     policy_.factored(lu.update_cost());
     cost = 0;
     SolveResult result = iterate(m, b, x, {.near_inverse = true}, profile);
-    policy_.solved(cost);
+    policy_.solved(static_cast<double>(cost));
     result.iterations += with_old.iterations;
     return result;
 }
 
 void Solver::remove_pressure_mean(Block& x) const {
     const Space& space = a_.space();
-    parallel_for(x.panels(), [&](int p) {
+    for_each_panel(x.panels(), [&](int p) {
         const Panel pressure = x.panel(p).subspan(space.velocity_rows());
         Pack integral{};
         for (int i = 0; i < count(pressure); ++i) integral += space.pressure_integrals[i] * pressure[i];

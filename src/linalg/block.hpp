@@ -55,12 +55,15 @@ using Operator = std::function<void(ConstPanel x, Panel y)>;
 // z ≈ A⁻¹ r, with z reshaped to fit. It may differ from call to call.
 using Preconditioner = std::function<void(const Block& r, Block& z)>;
 
-// Calls body(p) for every panel. Panels are dealt to the threads while there is one for each; the last
-// few run one after another, so that the loops inside `body` get the threads instead.
+// Calls body(p) for every panel. Each thread gets an equal run of them, the same in every loop, so they
+// stay in its cache. Those left over run one after another, and the loops inside `body` get the threads.
 template <class Body>
 void for_each_panel(int panels, const Body& body) {
     const int dealt = panels - panels % free_threads();
-    parallel_for(dealt, body);
+    if (dealt > 0)
+        parallel_ranges(dealt, [&](int /*part*/, int first, int last) {
+            for (int p = first; p < last; ++p) body(p);
+        });
     for (int p = dealt; p < panels; ++p) body(p);
 }
 

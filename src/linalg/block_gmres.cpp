@@ -109,24 +109,27 @@ int BlockGmres::cycle(const System& system, const Skeleton& skeleton, int max_it
 // X += M (B - A X). If M is nearly the inverse and the rank is high, this gains as much as a first
 // iteration would, without any of its dense products.
 void BlockGmres::correct_directly(const System& system) {
-    const int stride = packs_for(system.options.max_width) * max_threads();
-    for (int first = 0; first < system.b.panels(); first += stride) {
-        rest_.reshape(system.b.rows(), std::min(stride * lanes, system.b.columns() - first * lanes));
-        for_each_panel(rest_.panels(), [&](int p) {
-            const Panel r = rest_.panel(p);
+    const int stride = packs_for(system.options.max_width);
+    direct_.resize(max_threads());
+    for_each_panel(packs_for(system.b.panels(), stride), [&](int piece) {
+        Block &rest = direct_[this_thread()][0], &correction = direct_[this_thread()][1];
+        const int first = piece * stride;
+        rest.reshape(system.b.rows(), std::min(stride * lanes, system.b.columns() - first * lanes));
+        for_each_panel(rest.panels(), [&](int p) {
+            const Panel r = rest.panel(p);
             system.a(system.x.panel(first + p), r);
             for_each_row(count(r), [r, b = system.b.panel(first + p), scale = scale_[first + p]](int i) {
                 r[i] = scale * (b[i] - r[i]);
             });
         });
-        system.m(rest_, correction_);
-        for_each_panel(rest_.panels(), [&](int p) {
+        system.m(rest, correction);
+        for_each_panel(rest.panels(), [&](int p) {
             const Pack size = scale_[first + p] == 0 ? Pack{} : 1 / scale_[first + p];
             for_each_row(system.x.rows(), [size, x = system.x.panel(first + p),
-                                           z = correction_.panel(p)](int i) { x[i] += size * z[i]; });
+                                           z = correction.panel(p)](int i) { x[i] += size * z[i]; });
             measure_panel(system, first + p);
         });
-    }
+    });
 }
 
 SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const Block& b, Block& x,

@@ -42,7 +42,8 @@ class BlockGmres {
     std::uint32_t seed_ = 0;         // of the sketch: a direction that one misses, the next sees
     Block products_;                 // a panel for each thread
     std::deque<Block> v_, z_;        // the orthonormal basis, and the preconditioner applied to it
-    Block correction_, scratch_, rest_;
+    Block correction_, scratch_;
+    std::vector<std::array<Block, 2>> direct_;  // for each thread: a residual and its correction
 };
 
 }  // namespace ensflow

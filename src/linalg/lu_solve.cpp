@@ -12,9 +12,9 @@ using HalfPack = float __attribute__((vector_size(sizeof(Pack) / 2)));
 }  // namespace
 
 // y = P⁻¹ b_pivots, and b_border -= R y, which the parent takes over.
-void SparseLu::forward(const Front& front, const Block& b) {
-    const int pivots = front.pivots;
-    const Rows<FloatPack> local = vector_of(front), y = solution().from(front.first);
+void SparseLu::forward(const Front& front, const Block& b, Sweep& sweep) const {
+    const int pivots = front.pivots, width = sweep.width;
+    const Rows<FloatPack> local = sweep.vector_of(front), y = sweep.solution().from(front.first);
     std::fill(local[0], local[front.rows()], FloatPack{});
     for (int p = 0; p < b.panels(); ++p) {
         const ConstPanel panel = b.panel(p);
@@ -26,23 +26,23 @@ void SparseLu::forward(const Front& front, const Block& b) {
     for (const int child : {front.part.left, front.part.right}) {
         if (child < 0) continue;
         const std::span<const int> rows = lu_.fronts[child].parent_rows;
-        const Rows<FloatPack> update = vector_of(lu_.fronts[child]).from(lu_.fronts[child].pivots);
-        for (int j = 0; j < width_; ++j)
+        const Rows<FloatPack> update = sweep.vector_of(lu_.fronts[child]).from(lu_.fronts[child].pivots);
+        for (int j = 0; j < width; ++j)
             for (int i = 0; i < count(rows); ++i) local[rows[i]][j] += update[i][j];
     }
     const Rows<const float> inverse{&factors_[front.lower_at], pivots};
-    assign_product({pivots, pivots, width_}, inverse, local, y);
-    subtract_product({count(front.border), pivots, width_}, inverse.from(pivots), y, local.from(pivots));
+    assign_product({pivots, pivots, width}, inverse, local, y);
+    subtract_product({count(front.border), pivots, width}, inverse.from(pivots), y, local.from(pivots));
 }
 
 // x_pivots = y - P⁻¹Q x_border
-void SparseLu::backward(const Front& front, Block& x) {
-    const int pivots = front.pivots, border = count(front.border);
-    const Rows<FloatPack> known = vector_of(front), all = solution(), y = all.from(front.first);
-    for (int j = 0; j < width_; ++j)
+void SparseLu::backward(const Front& front, Block& x, Sweep& sweep) const {
+    const int pivots = front.pivots, border = count(front.border), width = sweep.width;
+    const Rows<FloatPack> known = sweep.vector_of(front), all = sweep.solution(), y = all.from(front.first);
+    for (int j = 0; j < width; ++j)
         for (int i = 0; i < border; ++i) known[i][j] = all[front.border[i]][j];
     const float* coupling = &factors_[front.upper_at];
-    subtract_product({pivots, border, width_}, {coupling, border}, known, y);
+    subtract_product({pivots, border, width}, {coupling, border}, known, y);
     for (int p = 0; p < x.panels(); ++p) {
         const Panel panel = x.panel(p);
         for (int i = 0, k = front.first; i < pivots; ++i, ++k) {
@@ -54,18 +54,20 @@ void SparseLu::backward(const Front& front, Block& x) {
 }
 
 void SparseLu::solve(const Block& b, Block& x) {
-    width_ = packs_for(b.columns(), float_lanes);
-    vectors_.resize(std::max(vectors_.size(), lu_.vector_rows * width_));
-    solution_.resize(std::max(solution_.size(), lu_.unknown_at.size() * width_));
+    Sweep& sweep = sweeps_[this_thread()];
+    const int width = sweep.width = packs_for(b.columns(), float_lanes);
+    sweep.vectors.resize(std::max(sweep.vectors.size(), lu_.vector_rows * width));
+    sweep.solved.resize(std::max(sweep.solved.size(), lu_.unknown_at.size() * width));
     x.reshape(b.rows(), b.columns());
     for (const std::vector<LuAnalysis::Task>& stage : lu_.stages) {
         parallel_for(count(stage), [&](int task) {
-            for (int f = stage[task].first; f < stage[task].last; ++f) forward(lu_.fronts[f], b);
+            for (int f = stage[task].first; f < stage[task].last; ++f) forward(lu_.fronts[f], b, sweep);
         });
     }
     for (auto stage = lu_.stages.rbegin(); stage != lu_.stages.rend(); ++stage) {
         parallel_for(count(*stage), [&](int task) {
-            for (int f = (*stage)[task].last - 1; f >= (*stage)[task].first; --f) backward(lu_.fronts[f], x);
+            for (int f = (*stage)[task].last - 1; f >= (*stage)[task].first; --f)
+                backward(lu_.fronts[f], x, sweep);
         });
     }
     for (int p = 0; p < b.panels(); ++p)

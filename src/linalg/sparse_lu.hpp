@@ -22,7 +22,7 @@ class SparseLu {
     // diag(scale) A diag(scale) should have pivots of order one.
     void factor(const ElementValues& values, std::span<const double> scale);
 
-    // X ≈ A⁻¹ B. Rows that the pattern leaves out are copied.
+    // X ≈ A⁻¹ B. Rows that the pattern leaves out are copied. Several threads may solve at once.
     void solve(const Block& b, Block& x);
 
     const LuAnalysis& analysis() const { return lu_; }
@@ -33,19 +33,24 @@ class SparseLu {
     void add_child(const Front& child, const Front& parent);
     void eliminate(const Front& front);
 
-    Rows<FloatPack> vector_of(const Front& front) {
-        return {vectors_.data() + front.vector_at * width_, width_};
-    }
-    Rows<FloatPack> solution() { return {solution_.data(), width_}; }
-    void forward(const Front& front, const Block& b);
-    void backward(const Front& front, Block& x);
+    struct Sweep {  // the workspace of one solve
+        AlignedVector<FloatPack> vectors, solved;
+        int width = 0;  // in packs
+
+        Rows<FloatPack> vector_of(const Front& front) {
+            return {vectors.data() + front.vector_at * width, width};
+        }
+        Rows<FloatPack> solution() { return {solved.data(), width}; }
+    };
+    void forward(const Front& front, const Block& b, Sweep& sweep) const;
+    void backward(const Front& front, Block& x, Sweep& sweep) const;
 
     ElementPattern pattern_;
     LuAnalysis lu_;
     std::vector<double> scale_;     // in elimination order
     AlignedVector<float> factors_;  // for each front: P⁻¹, R, P⁻¹Q
-    AlignedVector<FloatPack> matrices_, scratch_, vectors_, solution_;
-    int width_ = 0;  // of the current solve, in packs
+    AlignedVector<FloatPack> matrices_, scratch_;
+    std::vector<Sweep> sweeps_ = std::vector<Sweep>(max_threads());
 };
 
 }  // namespace ensflow

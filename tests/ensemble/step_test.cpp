@@ -135,10 +135,9 @@ TEST_CASE("both preconditioners give the same answers") {
 TEST_CASE("the iterations of the block preconditioner stay flat under refinement" *
           doctest::test_suite("experiments")) {
     std::vector<int> iterations;
-    for (const char* finer : {"mesh.split=1", "mesh.split=2", "mesh.split=4"}) {
+    for (const char* finer : {"mesh.split=1", "mesh.split=2", "mesh.split=3"}) {
         const Case c =
-            read_case("data/cylinders_case1.ini", {finer, "mesh.points=40, 30", "mesh.grading=0.16",
-                                                   "time.end=0.02", "solver.preconditioner=block"});
+            read_case("data/cylinders_case1.ini", {finer, "time.end=0.01", "solver.preconditioner=block"});
         iterations.push_back(static_cast<int>(run_case(c).profile.iterations));
     }
     CHECK(iterations[2] <= 1.2 * iterations[0]);

@@ -94,6 +94,22 @@ TEST_CASE_TEMPLATE("the columns share one Krylov space", Solver, BlockGmres, Blo
     CHECK(iterations_for<Solver>({0}, 16) <= 30);
 }
 
+TEST_CASE("block GMRES with a near inverse solves the same blocks") {
+    const Tridiagonal a{0.3};
+    const Preconditioner sweeps = [&](const Block& r, Block& z) {  // Gauss-Seidel
+        z.set_zero(rows, r.columns());
+        for (int j = 0; j < r.columns(); ++j)
+            for (int k = 0; k < 20 * rows; ++k)
+                z(k % rows, j) += (r(k % rows, j) - a.times(z, k % rows, j)) / a.diagonal(k % rows);
+    };
+    for (int kind = 0; kind < kinds; ++kind) {
+        System s = make_system(a, 65, static_cast<Kind>(kind));
+        REQUIRE(
+            BlockGmres().solve(a, sweeps, s.b, s.x, {.tolerance = 1e-10, .near_inverse = true}).converged());
+        check_residuals(a, s, 1e-10);
+    }
+}
+
 TEST_CASE("block GMRES works on the numerical rank only") {
     const Tridiagonal a{0.3};
     for (const auto& [kind, rank] : {std::pair{equal, 1}, std::pair{low_rank, 3}}) {
