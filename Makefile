@@ -2,6 +2,8 @@
 BUILD    ?= build
 PREFIX   ?= /usr/local
 CXXFLAGS ?= -O3
+READER   ?= mesh
+FUZZ_SECONDS ?= 120
 
 # The flags, if the compiler can link a program with them.
 supported = $(shell echo 'int main() {}' | $(CXX) $(1) -Werror -x c++ - -o /dev/null 2>/dev/null && echo $(1))
@@ -29,7 +31,7 @@ SUPPORT := $(call objects,$(wildcard tests/support/*.cpp))
 TESTS   := $(call objects,tests/main.cpp $(wildcard tests/*/*_test.cpp))
 BENCH   := $(call objects,$(wildcard tests/bench/*.cpp))
 
-.PHONY: all run check paper validate bench plots mutants install dist clean help FORCE
+.PHONY: all run check paper validate bench plots mutants fuzz install dist clean help FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/ensflow ## build the program, build/ensflow
@@ -56,6 +58,13 @@ plots: all $(BUILD)/tests $(BUILD)/bench ## redraw every figure in plots/
 mutants: $(BUILD)/include/found ## confirm that one-line errors in the mathematics turn the tests red
 	@MAKE='$(MAKE)' sh tests/mutants.sh $(BUILD)
 
+fuzz: ## fuzz a reader with clang++: READER=mesh, table, expression, case or checkpoint
+	@$(MAKE) BUILD=$(BUILD)/fuzz CXX=clang++ ARCH= OPENMP= $(BUILD)/fuzz/fuzzer \
+	    CXXFLAGS='-O1 -g1 -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all'
+	@mkdir -p $(BUILD)/fuzz/$(READER)
+	ENSFLOW_FUZZ=$(READER) $(BUILD)/fuzz/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 \
+	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/$(READER) data tests/fixtures
+
 install: all ## install the program, library, headers, pkg-config file and examples under PREFIX
 	@sh src/install.sh '$(DESTDIR)' '$(PREFIX)' $(BUILD) $(VERSION) '$(OPENMP)' \
 	    "$$($(CXX) $(FLAGS) -E -dM -x c++ src/linalg/vector_width.hpp 2>/dev/null | grep ENSFLOW_VECTOR_BYTES)"
@@ -77,7 +86,9 @@ help: ## list the targets
 $(BUILD)/ensflow: $(call objects,src/app/main.cpp) $(BUILD)/libensflow.a
 $(BUILD)/tests: $(TESTS) $(SUPPORT) $(BUILD)/libensflow.a
 $(BUILD)/bench: $(BENCH) $(SUPPORT) $(BUILD)/libensflow.a
-$(BUILD)/ensflow $(BUILD)/tests $(BUILD)/bench:
+$(BUILD)/fuzzer: $(call objects,tests/fuzz/fuzzer.cpp) $(SUPPORT) $(BUILD)/libensflow.a
+$(BUILD)/fuzzer: private LDFLAGS += -fsanitize=fuzzer
+$(BUILD)/ensflow $(BUILD)/tests $(BUILD)/bench $(BUILD)/fuzzer:
 	@echo "link    $@"
 	@$(CXX) $(FLAGS) $^ $(LDFLAGS) -o $@
 

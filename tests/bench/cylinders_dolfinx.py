@@ -86,23 +86,24 @@ B = PETSc.Mat().createDense((U.shape[1], members), comm=MPI.COMM_SELF).setUp()
 B.assemble()
 X = B.duplicate()
 nu_mean.value = nu.mean()
+group = list(range(members))
 start = time.perf_counter()
 for step in range(steps):
     if step == 1:
         start = time.perf_counter()  # the first step pays for the symbolic factorisation
-    mean.x.array[:] = U.mean(axis=0)
+    mean.x.array[:] = U[group].mean(axis=0)
     A.zeroEntries()
     fem.petsc.assemble_matrix(A, shared, bcs=bcs)
     A.assemble()
     solver.getPC().setUp()
     columns = B.getDenseArray()
-    for j in range(members):
+    for j in group:
         old.x.array[:] = U[j]
         nu_deviation.value = nu[j] - nu.mean()
         columns[:, j] = fem.assemble_vector(load).array
     columns[walls[0]] = 0
     solver.getPC().getFactorMatrix().matSolve(B, X)
-    U[:] = X.getDenseArray().T
+    U[group] = X.getDenseArray().T
 
 print(f"seconds_per_step {(time.perf_counter() - start) / (steps - 1):.5f}")
 for name, j in (("first", 0), ("last", members - 1)):

@@ -1,0 +1,47 @@
+#!/bin/sh
+# For `make mutants`. Usage: mutants.sh BUILD
+# Applies one error at a time to a copy of the tree, and confirms that `make check` then fails.
+set -u
+copy=$1/mutants
+make=${MAKE:-make}
+rm -rf "$copy" && mkdir -p "$copy/build" && cp -pR Makefile README.md src tests data plots "$copy" || exit 1
+for built in obj flags include; do [ -e "$1/$built" ] && cp -pR "$1/$built" "$copy/build/"; done
+cd "$copy" || exit 1
+
+build() { $make BUILD=build all build/tests >log 2>&1 || { cat log; exit 1; }; }
+# The manual quotes the step, so its tests would object to any change. They do not count here.
+check() { $make BUILD=build check TEST='--abort-after=1 --source-file-exclude=*/docs/*' >log 2>&1; }
+
+build
+check || { cat log; echo "The tests fail before any mutation."; exit 1; }
+
+survivors=0
+mutant() { # description, file, sed expression
+    cp "src/$2" original
+    sed "$3" original >"src/$2"
+    cmp -s original "src/$2" && { echo "'$1' no longer applies to src/$2"; exit 1; }
+    build
+    if check; then
+        verdict=SURVIVED survivors=$((survivors + 1))
+    else
+        verdict="caught by:$(sed -n 's/^TEST CASE: //p' log | head -n 1)"
+    fi
+    printf '%-42s %s\n' "$1" "$verdict"
+    cp original "src/$2"
+}
+
+step=ensemble/step.cpp
+mutant 'mean convection (2) dropped' $step 's/+ convection(mean_u\[at\], u)/+ 0.0 * convection(mean_u[at], u)/'
+mutant 'force (4) at the old time' $step 's/force_time = new_time/force_time = ensemble.time()/'
+mutant 'fluctuation term (6) with the wrong sign' $step 's/- convection(u - mean_u/+ convection(u - mean_u/'
+mutant 'viscosity term (7) with the wrong sign' $step 's/-(nu\[at\] - mean_nu)/(nu[at] - mean_nu)/'
+mutant 'the first viscosity for the mean' $step 's/mean(ensemble.viscosities())/ensemble.viscosities()[0]/'
+mutant 'a wrong mean velocity' linalg/block.cpp 's|sum / x.columns()|sum / (x.columns() + 1)|'
+mutant 'boundary values at the old time' ensemble/ensemble.cpp 's/boundary.impose(t,/boundary.impose(std::min(t, time()),/'
+mutant 'no extrapolation of the mean at order 2' ensemble/step_second_order.cpp 's/mean_rows\[i\] += w \*/mean_rows[i] += 0 */'
+mutant 'equal-step coefficients for uneven steps' ensemble/step_second_order.cpp 's/? 1 : ratio/? 1 : 1/'
+mutant 'the skew term dropped' fem/forms.hpp 's/+ 0.5 \* divergence(w)/+ 0.0 * divergence(w)/'
+mutant 'a wrong quadrature weight' fem/quadrature.hpp 's|centroid_weight = 9.0 / 40|centroid_weight = 9.01 / 40|'
+
+echo "$survivors survived"
+[ $survivors = 0 ]
