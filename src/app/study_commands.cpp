@@ -33,10 +33,8 @@ int compare_command(const Arguments& arguments, Console& console) {
     const std::vector<double>& nu = discretization.problem.viscosity;
     console.print(comparison_text(comparison, nu));
     files.write({comparison_csv(comparison, nu), svg(comparison_chart(comparison, nu))});
-    console.say(
-        "More groups (solver.margin, solver.max_group_size), a smaller time.dt or time.order = 2 shrink the "
-        "differences.\nResults: ",
-        files.names());
+    console.say("More groups (a larger solver.margin) or a smaller time.dt shrink the differences.");
+    console.say("Results: ", files.names());
     return 0;
 }
 

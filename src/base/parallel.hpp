@@ -16,8 +16,8 @@ void run_tasks(int count, void (*task)(const void* context, int i), const void* 
 // that a run gives the same bits every time. The exception of the lowest failing i is passed on.
 template <class Body>
 void parallel_for(int count, const Body& body) {
-    run_tasks(
-        count, [](const void* context, int i) { (*static_cast<const Body*>(context))(i); }, &body);
+    const auto task = [](const void* context, int i) { (*static_cast<const Body*>(context))(i); };
+    run_tasks(count, task, &body);
 }
 
 // Cuts 0..size-1 into one range for each free thread and calls body(part, first, last) on each.

@@ -30,9 +30,8 @@ class BlockPreconditioner {
     SparseLu laplacian_, linear_velocity_;
     Coefficients coefficients_;
     AlignedVector<ElementMatrix> symmetric_;
-    std::vector<double> inverse_diagonal_;  // of the symmetric part; 0 where the velocity is fixed
-    std::vector<std::array<int, 2>>
-        parents_;  // for each velocity node in row order, the P1 nodes it lies between
+    std::vector<double> inverse_diagonal_;     // of the symmetric part; 0 where the velocity is fixed
+    std::vector<std::array<int, 2>> parents_;  // the P1 nodes that each velocity node lies between
     BlockCg cg_;
     Block rest_, velocity_, correction_, linear_right_, linear_solution_;
 };

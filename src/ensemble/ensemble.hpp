@@ -27,9 +27,7 @@ class Ensemble {
     double time() const { return levels_.time(0); }
     const Space& space() const { return discretization_.space; }
     Flow flow(int j, int age = 0) const { return space().flow(levels_.state(age), j); }
-    const Block& state() const {
-        return levels_.state(0);
-    }  // velocity and pressure, a column for each member
+    const Block& state() const { return levels_.state(0); }  // u, v and p: a column for each member
     const TimeLevels& levels() const { return levels_; }
     const std::vector<double>& mean_velocity(int age = 0) const { return means_[age]; }  // age 0 or 1
 
@@ -63,8 +61,7 @@ class Ensemble {
         int iterations = 0;
         std::vector<double> force_sizes;  // ‖f_j‖
         std::vector<BoundaryData::Size> boundary_sizes;
-        std::vector<std::vector<Vector>>
-            forces;  // on each of the problem's force_boundaries, for each member
+        std::vector<std::vector<Vector>> forces;  // by the problem's force_boundaries, then member
     };
     const LastStep& last_step() const { return last_; }
 

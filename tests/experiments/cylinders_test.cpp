@@ -93,10 +93,10 @@ TEST_CASE("on our own mesh too, Case 1 is stable and Case 2 is not, until it is 
 TEST_CASE("256 members over two decades of viscosity run stably to t = 5" * doctest::test_suite("validate")) {
     const Scratch scratch;
     run_ok("data/cylinders_case1.ini", scratch / "out",
-           with_set({"members.nu=geomspace(0.005, 0.5)", "members.count=256", "solver.groups=auto"}));
+           with_set({"members.nu=geomspace(0.01, 1)", "members.count=256", "solver.groups=auto"}));
     const Csv history(scratch / "out/history.csv");
     CHECK(history.rows() == 256 * 501);
-    for (int j = 1; j <= 256; ++j) CHECK(history(-j, "energy") < 50);  // the least viscous has 35.6 alone
+    for (int j = 1; j <= 256; ++j) CHECK(history(-j, "energy") < 35.6);  // that of nu = 0.005 alone
 }
 
 TEST_CASE("the figures of the offset cylinders" * doctest::test_suite("paper")) {

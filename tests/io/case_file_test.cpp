@@ -117,6 +117,7 @@ TEST_CASE("an ambiguous or broken member table is refused by cause") {
         {"nu,a\n0.1,1\n0.2,two\n", "'two' is not a number"},
         {"0.1,1\n0.2,2\n", "header"},
         {"nu,NU\n1,2\n", "two columns"},
+        {"name,nu,a\nA,1,2\nB,1,2\nTotal,2,4\n", "table.csv:4: the row 'Total'"},
         {"nu,a\n0.1,\"1\n", "never closed"}};
     for (const auto& [table, cause] : tables) {
         const Scratch scratch;

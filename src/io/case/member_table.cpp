@@ -112,6 +112,11 @@ void check_rows(const CsvRow& header, std::span<const CsvRow> rows, char separat
                 file, ":", row.line, ": ", count(row.cells), " cells under a header of ", count(header.cells),
                 separator == ',' ? "; with decimal commas, the cells must be separated by semicolons" : "");
     }
+    for (const std::string& cell : rows.back().cells)
+        if (const std::string word = lower_case(cell);
+            word == "total" || word == "totals" || word == "total:" || word == "sum")
+            throw InputError(file, ":", rows.back().line, ": the row '", cell,
+                             "' looks like a sum and not a member; remove or rename it");
 }
 
 }  // namespace

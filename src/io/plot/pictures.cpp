@@ -68,9 +68,12 @@ Axis colour_axis(std::vector<double> samples, Shading shading) {
     const bool diverging = shading == Shading::diverging;
     std::erase_if(samples, [](double value) { return !(std::abs(value) < 1e300); });
     if (samples.empty()) return {};
-    std::sort(samples.begin(), samples.end());
+    const auto ranked = [&](std::size_t k) {
+        std::nth_element(samples.begin(), samples.begin() + k, samples.end());
+        return samples[k];
+    };
     const std::size_t tail = shading == Shading::whole_range ? 0 : samples.size() / 100;
-    const double low = samples[tail], high = samples[samples.size() - 1 - tail], size = std::max(-low, high);
+    const double low = ranked(tail), high = ranked(samples.size() - 1 - tail), size = std::max(-low, high);
     if (size < 1e-200) return {"", diverging ? -1.0 : 0.0, 1};
     if (diverging) return {"", -size, size};
     return {"", low, std::max(high, low + 1e-4 * size)};
@@ -106,6 +109,25 @@ void draw_edges(Figure& figure, const Mesh& mesh) {
     figure.image(image, figure.corner(), figure.size());
 }
 
+// The label stands in the domain, beside the edge that is nearest to the boundary's middle.
+void write_label(Figure& figure, const Mesh& mesh, int b) {
+    const std::vector<Edge>& edges = mesh.boundaries[b].edges;
+    const Box box = bounding_box(mesh, edges);
+    const Point target = 0.5 * (box.low + box.high) + Vector{0, 0.1 * (box.high.y - box.low.y)};
+    const auto middle = [&](const Edge& e) { return 0.5 * (mesh.vertices[e[0]] + mesh.vertices[e[1]]); };
+    const Edge edge = *std::min_element(edges.begin(), edges.end(), [&](const Edge& e, const Edge& f) {
+        return length(middle(e) - target) < length(middle(f) - target);
+    });
+    const Vector along = (1 / edge_length(mesh, edge)) * (mesh.vertices[edge[1]] - mesh.vertices[edge[0]]);
+    const char* sideways = along.y < 0 ? "start" : "end";
+    figure.write(
+        figure.pixel(middle(edge)) + Vector{-8 * along.y, 4 - 12 * along.x},
+        excerpt(mesh.boundaries[b].label()),
+        text("text-anchor='", std::abs(along.y) < 0.5 ? "middle" : sideways, "' fill='", line_colour(b),
+             "' font-weight='bold' stroke='white' stroke-width='4' stroke-linejoin='round' "
+             "paint-order='stroke'"));
+}
+
 }  // namespace
 
 std::string mesh_picture(const Mesh& mesh, const std::string& title) {
@@ -118,7 +140,6 @@ std::string mesh_picture(const Mesh& mesh, const std::string& title) {
         std::vector<std::vector<Point>> lines;
         for (const auto& [from, to] : boundary.edges)
             lines.push_back({mesh.vertices[from], mesh.vertices[to]});
-        if (lines.empty()) continue;
         const std::string style =
             text("stroke='", line_colour(b), "' stroke-width='2.5' stroke-linecap='round' fill='none'");
         figure.draw(lines, style);
@@ -126,18 +147,8 @@ std::string mesh_picture(const Mesh& mesh, const std::string& title) {
                           ? boundary.label()
                           : text(boundary.name, " (", boundary.number, ")"),
                       style);
-
-        const std::vector<Point>& middle =
-            lines[lines.size() * 2 / 5];  // the label stands beside this edge, in the domain
-        const Vector along = (1 / length(middle[1] - middle[0])) * (middle[1] - middle[0]);
-        const Point at = figure.pixel(0.5 * (middle[0] + middle[1])) + Vector{-8 * along.y, 4 - 12 * along.x};
-        const char* sideways = along.y < 0 ? "start" : "end";
-        figure.write(
-            at, excerpt(boundary.label()),
-            text("text-anchor='", std::abs(along.y) < 0.5 ? "middle" : sideways, "' fill='", line_colour(b),
-                 "' font-weight='bold' stroke='white' stroke-width='4' stroke-linejoin='round' "
-                 "paint-order='stroke'"));
     }
+    for (int b = 0; b < count(mesh.boundaries); ++b) write_label(figure, mesh, b);
     return figure.svg();
 }
 

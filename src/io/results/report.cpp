@@ -86,7 +86,7 @@ std::string phase_table(const Profile& profile) {
     return table(rows);
 }
 
-void add_bands(Chart& chart, const std::vector<TrendPoint>& points, bool many) {
+void add_bands(Chart& chart, const std::vector<TrendPoint>& points, bool many, bool with_deviation) {
     const auto line = [&](const auto& value) {
         std::vector<Point> result;
         result.reserve(points.size());
@@ -100,7 +100,7 @@ void add_bands(Chart& chart, const std::vector<TrendPoint>& points, bool many) {
                                line([](const Summary& s) { return s.quantiles.back(); }), "#b0d3ec"});
         chart.curves.push_back({"mean", line([](const Summary& s) { return s.mean; })});
     }
-    if (chart.log_y) return;
+    if (!with_deviation) return;
     chart.bands.push_back({"mean ± std", line([](const Summary& s) { return s.mean - s.deviation; }),
                            line([](const Summary& s) { return s.mean + s.deviation; }),
                            many ? "#7db7de" : "#ececec"});
@@ -122,7 +122,7 @@ Chart history_chart(const RunInfo& info, const Outcome& outcome, int column) {
 
     std::vector<TrendPoint> points = trend(info, outcome, column);
     std::erase_if(points, [&](const TrendPoint& point) { return point.index < first_step; });
-    if (many || (count(places) > 1 && !of_method)) add_bands(chart, points, many);
+    if (count(places) > 1) add_bands(chart, points, many, !of_method && !chart.log_y);
     for (int k = 0; !many && k < count(places); ++k) {
         const History& history = places[k].record->history;
         Curve& curve = chart.curves.emplace_back(Curve{member_label(info, places[k].member), {}, k});

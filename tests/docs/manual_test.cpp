@@ -1,0 +1,118 @@
+// The manual is run, not only read.
+#include <regex>
+
+#include "io/case/operations.hpp"
+#include "support/checks.hpp"
+#include "support/process.hpp"
+
+namespace ensflow {
+namespace {
+
+constexpr std::array pages = {"README.md", "src/README.md", "data/README.md", "tests/README.md",
+                              "plots/README.md"};
+
+struct Snippet {
+    std::string language;
+    Words lines;
+};
+
+std::vector<Snippet> snippets_of(const Path& page) {
+    std::vector<Snippet> snippets;
+    std::istringstream lines(read_file(page));
+    bool inside = false;
+    for (std::string line; std::getline(lines, line);) {
+        if (line.starts_with("```")) inside = !inside;
+        if (inside && line.starts_with("```"))
+            snippets.push_back({line.substr(3), {}});
+        else if (inside)
+            snippets.back().lines.push_back(line);
+    }
+    return snippets;
+}
+
+// The first group of every match.
+Words matches(const std::string& contents, const char* pattern) {
+    const std::regex expression(pattern);
+    Words found;
+    for (std::sregex_iterator match(contents.begin(), contents.end(), expression), end; match != end; ++match)
+        found.push_back((*match)[1]);
+    return found;
+}
+
+std::string named_file(const Snippet& snippet) {
+    return snippet.lines.at(0).substr(snippet.lines[0].find(' ') + 1);
+}
+
+}  // namespace
+
+TEST_SUITE_BEGIN("docs");
+
+// A case file names itself in its first line. A command whose comment gives its duration is left out.
+TEST_CASE("the manual's case files and commands work") {
+    for (const Path page : pages) {
+        const Scratch scratch;
+        std::filesystem::create_directory_symlink(std::filesystem::absolute("data"), scratch / "data");
+        std::filesystem::create_directory_symlink(Path(program_path()).parent_path(), scratch / "build");
+        for (const Snippet& snippet : snippets_of(page)) {
+            if (snippet.language == "ini") scratch.write(named_file(snippet), join(snippet.lines, "\n"));
+            for (const std::string& line : snippet.lines) {
+                if (snippet.language != "sh" || !line.starts_with("build/ensflow") ||
+                    line.find("# takes") != std::string::npos)
+                    continue;
+                const int status = Process("cd '" + scratch / "" + "' && " + line, scratch / "log").wait();
+                CHECK_MESSAGE(status == (line.ends_with("# blows up") ? 1 : 0), line, "\n",
+                              read_file(scratch / "log"));
+            }
+        }
+    }
+}
+
+// C++ snippets and diffs name their file in the first line.
+TEST_CASE("the code that the manual shows is in the sources") {
+    for (const Path page : pages) {
+        for (const Snippet& snippet : snippets_of(page)) {
+            if (snippet.language != "cpp" && snippet.language != "diff") continue;
+            const std::string source = read_file(named_file(snippet));
+            for (int k = 1; k < count(snippet.lines); ++k) {
+                const std::string& line = snippet.lines[k];
+                if (snippet.language == "cpp")
+                    CHECK_SAYS(source, trim(line));
+                else if (!line.starts_with('+'))
+                    CHECK_SAYS(source, trim(line.substr(1)));
+            }
+        }
+    }
+}
+
+TEST_CASE("the manual's links, files and make targets exist") {
+    for (const Path page : pages) {
+        const std::string contents = read_file(page);
+        for (const std::string& link : matches(contents, R"(\]\(([\w./]+)[#)])"))
+            CHECK_MESSAGE(std::filesystem::exists(page.parent_path() / link), link);
+        for (const std::string& file : matches(contents, R"(`([\w/]+\.(?:[ch]pp|ini))`)"))
+            CHECK_MESSAGE(
+                (std::filesystem::exists(page.parent_path() / file) || std::filesystem::exists(file)), file);
+        for (const std::string& target : matches(contents, "[`\n]make ([a-z]+)"))
+            CHECK_SAYS(read_file("Makefile"), "\n" + target + ":");
+    }
+}
+
+TEST_CASE("every shipped case is valid and in the manual, like every key and function") {
+    const std::string manual = read_file("data/README.md");
+    for (const auto& entry : std::filesystem::directory_iterator("data")) {
+        if (entry.path().extension() != ".ini") continue;
+        CHECK(read_case(entry.path()).warnings.empty());
+        CHECK_SAYS(manual, entry.path().filename().string());
+    }
+    for (const char* section : {"mesh", "time", "initial", "force", "exact", "output", "solver"}) {
+        const std::string message =
+            refusal([&] { read_case("data/kovasznay.ini", {text(section, ".unheard_of=1")}); });
+        for (const std::string& key : split_list(matches(message, "the keys here are ([^)]*)").at(0)))
+            CHECK_SAYS(manual, "`" + key);
+    }
+    for (const Operation& operation : operations()) CHECK_SAYS(manual, std::string(operation.name));
+}
+
+TEST_SUITE_END();
+
+}  // namespace ensflow
