@@ -63,7 +63,7 @@ fuzz: ## fuzz a reader with clang++: READER=mesh, table, expression, case or che
 	    CXXFLAGS='-O1 -g1 -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all'
 	@mkdir -p $(BUILD)/fuzz/$(READER)
 	ENSFLOW_FUZZ=$(READER) $(BUILD)/fuzz/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 \
-	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/$(READER) data tests/fixtures
+	    -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/$(READER) tests/fuzz/seeds tests/fixtures data
 
 install: all ## install the program, library, headers, pkg-config file and examples under PREFIX
 	@sh src/install.sh '$(DESTDIR)' '$(PREFIX)' $(BUILD) $(VERSION) '$(OPENMP)' \
