@@ -139,13 +139,13 @@ void BlockPreconditioner::correct_rest(Block& z) {
             }
         });
     };
-    velocity_.reshape(space_.velocity_rows(), z.columns());
+    correction_.reshape(space_.velocity_rows(), z.columns());
     for (int p = 0; p < z.panels(); ++p)
-        std::copy_n(rest_.panel(p).data(), velocity_.rows(), velocity_.panel(p).data());
-    cg_.approximate(symmetric, diagonal([&](int row) { return inverse_diagonal_[row]; }), velocity_,
+        std::copy_n(rest_.panel(p).data(), correction_.rows(), correction_.panel(p).data());
+    cg_.approximate(symmetric, diagonal([&](int row) { return inverse_diagonal_[row]; }), correction_,
                     correction_, velocity_iterations);
     for (int p = 0; p < z.panels(); ++p)
-        for_each_row(velocity_.rows(), [&](int row) { z.panel(p)[row] += correction_.panel(p)[row]; });
+        for_each_row(correction_.rows(), [&](int row) { z.panel(p)[row] += correction_.panel(p)[row]; });
 }
 
 void BlockPreconditioner::apply(const Block& r, Block& z) {

@@ -33,7 +33,7 @@ class BlockPreconditioner {
     std::vector<double> inverse_diagonal_;     // of the symmetric part; 0 where the velocity is fixed
     std::vector<std::array<int, 2>> parents_;  // the P1 nodes that each velocity node lies between
     BlockCg cg_;
-    Block rest_, velocity_, correction_, linear_right_, linear_solution_;
+    Block rest_, correction_, linear_right_, linear_solution_;
 };
 
 }  // namespace ensflow

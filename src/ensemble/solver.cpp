@@ -8,7 +8,7 @@ namespace ensflow {
 namespace {
 
 constexpr int patience_with_old_factors = 12;  // iterations
-constexpr double block_basis_bytes = 1.2e9;    // what `block` may spend on its two Krylov bases
+constexpr double block_basis_bytes = 0.9e9;    // what `block` may spend on its two Krylov bases
 
 bool near(double a, double b) { return std::abs(a - b) <= 0.1 * std::max(a, b); }
 

@@ -28,8 +28,8 @@ int BlockCg::iterate(const Operator& a, const Preconditioner& m, Block& x,
 
 void BlockCg::approximate(const Operator& a, const Preconditioner& m, const Block& b, Block& x,
                           int iterations) {
-    x.set_zero(b.rows(), b.columns());
     r_ = b;
+    x.set_zero(r_.rows(), r_.columns());
     iterate(a, m, x, [&](int so_far) { return so_far >= iterations; });
 }
 

@@ -16,6 +16,7 @@ class BlockCg {
                       const SolveOptions& options);
 
     // x ≈ A⁻¹ b by a fixed number of iterations from zero, unchecked: for use inside a preconditioner.
+    // x may be b itself.
     void approximate(const Operator& a, const Preconditioner& m, const Block& b, Block& x, int iterations);
 
   private:

@@ -45,15 +45,16 @@ void BlockGmres::add_basis_block(std::deque<Block>& basis, const System& system)
 
 // Makes V₀ an orthonormal basis of the scaled residuals, and returns their coordinates in it.
 Matrix BlockGmres::start_basis(const System& system, const Skeleton& skeleton) {
-    if (v_.empty()) add_basis_block(v_, system);
+    while (count(v_) < 2) add_basis_block(v_, system);
+    Block &b = v_[0], &x = v_[1], &r = correction_;  // none of these is in use yet
     Matrix to_basis = skeleton.to_basis;
     for (int k = 0; k < to_basis.rows(); ++k)
         for (double& entry : to_basis.row(k)) entry *= numbers(scale_.data())[skeleton.columns[k]];
-    copy_columns(system.b, skeleton.columns, v_[0]);
-    copy_columns(system.x, skeleton.columns, correction_);
-    residual(system.a, v_[0], correction_, scratch_);
-    multiply(scratch_, to_basis, v_[0]);
-    return orthonormalize(v_[0], scratch_, system.options.weights) * skeleton.coordinates;
+    copy_columns(system.b, skeleton.columns, b);
+    copy_columns(system.x, skeleton.columns, x);
+    residual(system.a, b, x, r);
+    multiply(r, to_basis, v_[0]);
+    return orthonormalize(v_[0], correction_, system.options.weights) * skeleton.coordinates;
 }
 
 // Block Arnoldi. Finds the correction D that makes A D closest to V₀, and returns the iterations.
@@ -62,10 +63,8 @@ int BlockGmres::find_correction(const System& system, const Matrix& coordinates,
     HessenbergLeastSquares small(v_[0].columns());
     int k = 0;
     for (bool done = false; !done; ++k) {
-        if (count(z_) == k) {
-            add_basis_block(z_, system);
-            add_basis_block(v_, system);
-        }
+        if (count(z_) == k) add_basis_block(z_, system);
+        if (count(v_) == k + 1) add_basis_block(v_, system);
         Block& w = v_[k + 1];
         system.m(v_[k], z_[k]);     // Z_k = M V_k
         apply(system.a, z_[k], w);  // W = A Z_k
@@ -75,12 +74,12 @@ int BlockGmres::find_correction(const System& system, const Matrix& coordinates,
             add_product(v_[i], -along, w);                          // W -= V_i H_ik
             h.append_rows(along);
         }
-        h.append_rows(orthonormalize(w, scratch_, options.weights));  // W = V_{k+1} H_{k+1,k}
+        h.append_rows(orthonormalize(w, correction_, options.weights));  // W = V_{k+1} H_{k+1,k}
         small.append(h);
 
         const std::vector<double> left = column_norms(small.residual() * coordinates);
         done = !(*std::max_element(left.begin(), left.end()) > iteration_share * options.tolerance) ||
-               k + 1 >= max_iterations || (k + 2) * v_[0].panels() * lanes > options.max_basis;
+               k + 1 >= max_iterations || (k + 2) * v_[0].panels() * lanes > max_basis_;
     }
     const Matrix y = small.solution();
     multiply(z_[0], y.row_range(0, z_[0].columns()), correction_);  // D = Σ Z_i Y_i
@@ -140,6 +139,7 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
     sketch_.reshape(sketch_rows, b.columns());
     products_.reshape(b.rows(), max_threads() * lanes);
     seed_ = 0;
+    max_basis_ = options.max_basis;
     for_each_panel(b.panels(), [&](int p) {
         scale_panel(system, p);
         measure_panel(system, p);
@@ -160,8 +160,9 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
             result.stop = Stop::stagnated;
         if (!result.converged()) return result;
 
-        if (idle_cycles > 0) {
+        if (idle_cycles > 0) {  // the sketch may have missed a direction, or the restart came too soon
             ++seed_;
+            max_basis_ += options.max_basis;
             for_each_panel(b.panels(), [&](int p) { measure_panel(system, p); });
         }
         const std::vector<Skeleton> skeletons =

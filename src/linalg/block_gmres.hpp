@@ -36,13 +36,14 @@ class BlockGmres {
     void correct_directly(const System& system);
     int cycle(const System& system, const Skeleton& skeleton, int max_iterations);
 
-    AlignedVector<Pack> scale_;      // 1 / ‖W b_j‖
-    std::vector<double> residuals_;  // ‖W (b_j - A x_j)‖ / ‖W b_j‖
-    Block sketch_;                   // of the scaled residuals
-    std::uint32_t seed_ = 0;         // of the sketch: a direction that one misses, the next sees
-    Block products_;                 // a panel for each thread
-    std::deque<Block> v_, z_;        // the orthonormal basis, and the preconditioner applied to it
-    Block correction_, scratch_;
+    AlignedVector<Pack> scale_;                 // 1 / ‖W b_j‖
+    std::vector<double> residuals_;             // ‖W (b_j - A x_j)‖ / ‖W b_j‖
+    Block sketch_;                              // of the scaled residuals
+    std::uint32_t seed_ = 0;                    // of the sketch: a direction that one misses, the next sees
+    Block products_;                            // a panel for each thread
+    std::deque<Block> v_, z_;                   // the orthonormal basis, and the preconditioner applied to it
+    int max_basis_ = 0;                         // columns
+    Block correction_;                          // scratch space until a cycle ends
     std::vector<std::array<Block, 2>> direct_;  // for each thread: a residual and its correction
 };
 

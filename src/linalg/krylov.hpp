@@ -10,8 +10,9 @@ struct SolveOptions {
     double tolerance = 1e-8;  // column j is solved when ‖W (b_j - A x_j)‖ ≤ tolerance ‖W b_j‖
     std::span<const double> weights = {};  // the diagonal of W; none means W = I
     int max_iterations = 500;
-    int max_width = 16;   // GMRES: a residual block of higher rank is solved in pieces
-    int max_basis = 256;  // GMRES: restart before the basis takes more memory than this many columns
+    int max_width = 16;  // GMRES: a residual block of higher rank is solved in pieces
+    // GMRES: restart before the basis takes more memory than this many columns, unless that stalls.
+    int max_basis = 256;
     // GMRES: one application of the preconditioner gains several digits, and threads may apply it at once.
     bool near_inverse = false;
 };

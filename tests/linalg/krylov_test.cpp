@@ -118,6 +118,18 @@ TEST_CASE("block GMRES works on the numerical rank only") {
     }
 }
 
+// For a cyclic shift of n entries and b = e_0, GMRES gains nothing before its n-th iteration.
+TEST_CASE("block GMRES lengthens a basis that is too short to make progress") {
+    constexpr int n = 12;
+    const Operator shift = [](ConstPanel x, Panel y) {
+        for (int i = 0; i < n; ++i) y[(i + 1) % n] = x[i];
+    };
+    Block b(n, 1), x(n, 1);
+    b(0, 0) = 1;
+    REQUIRE(BlockGmres().solve(shift, identity, b, x, {.max_basis = 6 * lanes}).converged());
+    CHECK(x(n - 1, 0) == doctest::Approx(1));
+}
+
 TEST_CASE_TEMPLATE("a failure to converge is reported", Solver, BlockGmres, BlockCg) {
     const Tridiagonal a{0};
     System s = make_system(a, 3, unrelated);
