@@ -23,7 +23,7 @@ void run_tasks(int count, void (*task)(const void*, int), const void* context) {
     if (count > 1 && free_threads() > 1) {
         std::exception_ptr failure;
         int failed = count;
-// Thread k starts with task k, so a range of rows stays in one core's cache from loop to loop.
+        // Thread k starts with task k, so a range of rows stays in one core's cache from loop to loop.
         std::atomic<int> taken = 0;
 #pragma omp parallel
         for (int i = this_thread(); i < count; i = omp_get_num_threads() + taken++) {

@@ -27,8 +27,7 @@ Sums sum_over(std::span<const Cell> cells, const Pack* rows, const double* mean)
         const double area = cell.geometry.area;
         velocity += area / 180 * quadratic_square(u);
         auto g = vertex_gradients(cell.geometry, u);
-        vorticity +=
-            area / 12 * linear_square(g[0].x.y - g[0].y.x, g[1].x.y - g[1].y.x, g[2].x.y - g[2].y.x);
+        vorticity += area / 12 * linear_square(g[0].x.y - g[0].y.x, g[1].x.y - g[1].y.x, g[2].x.y - g[2].y.x);
         const Nodal<Vector> mean_u = gather(cell, mean);
 #pragma GCC unroll 6
         for (int i = 0; i < 6; ++i) u[i] = u[i] - mean_u[i];
@@ -47,9 +46,11 @@ std::vector<SquaredNorms> squared_norms(const Space& space, const Block& u, std:
     std::vector<SquaredNorms> result(u.columns());
     for_each_panel(u.panels(), [&](int p) {
         const Sums sums = parallel_sum(count(space.cells), [&](int first, int last) {
-            return sum_over(std::span(space.cells).subspan(first, last - first), u.panel(p).data(), mean.data());
+            return sum_over(std::span(space.cells).subspan(first, last - first), u.panel(p).data(),
+                            mean.data());
         });
-        for (int lane = 0; lane < u.columns_in(p); ++lane) result[p * lanes + lane] = {sums[0][lane], sums[1][lane], sums[2][lane]};
+        for (int lane = 0; lane < u.columns_in(p); ++lane)
+            result[p * lanes + lane] = {sums[0][lane], sums[1][lane], sums[2][lane]};
     });
     return result;
 }
