@@ -35,7 +35,7 @@ int mesh_command(const Arguments& arguments, Console& console) {
     for (const std::string& note : notes) console.warn(note);
 
     const Topology topology = find_topology(mesh);
-    const MeshMeasures m = measure(mesh);
+    const MeshMeasures m = measure_mesh(mesh);
     const Box box = bounding_box(mesh.vertices);
     const int vertices = count(mesh.vertices), edges = count(topology.edges),
               triangles = count(mesh.triangles);

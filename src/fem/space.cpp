@@ -10,7 +10,7 @@ Space::Space(Mesh triangulation) : mesh(std::move(triangulation)) {
     check_mesh(mesh);
     topology = find_topology(mesh);
     quadratic = quadratic_mesh(mesh, topology);
-    measures = measure(mesh);
+    measures = measure_mesh(mesh);
 
     Dissection dissection =
         dissect({topology.neighbours, quadrature_points(quadratic, std::span(degree_5_rule).first(1))});

@@ -47,7 +47,7 @@ double edge_length(const Mesh& mesh, const Edge& edge) {
     return length(mesh.vertices[edge[1]] - mesh.vertices[edge[0]]);
 }
 
-MeshMeasures measure(const Mesh& mesh) {
+MeshMeasures measure_mesh(const Mesh& mesh) {
     MeshMeasures m{.min_edge = std::numeric_limits<double>::infinity()};
     for (const Triangle& triangle : mesh.triangles) {
         m.area += signed_area(mesh, triangle);

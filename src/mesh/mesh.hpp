@@ -51,7 +51,7 @@ struct MeshMeasures {
     double min_angle = 180, max_angle = 0;  // degrees
     double min_edge = 0, max_edge = 0;
 };
-MeshMeasures measure(const Mesh& mesh);
+MeshMeasures measure_mesh(const Mesh& mesh);
 
 // "inlet (2): 10 edges, length 0.41, x 0 to 0, y 0 to 0.41"
 std::string describe(const Mesh& mesh, const Boundary& boundary);

@@ -129,7 +129,7 @@ TEST_CASE("every format gives the same square") {
         const Mesh mesh = parse_mesh(contents, "square.msh");
         CHECK(mesh.vertices.size() == 5);
         CHECK(mesh.triangles.size() == 4);
-        CHECK(measure(mesh).area == 1);
+        CHECK(measure_mesh(mesh).area == 1);
         CHECK(edges_named(mesh, "1").size() == 1);
         CHECK(edges_named(mesh, "2").size() == 2);
         CHECK(bounding_box(mesh, edges_named(mesh, "untagged")).low.y == 1);
@@ -146,7 +146,7 @@ TEST_CASE("six-node triangles are taken straight, and it is said") {
         "0\n6 0 0.5 0\n$EndNodes\n"
         "$Elements\n2\n1 8 2 1 1 2 3 5\n2 9 2 1 1 1 2 3 4 5 6\n$EndElements\n",
         "curved.msh", &notes);
-    CHECK(measure(mesh).area == 0.5);
+    CHECK(measure_mesh(mesh).area == 0.5);
     CHECK_SAYS(join(notes), "taken straight");
 }
 

@@ -73,9 +73,9 @@ TEST_CASE("random domains with holes give valid meshes of the right area and qua
                 sharpest,
                 std::acos(dot(after - p, before - p) / length(after - p) / length(before - p)) * 180 / pi);
         }
-        CHECK(relative_error(measure(mesh).area,
+        CHECK(relative_error(measure_mesh(mesh).area,
                              area - 0.04 * scale * scale + enclosed_area(mesh, mesh.boundaries[1])) < 1e-10);
-        CHECK(measure(mesh).min_angle >= (sharpest >= 60 ? 25 : std::min(sharpest, 20.0) / 2));
+        CHECK(measure_mesh(mesh).min_angle >= (sharpest >= 60 ? 25 : std::min(sharpest, 20.0) / 2));
         CHECK(count(mesh.vertices) - count(find_topology(mesh).edges) + count(mesh.triangles) ==
               -1);  // Euler, for two holes
         for (const Edge& edge : mesh.boundaries[1].edges)
@@ -88,8 +88,8 @@ TEST_CASE("splitting keeps area, angles and boundaries") {
     CHECK_NOTHROW(check_mesh(fine));
     CHECK(fine.triangles.size() == 9 * coarse.triangles.size());
     CHECK(fine.boundaries[1].edges.size() == 3 * coarse.boundaries[1].edges.size());
-    CHECK(relative_error(measure(fine).area, measure(coarse).area) < 1e-12);
-    CHECK(relative_error(measure(fine).min_angle, measure(coarse).min_angle) < 1e-9);
+    CHECK(relative_error(measure_mesh(fine).area, measure_mesh(coarse).area) < 1e-12);
+    CHECK(relative_error(measure_mesh(fine).min_angle, measure_mesh(coarse).min_angle) < 1e-9);
 }
 
 TEST_CASE("impossible domains are refused") {

@@ -25,7 +25,7 @@ std::string vtu_name(const std::string& stem, int frame) {
 void add_arrays(const FrameValues& values, const std::string& suffix, std::vector<NodeArray>& arrays) {
     arrays.push_back({"velocity" + suffix, values[FrameValues::u], values[FrameValues::v]});
     arrays.push_back({"pressure" + suffix, values[FrameValues::pressure]});
-    arrays.push_back({"vorticity" + suffix, values[FrameValues::vorticity]});
+    arrays.push_back({"vorticity" + suffix, values[FrameValues::curl]});
     if (!suffix.empty()) arrays.push_back({"speed" + suffix, values[FrameValues::speed]});
 }
 
@@ -36,8 +36,8 @@ bool holds(const std::vector<int>& ascending, int value) {
 }  // namespace
 
 FrameValues::FrameValues(const QuadraticMesh& mesh, const Flow& flow) {
-    const std::vector<double> curl = ensflow::vorticity(mesh, flow);
-    for (const std::vector<double>* part : {&flow.u, &flow.v, &flow.p, &curl})
+    const std::vector<double> omega = vorticity(mesh, flow);
+    for (const std::vector<double>* part : {&flow.u, &flow.v, &flow.p, &omega})
         values_.insert(values_.end(), part->begin(), part->end());
     for (int i = 0; i < count(flow.u); ++i) values_.push_back(length({flow.u[i], flow.v[i]}));
 }

@@ -12,7 +12,7 @@ namespace ensflow {
 // All that is shown of a flow, or of the mean or the standard deviation of many.
 class FrameValues {
   public:
-    enum Part : std::uint8_t { u, v, pressure, vorticity, speed, parts };
+    enum Part : std::uint8_t { u, v, pressure, curl, speed, parts };
 
     FrameValues(const QuadraticMesh& mesh, const Flow& flow);
     explicit FrameValues(std::vector<double> values) : values_(std::move(values)) {}

@@ -59,7 +59,7 @@ std::string pictures(const RunInfo& info, const Outcome& outcome, const Frames& 
     const auto draw = [&](const FrameValues& values, const std::string& heading, Shading of_vorticity) {
         html += "<h3>" + xml_text(heading) + "</h3>\n" +
                 field_picture(frames.mesh(), values[FrameValues::speed], "speed") +
-                field_picture(frames.mesh(), values[FrameValues::vorticity], "vorticity (colours clipped)",
+                field_picture(frames.mesh(), values[FrameValues::curl], "vorticity (colours clipped)",
                               of_vorticity) +
                 field_picture(frames.mesh(), values[FrameValues::pressure], "pressure");
     };
