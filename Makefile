@@ -71,7 +71,7 @@ install: all ## install the program, library, headers, pkg-config file and examp
 
 dist: ## make the source archive build/ensflow-VERSION.tar.gz
 	@rm -rf $(BUILD)/ensflow-$(VERSION) && mkdir -p $(BUILD)/ensflow-$(VERSION)
-	@tar cf - --exclude=results Makefile README.md src tests data plots .ci .clang-format .clang-tidy .gitignore \
+	@tar cf - --exclude=data/results Makefile README.md src tests data plots .ci .clang-format .clang-tidy .gitignore \
 	    | tar xf - -C $(BUILD)/ensflow-$(VERSION)
 	cd $(BUILD) && tar czf ensflow-$(VERSION).tar.gz ensflow-$(VERSION) && rm -r ensflow-$(VERSION)
 
