@@ -64,10 +64,10 @@ void SparseLu::solve(const Block& b, Block& x) {
             for (int f = stage[task].first; f < stage[task].last; ++f) forward(lu_.fronts[f], b, sweep);
         });
     }
-    for (auto stage = lu_.stages.rbegin(); stage != lu_.stages.rend(); ++stage) {
-        parallel_for(count(*stage), [&](int task) {
-            for (int f = (*stage)[task].last - 1; f >= (*stage)[task].first; --f)
-                backward(lu_.fronts[f], x, sweep);
+    for (int s = count(lu_.stages) - 1; s >= 0; --s) {
+        const std::vector<LuAnalysis::Task>& stage = lu_.stages[s];
+        parallel_for(count(stage), [&](int task) {
+            for (int f = stage[task].last - 1; f >= stage[task].first; --f) backward(lu_.fronts[f], x, sweep);
         });
     }
     for (int p = 0; p < b.panels(); ++p)

@@ -38,8 +38,8 @@ class Network {
         reached_sinks_.clear();
         queue_.assign(sources_.begin(), sources_.end());
         for (const int source : sources_) level_[source] = 0;
-        for (std::size_t head = 0; head < queue_.size(); ++head) {
-            const int from = queue_[head];
+        for (std::size_t head = 0; head < queue_.size();) {  // the queue grows meanwhile
+            const int from = queue_[head++];
             for (int k = 0; k < 3; ++k) {
                 const int to = neighbours_[from][k];
                 if (to < 0 || level_[to] != unreached || outflow_[from][k] > 0) continue;
