@@ -96,7 +96,7 @@ $(BUILD)/libensflow.a: $(LIBRARY)
 	@rm -f $@ && $(AR) qcs $@ $^
 
 # Exact predicates, and random draws that are the same everywhere, need every product rounded.
-$(BUILD)/obj/src/mesh/%.o $(BUILD)/obj/src/ensemble/sampling.o: private CONTRACT = -ffp-contract=off
+$(BUILD)/obj/src/mesh/%.o $(BUILD)/obj/src/study/sampling.o: private CONTRACT = -ffp-contract=off
 # Code outside the time loop compiles faster this way, and runs as fast.
 $(BUILD)/obj/src/io/%.o $(BUILD)/obj/src/app/%.o $(TESTS) $(SUPPORT): private EXTRA += $(if $(filter -O3,$(CXXFLAGS)),-O1)
 $(BUILD)/obj/src/io/case/operations.o $(BUILD)/obj/src/io/case/flow_sections.o: private EXTRA += $(CXXFLAGS)

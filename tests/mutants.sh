@@ -30,7 +30,7 @@ mutant() { # description, file, sed expression
     cp original "src/$2"
 }
 
-step=ensemble/step.cpp
+step=schemes/step.cpp
 mutant 'mean convection (2) dropped' $step 's/+ convection(mean_u\[at\], u)/+ 0.0 * convection(mean_u[at], u)/'
 mutant 'force (4) at the old time' $step 's/force_time = new_time/force_time = ensemble.time()/'
 mutant 'fluctuation term (6) with the wrong sign' $step 's/- convection(u - mean_u/+ convection(u - mean_u/'
@@ -38,8 +38,8 @@ mutant 'viscosity term (7) with the wrong sign' $step 's/-(nu\[at\] - mean_nu)/(
 mutant 'the first viscosity for the mean' $step 's/mean(ensemble.viscosities())/ensemble.viscosities()[0]/'
 mutant 'a wrong mean velocity' linalg/block.cpp 's|sum / x.columns()|sum / (x.columns() + 1)|'
 mutant 'boundary values at the old time' ensemble/ensemble.cpp 's/boundary.impose(t,/boundary.impose(std::min(t, time()),/'
-mutant 'no extrapolation of the mean at order 2' ensemble/step_second_order.cpp 's/mean_rows\[i\] += w \*/mean_rows[i] += 0 */'
-mutant 'equal-step coefficients for uneven steps' ensemble/step_second_order.cpp 's/? 1 : ratio/? 1 : 1/'
+mutant 'no extrapolation of the mean at order 2' schemes/step_second_order.cpp 's/mean_rows\[i\] += w \*/mean_rows[i] += 0 */'
+mutant 'equal-step coefficients for uneven steps' schemes/step_second_order.cpp 's/? 1 : ratio/? 1 : 1/'
 mutant 'the skew term dropped' fem/forms.hpp 's/+ 0.5 \* divergence(w)/+ 0.0 * divergence(w)/'
 mutant 'a wrong quadrature weight' fem/quadrature.hpp 's|centroid_weight = 9.0 / 40|centroid_weight = 9.01 / 40|'
 

@@ -3,9 +3,9 @@
 
 #include "ensemble/boundary_data.hpp"
 #include "ensemble/forcing.hpp"
-#include "ensemble/solver.hpp"
 #include "fem/assembly.hpp"
 #include "fem/forces.hpp"
+#include "solver/solver.hpp"
 
 namespace ensflow {
 

@@ -6,6 +6,7 @@
 
 #include "ensemble/field.hpp"
 #include "mesh/mesh.hpp"
+#include "solver/settings.hpp"
 
 namespace ensflow {
 
@@ -33,14 +34,6 @@ struct Problem {
     ExactSolution exact;                        // optional; errors are measured against it
     std::vector<std::string> force_boundaries;  // where the force of the fluid is measured
     std::vector<Point> probes;
-};
-
-struct SolverSettings {
-    enum class Kind : std::uint8_t { lu, block };
-
-    Kind preconditioner = Kind::lu;
-    double tolerance = 1e-8;  // on each member's scaled residual, relative to its right-hand side
-    int max_iterations = 2000;
 };
 
 struct TimeSettings {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "ensemble/profile.hpp"
+#include "solver/profile.hpp"
 #include "support/scratch.hpp"
 
 namespace ensflow {

@@ -1,11 +1,11 @@
 // A case file, read and checked. data/README.md lists the keys.
 #pragma once
 
-#include "ensemble/groups.hpp"
 #include "ensemble/problem.hpp"
 #include "io/case/ini.hpp"
 #include "io/case/member_table.hpp"
 #include "io/files.hpp"
+#include "study/groups.hpp"
 
 namespace ensflow {
 

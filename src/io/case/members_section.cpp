@@ -6,9 +6,9 @@
 
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
-#include "ensemble/sampling.hpp"
 #include "io/case/evaluator.hpp"
 #include "io/decoding.hpp"
+#include "study/sampling.hpp"
 
 namespace ensflow {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
-#include "ensemble/time_grid.hpp"
 #include "fem/flow.hpp"
 #include "io/decoding.hpp"
+#include "study/time_grid.hpp"
 
 namespace ensflow {
 namespace {

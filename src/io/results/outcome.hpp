@@ -3,9 +3,9 @@
 
 #include <map>
 
-#include "ensemble/statistics.hpp"
-#include "ensemble/time_loop.hpp"
 #include "io/results/run_info.hpp"
+#include "study/statistics.hpp"
+#include "study/time_loop.hpp"
 
 namespace ensflow {
 

@@ -1,9 +1,9 @@
 #include "io/results/run_info.hpp"
 
 #include "base/checksum.hpp"
-#include "ensemble/monitor.hpp"
-#include "ensemble/stability.hpp"
 #include "io/escaping.hpp"
+#include "study/monitor.hpp"
+#include "study/stability.hpp"
 
 namespace ensflow {
 namespace {

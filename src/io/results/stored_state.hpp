@@ -1,9 +1,9 @@
 // The files in state/, from which a run is resumed and shards are merged. Readers throw InputError.
 #pragma once
 
-#include "ensemble/statistics.hpp"
-#include "ensemble/time_loop.hpp"
 #include "io/results/run_info.hpp"
+#include "study/statistics.hpp"
+#include "study/time_loop.hpp"
 
 namespace ensflow {
 

@@ -1,4 +1,4 @@
-#include "ensemble/solver.hpp"
+#include "solver/solver.hpp"
 
 #include <atomic>
 

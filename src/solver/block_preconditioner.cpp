@@ -1,4 +1,4 @@
-#include "ensemble/block_preconditioner.hpp"
+#include "solver/block_preconditioner.hpp"
 
 namespace ensflow {
 namespace {

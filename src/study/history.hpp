@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/limits.hpp"
-#include "ensemble/groups.hpp"
+#include "study/groups.hpp"
 
 namespace ensflow {
 

@@ -4,7 +4,7 @@
 //
 // where u° is the state before u. Terms (2), (6) and (7) take the extrapolation e = (1 + ω) u - ω u° in
 // place of u. For equal steps that is (3u' - 4u + u°)/(2Δt) and e = 2u - u°.
-#include "ensemble/step.hpp"
+#include "schemes/step.hpp"
 
 namespace ensflow {
 

@@ -9,7 +9,7 @@
 // for the primed values at the new time. Only means stand on the left, so one operator serves every
 // member; what a member differs by is taken at the old time, on the right. b is convection() in
 // fem/forms.hpp. The pressure and divergence terms never change, and solve() supplies them.
-#include "ensemble/step.hpp"
+#include "schemes/step.hpp"
 
 namespace ensflow {
 

@@ -1,7 +1,7 @@
 // The price of sharing: how far members of an ensemble are from the same members run alone.
 #pragma once
 
-#include "ensemble/time_loop.hpp"
+#include "study/time_loop.hpp"
 
 namespace ensflow {
 

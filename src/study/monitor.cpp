@@ -1,6 +1,6 @@
-#include "ensemble/monitor.hpp"
+#include "study/monitor.hpp"
 
-#include "ensemble/stability.hpp"
+#include "study/stability.hpp"
 
 namespace ensflow {
 

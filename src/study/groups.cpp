@@ -1,9 +1,9 @@
-#include "ensemble/groups.hpp"
+#include "study/groups.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "ensemble/stability.hpp"
+#include "study/stability.hpp"
 
 namespace ensflow {
 namespace {

@@ -1,9 +1,9 @@
 // The time loop of one group: choose a step, take it, measure, and watch for a blow-up.
 #pragma once
 
-#include "ensemble/monitor.hpp"
-#include "ensemble/stability.hpp"
-#include "ensemble/time_grid.hpp"
+#include "study/monitor.hpp"
+#include "study/stability.hpp"
+#include "study/time_grid.hpp"
 
 namespace ensflow {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "ensemble/ensemble.hpp"
-#include "ensemble/history.hpp"
 #include "fem/norms.hpp"
+#include "study/history.hpp"
 
 namespace ensflow {
 

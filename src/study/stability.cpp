@@ -1,4 +1,4 @@
-#include "ensemble/stability.hpp"
+#include "study/stability.hpp"
 
 #include <limits>
 

@@ -1,8 +1,8 @@
 // Errors against an exact solution, on finer and finer meshes or steps.
 #pragma once
 
-#include "ensemble/groups.hpp"
 #include "ensemble/problem.hpp"
+#include "study/groups.hpp"
 
 namespace ensflow {
 

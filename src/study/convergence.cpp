@@ -1,7 +1,7 @@
-#include "ensemble/convergence.hpp"
+#include "study/convergence.hpp"
 
-#include "ensemble/time_loop.hpp"
 #include "mesh/shapes.hpp"
+#include "study/time_loop.hpp"
 
 namespace ensflow {
 namespace {

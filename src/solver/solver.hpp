@@ -3,12 +3,12 @@
 
 #include <optional>
 
-#include "ensemble/block_preconditioner.hpp"
-#include "ensemble/lu_preconditioner.hpp"
-#include "ensemble/problem.hpp"
-#include "ensemble/profile.hpp"
-#include "ensemble/refactor_policy.hpp"
 #include "linalg/block_gmres.hpp"
+#include "solver/block_preconditioner.hpp"
+#include "solver/lu_preconditioner.hpp"
+#include "solver/profile.hpp"
+#include "solver/refactor_policy.hpp"
+#include "solver/settings.hpp"
 
 namespace ensflow {
 

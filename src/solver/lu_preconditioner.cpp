@@ -1,4 +1,4 @@
-#include "ensemble/lu_preconditioner.hpp"
+#include "solver/lu_preconditioner.hpp"
 
 namespace ensflow {
 namespace {

@@ -1,4 +1,4 @@
-#include "ensemble/statistics.hpp"
+#include "study/statistics.hpp"
 
 #include <algorithm>
 #include <cmath>

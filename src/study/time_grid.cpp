@@ -1,4 +1,4 @@
-#include "ensemble/time_grid.hpp"
+#include "study/time_grid.hpp"
 
 namespace ensflow {
 

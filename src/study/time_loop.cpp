@@ -1,8 +1,8 @@
-#include "ensemble/time_loop.hpp"
+#include "study/time_loop.hpp"
 
 #include <utility>
 
-#include "ensemble/step.hpp"
+#include "schemes/step.hpp"
 
 namespace ensflow {
 

@@ -1,4 +1,4 @@
-#include "ensemble/comparison.hpp"
+#include "study/comparison.hpp"
 
 #include <set>
 

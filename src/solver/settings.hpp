@@ -1,0 +1,16 @@
+// How the equations of a step are solved.
+#pragma once
+
+#include <cstdint>
+
+namespace ensflow {
+
+struct SolverSettings {
+    enum class Kind : std::uint8_t { lu, block };
+
+    Kind preconditioner = Kind::lu;
+    double tolerance = 1e-8;  // on each member's scaled residual, relative to its right-hand side
+    int max_iterations = 2000;
+};
+
+}  // namespace ensflow
