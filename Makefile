@@ -20,16 +20,23 @@ endif
 MAKEFLAGS += --no-print-directory
 
 # psabi is about passing vectors between builds for different CPUs; restrict misfires on strings in g++ 12.
-WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wno-psabi -Wno-restrict -Wno-unknown-warning-option
-CONTRACT = -ffp-contract=fast
-FLAGS    = -std=c++20 $(CXXFLAGS) $(ARCH) $(OPENMP) $(WARNINGS) $(CONTRACT) -Isrc $(CPPFLAGS)
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wno-psabi -Wno-restrict -Wno-subobject-linkage -Wno-unknown-warning-option
+FLAGS    = -std=c++20 $(CXXFLAGS) $(ARCH) $(OPENMP) $(WARNINGS) -Isrc $(CPPFLAGS)
 VERSION := $(shell sed -n 's/.*version = "\(.*\)".*/\1/p' src/base/version.hpp)
 
+# A folder is compiled as one unit, since most of a small file's time goes into the headers that all share.
+# So a name in an unnamed namespace must be unique in its folder. Schemes are compiled one by one, and
+# so are the files of io/ that run inside the time loop.
+APART   := src/io/case/operations.cpp src/io/case/flow_sections.cpp
+sources  = $(filter-out src/app/main.cpp $(APART),$(sort $(wildcard $(1)/*.cpp)))
+folders  = $(patsubst %/,%,$(sort $(dir $(wildcard $(1)))))
+units    = $(patsubst %,$(BUILD)/obj/%.unit.o,$(1))
 objects  = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(1))
-LIBRARY := $(call objects,$(filter-out src/app/main.cpp,$(wildcard src/*/*.cpp src/*/*/*.cpp)))
-SUPPORT := $(call objects,$(wildcard tests/support/*.cpp))
-TESTS   := $(call objects,tests/main.cpp $(wildcard tests/*/*_test.cpp))
-BENCH   := $(call objects,$(wildcard tests/bench/*.cpp))
+SCHEMES := $(call objects,$(call sources,src/schemes))
+LIBRARY := $(call units,$(filter-out src/schemes,$(call folders,src/*/*/*.cpp) $(call folders,src/*/*.cpp)))
+SUPPORT := $(call units,tests/support)
+TESTS   := $(call objects,tests/main.cpp) $(call units,$(call folders,tests/*/*_test.cpp))
+BENCH   := $(call units,tests/bench)
 
 .PHONY: all run check paper validate bench plots mutants fuzz install dist clean help FORCE
 .DELETE_ON_ERROR:
@@ -87,26 +94,36 @@ $(BUILD)/ensflow: $(call objects,src/app/main.cpp) $(BUILD)/libensflow.a
 $(BUILD)/tests: $(TESTS) $(SUPPORT) $(BUILD)/libensflow.a
 $(BUILD)/bench: $(BENCH) $(SUPPORT) $(BUILD)/libensflow.a
 $(BUILD)/fuzzer: $(call objects,tests/fuzz/fuzzer.cpp) $(SUPPORT) $(BUILD)/libensflow.a
-$(BUILD)/fuzzer: private LDFLAGS += -fsanitize=fuzzer
 $(BUILD)/ensflow $(BUILD)/tests $(BUILD)/bench $(BUILD)/fuzzer:
 	@echo "link    $@"
-	@$(CXX) $(FLAGS) $^ $(LDFLAGS) -o $@
+	@$(CXX) $(FLAGS) $^ $(LDFLAGS) $(if $(filter %/fuzzer,$@),-fsanitize=fuzzer) -o $@
 
-$(BUILD)/libensflow.a: $(LIBRARY)
+$(BUILD)/libensflow.a: $(LIBRARY) $(call objects,$(APART)) $(BUILD)/obj/schemes.o
 	@rm -f $@ && $(AR) qcs $@ $^
 
-# Exact predicates, and random draws that are the same everywhere, need every product rounded.
-$(BUILD)/obj/src/mesh/%.o $(BUILD)/obj/src/study/sampling.o: private CONTRACT = -ffp-contract=off
-# Code outside the time loop compiles faster this way, and runs as fast.
-$(BUILD)/obj/src/io/%.o $(BUILD)/obj/src/app/%.o $(TESTS) $(SUPPORT): private EXTRA += $(if $(filter -O3,$(CXXFLAGS)),-O1)
-$(BUILD)/obj/src/io/case/operations.o $(BUILD)/obj/src/io/case/flow_sections.o: private EXTRA += $(CXXFLAGS)
-$(BUILD)/obj/tests/%.o: private EXTRA += -Itests -isystem $(BUILD)/include -DENSFLOW_BUILD='"$(BUILD)"'
+# Nothing refers to a scheme by name, so a linker would leave it out. Joined in one object, all come along
+# with the paper's. The folder is a prerequisite so that a removed file is noticed.
+$(BUILD)/obj/schemes.o: $(SCHEMES) src/schemes
+	@$(CXX) -r -nostdlib $(SCHEMES) -o $@
+
+# Flags by path. Exact predicates, and random draws that are the same everywhere, need every product rounded.
+# Code outside the time loop compiles faster with -O1, and runs as fast.
+extra = $(if $(filter src/mesh src/study,$(1)),-ffp-contract=off,-ffp-contract=fast) \
+        $(if $(filter src/io% src/app% src/study tests/%,$(filter-out tests/bench $(APART:.cpp=),$(1))),$(if $(filter -O3,$(CXXFLAGS)),-O1)) \
+        $(if $(filter tests/%,$(1)),-Itests -isystem $(BUILD)/include -DENSFLOW_BUILD='"$(BUILD)"')
 $(TESTS): $(BUILD)/include/found
 
 $(BUILD)/obj/%.o: %.cpp $(BUILD)/flags
 	@mkdir -p $(@D)
 	@echo "compile $<"
-	@$(CXX) $(FLAGS) $(EXTRA) -MMD -MP -c $< -o $@
+	@$(CXX) $(FLAGS) $(call extra,$*) -MMD -MP -c $< -o $@
+
+.SECONDEXPANSION:
+$(BUILD)/obj/%.unit.o: $$(call sources,$$*) $(BUILD)/flags
+	@mkdir -p $(@D)
+	@echo "compile $*/"
+	@printf '#include "%s"\n' $(call sources,$*) > $(@:.o=.cc)
+	@$(CXX) $(FLAGS) $(call extra,$*) -iquote . -MMD -MP -c $(@:.o=.cc) -o $@
 
 # Rewritten only when the flags change, which then rebuilds everything.
 $(BUILD)/flags: FORCE

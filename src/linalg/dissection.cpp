@@ -12,7 +12,7 @@
 namespace ensflow {
 namespace {
 
-constexpr int leaf_size = 4;
+constexpr int least_part = 4;
 constexpr double pinned_share = 0.33;  // at each end
 constexpr std::array<Vector, 4> directions = {{{1, 0}, {0, 1}, {1, 1}, {1, -1}}};
 
@@ -39,7 +39,7 @@ Cut best_cut(const ElementGraph& graph) {
 // Appends the elements of `graph`, whose old numbers are `names`, and returns the part that they form.
 int dissect_into(const ElementGraph& graph, const std::vector<int>& names, Dissection& result) {
     Part part{count(result.order), count(result.order) + count(names)};
-    if (count(names) <= leaf_size) {
+    if (count(names) <= least_part) {
         result.order.insert(result.order.end(), names.begin(), names.end());
     } else {
         const Cut cut = best_cut(graph);

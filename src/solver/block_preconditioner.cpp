@@ -3,7 +3,7 @@
 namespace ensflow {
 namespace {
 
-constexpr int leaf_triangles = 32;
+constexpr int linear_leaf_triangles = 32;
 constexpr int mass_iterations = 3, velocity_iterations = 3;
 
 // P1 nodes are numbered like the pressures.
@@ -53,8 +53,8 @@ Preconditioner diagonal(std::function<double(int)> factor) {
 BlockPreconditioner::BlockPreconditioner(const SharedOperator& a)
     : a_(a),
       space_(a.space()),
-      laplacian_(linear_pattern(a, false), space_.parts, leaf_triangles),
-      linear_velocity_(linear_pattern(a, true), space_.parts, leaf_triangles),
+      laplacian_(linear_pattern(a, false), space_.parts, linear_leaf_triangles),
+      linear_velocity_(linear_pattern(a, true), space_.parts, linear_leaf_triangles),
       symmetric_(space_.cells.size()),
       parents_(space_.quadratic.nodes.size()) {
     laplacian_.factor([&](int c, std::span<double> values) { laplacian_matrix(a_, c, values); },

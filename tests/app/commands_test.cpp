@@ -4,7 +4,6 @@
 namespace ensflow {
 namespace {
 
-constexpr const char* stirred = "tests/fixtures/stirred.ini";
 constexpr const char* channel = "tests/fixtures/channel.ini";
 
 void check_refused(const Words& words, const std::string& cause) {

@@ -7,7 +7,6 @@
 namespace ensflow {
 namespace {
 
-constexpr const char* stirred = "tests/fixtures/stirred.ini";
 constexpr const char* long_run = " --set time.end=8 --set output.fields_every=1.0 ";
 
 std::string run_line(const std::string& out, const std::string& options) {

@@ -6,6 +6,8 @@
 
 namespace ensflow {
 
+constexpr const char* stirred = "tests/fixtures/stirred.ini";
+
 inline void check_same_table(const Path& file, const Path& expected) {
     const Csv a(file), b(expected);
     REQUIRE(a.names() == b.names());

@@ -10,8 +10,8 @@ constexpr std::string_view magic = "ENSFLOW\n";
 }  // namespace
 
 StateWriter::StateWriter(const Path& path, std::string kind) : file_(path), buffer_(magic) {
-    std::uint32_t version = state_version;
-    (*this)(version, kind);
+    std::uint32_t format = state_version;
+    (*this)(format, kind);
 }
 
 void StateWriter::bytes(const void* data, std::size_t size) {
@@ -33,12 +33,12 @@ void StateWriter::commit(bool durable) {
 
 StateReader::StateReader(Path path, const std::string& kind)
     : path_(std::move(path)), contents_(read_file(path_)), position_(magic.size()) {
-    std::uint32_t version = 0, crc = 0;
-    if (contents_.size() < magic.size() + sizeof version + sizeof crc) throw damaged("it is cut short");
+    std::uint32_t format = 0, crc = 0;
+    if (contents_.size() < magic.size() + sizeof format + sizeof crc) throw damaged("it is cut short");
     if (!contents_.starts_with(magic)) throw damaged("it does not start as an ensflow " + kind + " does");
-    (*this)(version);
-    if (version > state_version)
-        throw InputError(path_.string(), " has format version ", version, ", and this ensflow reads up to ",
+    (*this)(format);
+    if (format > state_version)
+        throw InputError(path_.string(), " has format version ", format, ", and this ensflow reads up to ",
                          state_version, ": it is from a newer release, or damaged");
     std::memcpy(&crc, &contents_[contents_.size() - sizeof crc], sizeof crc);
     contents_.resize(contents_.size() - sizeof crc);
