@@ -1,5 +1,6 @@
 #include "base/parallel.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <exception>
 #ifdef _OPENMP
@@ -8,34 +9,49 @@
 
 namespace ensflow {
 
+namespace {
+
+// Inside one of our own loops. OpenMP's numbers will not do, since the region may be the caller's.
+struct Team {
+    int size = 0, index = 0;
+};
+thread_local Team team;
+
+}  // namespace
+
 #ifdef _OPENMP
-int max_threads() { return omp_get_max_threads(); }
-int free_threads() { return omp_in_parallel() != 0 ? 1 : omp_get_max_threads(); }
-int this_thread() { return omp_get_thread_num(); }
+int free_threads() {
+    return team.size > 0 || omp_in_parallel() != 0 ? 1
+                                                   : std::min(omp_get_max_threads(), detail::most_threads);
+}
 #else
-int max_threads() { return 1; }
 int free_threads() { return 1; }
-int this_thread() { return 0; }
 #endif
+int max_threads() { return team.size > 0 ? team.size : free_threads(); }
+int this_thread() { return team.index; }
 
 void run_tasks(int count, void (*task)(const void*, int), const void* context) {
 #ifdef _OPENMP
-    if (count > 1 && free_threads() > 1) {
+    if (const int threads = free_threads(); count > 1 && threads > 1) {
         std::exception_ptr failure;
         int failed = count;
         // Thread k starts with task k, so a range of rows stays in one core's cache from loop to loop.
         std::atomic<int> taken = 0;
-#pragma omp parallel
-        for (int i = this_thread(); i < count; i = omp_get_num_threads() + taken++) {
-            try {
-                task(context, i);
-            } catch (...) {
+#pragma omp parallel num_threads(threads)
+        {
+            team = {threads, omp_get_thread_num()};
+            for (int i = team.index; i < count; i = omp_get_num_threads() + taken++) {
+                try {
+                    task(context, i);
+                } catch (...) {
 #pragma omp critical
-                if (i < failed) {
-                    failed = i;
-                    failure = std::current_exception();
+                    if (i < failed) {
+                        failed = i;
+                        failure = std::current_exception();
+                    }
                 }
             }
+            team = {};
         }
         if (failure) std::rethrow_exception(failure);
         return;

@@ -1,16 +1,45 @@
 // The one way in which ensflow uses threads.
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 namespace ensflow {
 
-int max_threads();   // OMP_NUM_THREADS; 1 without OpenMP
+int max_threads();   // OMP_NUM_THREADS; 1 without OpenMP, and inside a parallel region of the caller's
 int free_threads();  // the same, but 1 inside a parallel loop: loops do not nest
 int this_thread();   // below max_threads(); for picking scratch space
 
 void run_tasks(int count, void (*task)(const void* context, int i), const void* context);
+
+namespace detail {
+
+constexpr int most_threads = 1024;
+
+// Scratch space for each thread, made on first use. A copy starts afresh.
+template <class T>
+class PerThread {
+  public:
+    PerThread() = default;
+    PerThread(const PerThread& /*other*/) {}
+    PerThread& operator=(const PerThread& /*other*/) {
+        return *this;
+    }  // NOLINT(bugprone-unhandled-self-assignment)
+    ~PerThread() = default;
+
+    T& local() {
+        std::unique_ptr<T>& slot = slots_[this_thread()];
+        if (!slot) slot = std::make_unique<T>();
+        return *slot;
+    }
+
+  private:
+    std::array<std::unique_ptr<T>, most_threads> slots_;
+};
+
+}  // namespace detail
 
 // Calls body(i) for i = 0..count-1, on any thread and in any order. No result may depend on which, so
 // that a run gives the same bits every time. The exception of the lowest failing i is passed on.

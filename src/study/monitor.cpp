@@ -29,8 +29,6 @@ Monitor::Monitor(const Discretization& discretization) : discretization_(discret
     dx_ = exact.dx.sampler_at(points);
     dy_ = exact.dy.sampler_at(points);
     if (exact.pressure) pressure_ = exact.pressure.sampler_at(points);
-    const std::vector<Vector> room(points.size());
-    exact_.assign(max_threads(), {room, room, room, std::vector<double>(pressure_ ? points.size() : 0)});
 }
 
 void Monitor::record(const Ensemble& ensemble, double dt, History& history) const {
@@ -63,7 +61,10 @@ void Monitor::add_errors(const Ensemble& ensemble, double dt, std::vector<ErrorS
     if (!velocity_) return;
     sums.resize(ensemble.size());
     parallel_for(ensemble.size(), [&](int j) {
-        ExactSamples& exact = exact_[this_thread()];
+        ExactSamples& exact = exact_.local();
+        const std::size_t points = degree_6_rule.size() * ensemble.space().cells.size();
+        for (std::vector<Vector>* room : {&exact.velocity, &exact.dx, &exact.dy}) room->resize(points);
+        exact.pressure.resize(pressure_ ? points : 0);
         const int member = ensemble.members()[j];
         velocity_(ensemble.time(), member, exact.velocity);
         dx_(ensemble.time(), member, exact.dx);

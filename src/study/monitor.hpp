@@ -30,7 +30,7 @@ class Monitor {
     std::vector<Probe> probes_;
     VectorField::Sampler velocity_, dx_, dy_;
     ScalarField::Sampler pressure_;
-    std::vector<ExactSamples> exact_;  // one for each thread
+    detail::PerThread<ExactSamples> exact_;
 };
 
 }  // namespace ensflow
