@@ -54,7 +54,11 @@ ElementMatrix symmetric_matrix(const Space& space, int c, Coefficients coefficie
 }
 
 SharedOperator::SharedOperator(const Space& space, std::span<const int> fixed_nodes, bool enclosed)
-    : space_(space), enclosed_(enclosed), is_fixed_(space.rows()), matrices_(space.cells.size()) {
+    : more(count(space.cells)),
+      space_(space),
+      enclosed_(enclosed),
+      is_fixed_(space.rows()),
+      matrices_(space.cells.size()) {
     for (const int node : fixed_nodes)
         for (const int row : {space.velocity_row[node], space.velocity_row[node] + 1}) is_fixed_[row] = true;
     for (int row = 0; row < space.rows(); ++row)
@@ -77,19 +81,24 @@ void SharedOperator::set_scaling(Coefficients coefficients) {
             for (int i = 0; i < 6; ++i)
                 diagonal[cell.pressure[a]] += dot(b[a][i], b[a][i]) / diagonal[cell.velocity[i]];
     });
-    for (double& d : diagonal) d = 1 / std::sqrt(d);
+    for (double& d : diagonal) d = std::sqrt(d);
+    sizes_ = diagonal;
+    for (double& d : diagonal) d = 1 / d;
     scale_ = weights_ = diagonal;
     for (const int row : fixed_rows_) weights_[row] = 1 / scale_[row];
 }
 
 void SharedOperator::add_cell(int c, ConstPanel x, Panel y) const {
     add_product(space_.cells[c], matrices_[c], x.data(), y.data());
+    more.add_product(space_.cells[c], c, x.data(), y.data());
 }
 
 void SharedOperator::apply(ConstPanel x, Panel y) const {
     fill_zero(y);
     space_.for_each_cell([cells = space_.cells.data(), matrices = matrices_.data(), from = x.data(),
                           to = y.data()](int c) { add_product(cells[c], matrices[c], from, to); });
+    if (!more.cells().empty())
+        space_.for_each_cell([&](int c) { more.add_product(space_.cells[c], c, x.data(), y.data()); });
     for (const int row : fixed_rows_) y[row] = x[row];
 }
 

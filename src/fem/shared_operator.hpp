@@ -6,7 +6,7 @@
 // The rows of prescribed velocities are those of the identity.
 #pragma once
 
-#include "fem/space.hpp"
+#include "fem/cell_matrices.hpp"
 
 namespace ensflow {
 
@@ -51,6 +51,7 @@ class SharedOperator {
     template <class Function>
     void set(Coefficients coefficients, const Function& integrand) {
         for_each_row(count(matrices_), [&](int c) { matrices_[c] = element_matrix(space_, c, integrand); });
+        more.clear();
         if (coefficients != coefficients_) set_scaling(coefficients);
     }
 
@@ -71,6 +72,11 @@ class SharedOperator {
     // The weights of a residual: the same, but that an identity row counts as the row of F it replaces.
     std::span<const double> weights() const { return weights_; }
 
+    // 1 / scale(): the weights that make an unknown comparable to a weighted residual.
+    std::span<const double> sizes() const { return sizes_; }
+
+    detail::CellMatrices more;  // terms of other shapes, added after set(): see fem/general_forms.hpp
+
   private:
     void set_scaling(Coefficients coefficients);
 
@@ -80,7 +86,7 @@ class SharedOperator {
     std::vector<bool> is_fixed_;
     AlignedVector<ElementMatrix> matrices_;
     Coefficients coefficients_;
-    std::vector<double> scale_, weights_;
+    std::vector<double> scale_, weights_, sizes_;
 };
 
 // The matrix of mass (u, v) + viscosity (∇u, ∇v) on one cell.

@@ -24,6 +24,7 @@ void Space::number_rows(const std::vector<int>& order) {
     pressure_row.assign(quadratic.vertices, -1);
     pressure_integrals.assign(quadratic.vertices, 0);
     cells.reserve(order.size());
+    cell_of.resize(order.size());
     int next_velocity = 0, next_pressure = velocity_rows();
     for (const int t : order) {
         Cell cell{{}, {}, t, quadratic.geometry(t)};
@@ -36,6 +37,7 @@ void Space::number_rows(const std::vector<int>& order) {
             cell.pressure[i] = pressure_row[node];
             pressure_integrals[cell.pressure[i] - velocity_rows()] += cell.geometry.area / 3;
         }
+        cell_of[t] = count(cells);
         cells.push_back(cell);
     }
 }

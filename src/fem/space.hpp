@@ -28,6 +28,7 @@ class Space {
     MeshMeasures measures;
 
     std::vector<Cell> cells;
+    std::vector<int> cell_of;                // for each triangle of the mesh
     std::vector<Part> parts;                 // of the nested dissection of the cells
     std::vector<int> velocity_row;           // for each node of `quadratic`
     std::vector<int> pressure_row;           // for each vertex

@@ -19,7 +19,11 @@ constexpr double iteration_share = 0.4;
 
 // A zero right-hand side has the solution zero, and no residual is small relative to it.
 void BlockGmres::scale_panel(const System& system, int p) {
-    const Pack sizes = norms(system.b.panel(p), system.options.weights);
+    Pack sizes = norms(system.b.panel(p), system.options.weights);
+    if (system.options.size_of) {
+        const Pack own = system.options.size_of(system.x.panel(p));
+        sizes = own > 1e-270 && own < sizes ? own : sizes;
+    }
     for (int lane = 0; lane < lanes; ++lane) {
         const bool zero = sizes[lane] < 1e-280;
         scale_[p][lane] = zero ? 0 : 1 / sizes[lane];
@@ -140,15 +144,22 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
     products_.reshape(b.rows(), max_threads() * lanes);
     seed_ = 0;
     max_basis_ = options.max_basis;
-    for_each_panel(b.panels(), [&](int p) {
-        scale_panel(system, p);
-        measure_panel(system, p);
-    });
-
     SolveResult result;
-    double best = std::numeric_limits<double>::infinity();
+    double best = 0;
+    bool size_in_doubt = false;  // it was taken from an x that was far off
+    const auto start = [&] {
+        for_each_panel(b.panels(), [&](int p) {
+            scale_panel(system, p);
+            measure_panel(system, p);
+        });
+        find_worst(residuals_, result);
+        best = std::numeric_limits<double>::infinity();
+        size_in_doubt = options.size_of && result.worst_residual > 0.03;
+    };
+    start();
     for (int idle_cycles = 0;;) {
         find_worst(residuals_, result);
+        if (size_in_doubt && result.worst_residual <= std::max(options.tolerance, 1e-3)) start();
         if (result.worst_residual <= options.tolerance) return result;
         idle_cycles = result.worst_residual < 0.99 * best ? 0 : idle_cycles + 1;
         best = std::min(best, result.worst_residual);

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
+
+#include "linalg/pack.hpp"
 
 namespace ensflow {
 
@@ -15,6 +18,8 @@ struct SolveOptions {
     int max_basis = 256;
     // GMRES: one application of the preconditioner gains several digits, and threads may apply it at once.
     bool near_inverse = false;
+    // GMRES: if given, ‖W b_j‖ is replaced by this size of the solution where that is smaller and not zero.
+    std::function<Pack(std::span<const Pack> x)> size_of = {};
 };
 
 enum class Stop : std::uint8_t { converged, iteration_limit, stagnated, not_finite };

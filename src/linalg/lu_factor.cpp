@@ -24,7 +24,8 @@ SparseLu::SparseLu(ElementPattern pattern, std::span<const Part> parts, int leaf
     matrices_.resize(lu_.matrix_packs);
 }
 
-void SparseLu::add_elements(const Front& leaf, const ElementValues& values, std::span<const double> scale) {
+void SparseLu::add_elements(const Front& leaf, const ElementValues& values, const DenseValues& dense,
+                            std::span<const double> scale) {
     constexpr std::size_t most = ElementPattern::max_size;
     if (leaf.rows() == 0) return;
     const Rows<FloatPack> matrix = matrix_of(leaf);
@@ -39,6 +40,12 @@ void SparseLu::add_elements(const Front& leaf, const ElementValues& values, std:
             scales[i] = unknown < 0 ? 0 : scale[unknown];
             rows[i] = numbers(matrix[row]);
             columns[i] = leaf.column(row);
+        }
+        if (const double* entry = dense ? dense(e) : nullptr) {
+            for (int i = 0; i < pattern_.size; ++i)
+                for (int j = 0; j < pattern_.size; ++j)
+                    rows[i][columns[j]] += static_cast<float>(scales[i] * scales[j] * *entry++);
+            continue;
         }
         values(e, std::span(entries).first(pattern_.entries.size()));
         const double* entry = entries.data();
@@ -78,7 +85,18 @@ void SparseLu::eliminate(const Front& front) {
     subtract_product({border, pivots, front.border_packs()}, r, q, q.from(pivots));  // S -= R P⁻¹Q
 }
 
-void SparseLu::factor(const ElementValues& values, std::span<const double> scale) {
+void SparseLu::use_slot(int slot) {
+    parked_.resize(std::max(count(parked_), std::max(slot, slot_) + 1));
+    for (const int other : {slot_, slot}) {
+        std::swap(scale_, parked_[other].first);
+        std::swap(factors_, parked_[other].second);
+    }
+    slot_ = slot;
+    scale_.resize(lu_.unknown_at.size());
+    factors_.resize(lu_.factor_numbers);
+}
+
+void SparseLu::factor(const ElementValues& values, std::span<const double> scale, const DenseValues& dense) {
     for (int k = 0; k < count(scale_); ++k) scale_[k] = scale[lu_.unknown_at[k]];
     scratch_.resize(max_threads() * lu_.scratch_packs);
     for (const std::vector<LuAnalysis::Task>& stage : lu_.stages) {
@@ -87,7 +105,7 @@ void SparseLu::factor(const ElementValues& values, std::span<const double> scale
                 const Front& front = lu_.fronts[f];
                 std::fill(matrix_of(front)[0], matrix_of(front)[front.rows()], FloatPack{});
                 if (front.part.left < 0) {
-                    add_elements(front, values, scale);
+                    add_elements(front, values, dense, scale);
                 } else {
                     add_child(lu_.fronts[front.part.left], front);
                     add_child(lu_.fronts[front.part.right], front);

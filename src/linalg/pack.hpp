@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstring>
 #include <memory>
 #include <vector>
 
@@ -22,6 +23,22 @@ inline double* numbers(Pack* packs) { return reinterpret_cast<double*>(packs); }
 inline const double* numbers(const Pack* packs) { return reinterpret_cast<const double*>(packs); }
 inline float* numbers(FloatPack* packs) { return reinterpret_cast<float*>(packs); }
 inline const float* numbers(const FloatPack* packs) { return reinterpret_cast<const float*>(packs); }
+
+namespace detail {
+
+// A row of FloatPacks holds two Packs in each. These read and write Pack number `half` of the row.
+using HalfPack = float __attribute__((vector_size(ENSFLOW_VECTOR_BYTES / 2)));
+inline Pack widened(const FloatPack* row, std::ptrdiff_t half) {
+    HalfPack values;
+    std::memcpy(&values, numbers(row) + half * lanes, sizeof values);
+    return __builtin_convertvector(values, Pack);
+}
+inline void narrow(const Pack& pack, FloatPack* row, std::ptrdiff_t half) {
+    const HalfPack values = __builtin_convertvector(pack, HalfPack);
+    std::memcpy(numbers(row) + half * lanes, &values, sizeof values);
+}
+
+}  // namespace detail
 
 // Several running sums, for parallel_sum().
 template <int Size>

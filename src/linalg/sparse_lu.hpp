@@ -17,19 +17,30 @@ class SparseLu {
     // Writes the matrix of one element, in the order of the pattern's entries.
     using ElementValues = std::function<void(int element, std::span<double> values)>;
 
+    // All the entries of an element, row by row, if they replace its values; else null.
+    using DenseValues = std::function<const double*(int element)>;
+
     SparseLu(ElementPattern pattern, std::span<const Part> parts, int leaf_size);
 
     // diag(scale) A diag(scale) should have pivots of order one.
-    void factor(const ElementValues& values, std::span<const double> scale);
+    void factor(const ElementValues& values, std::span<const double> scale, const DenseValues& dense = {});
 
     // X ≈ A⁻¹ B. Rows that the pattern leaves out are copied. Several threads may solve at once.
     void solve(const Block& b, Block& x);
+
+    // The same for up to float_lanes columns, each times its factor, with a FloatPack for each row of X.
+    // Rows that the pattern leaves out are not written.
+    void solve(const Block& b, const std::array<Pack, 2>& factors, std::span<FloatPack> x);
+
+    // Several matrices of one pattern can be kept factored. Later calls use the factors of this slot.
+    void use_slot(int slot);
 
     const LuAnalysis& analysis() const { return lu_; }
 
   private:
     Rows<FloatPack> matrix_of(const Front& front) { return {&matrices_[front.matrix_at], front.width()}; }
-    void add_elements(const Front& leaf, const ElementValues& values, std::span<const double> scale);
+    void add_elements(const Front& leaf, const ElementValues& values, const DenseValues& dense,
+                      std::span<const double> scale);
     void add_child(const Front& child, const Front& parent);
     void eliminate(const Front& front);
 
@@ -42,15 +53,19 @@ class SparseLu {
         }
         Rows<FloatPack> solution() { return {solved.data(), width}; }
     };
-    void forward(const Front& front, const Block& b, Sweep& sweep) const;
-    void backward(const Front& front, Block& x, Sweep& sweep) const;
+    void forward(const Front& front, const Block& b, const Pack* factors, Sweep& sweep) const;
+    void backward(const Front& front, Sweep& sweep) const;
+    template <class Deliver>
+    void sweep_tree(const Block& b, const Pack* factors, const Deliver& deliver);
 
     ElementPattern pattern_;
     LuAnalysis lu_;
     std::vector<double> scale_;     // in elimination order
     AlignedVector<float> factors_;  // for each front: P⁻¹, R, P⁻¹Q
+    std::vector<std::pair<std::vector<double>, AlignedVector<float>>> parked_;  // these two, by slot
+    int slot_ = 0;
     AlignedVector<FloatPack> matrices_, scratch_;
-    std::vector<Sweep> sweeps_ = std::vector<Sweep>(max_threads());
+    detail::PerThread<Sweep> sweeps_;
 };
 
 }  // namespace ensflow

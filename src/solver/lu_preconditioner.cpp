@@ -5,8 +5,8 @@ namespace {
 
 constexpr int leaf_triangles = 12;
 
-// The unknowns of a cell are numbered 2i + component for velocity node i, and 12 + a for pressure a.
-// Calls entry(row, column, value) for every entry of its matrix that is not zero by structure.
+// Calls visit(row, column, value) for every entry of a cell's matrix that is not zero by structure. The
+// numbering is that of a CellMatrix.
 template <class Entry>
 ENSFLOW_INLINE void for_each_entry(const ElementMatrix& f, const std::array<Nodal<Vector>, 3>& b,
                                    const Entry& visit) {
@@ -60,7 +60,15 @@ void LuPreconditioner::update() {
         for_each_entry(a_.matrix(c), divergence_matrix(a_.space().cells[c].geometry),
                        [&](int, int, double value) { *next_value++ = value; });
     };
-    lu_.factor(values_of, a_.scale());
+    const auto dense = [&](int c) -> const double* {
+        if (a_.more.find(c) == nullptr) return nullptr;
+        static thread_local detail::CellMatrix whole;
+        whole = *a_.more.find(c);
+        for_each_entry(a_.matrix(c), divergence_matrix(a_.space().cells[c].geometry),
+                       [&](int row, int column, double value) { whole[row][column] += value; });
+        return whole[0].data();
+    };
+    lu_.factor(values_of, a_.scale(), dense);
 }
 
 // The unit is one flop of the dense kernels. The constants were fitted to the benchmark's meshes.

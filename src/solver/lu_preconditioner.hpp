@@ -13,6 +13,8 @@ class LuPreconditioner {
     void update();  // factors the operator as it is now
     void apply(const Block& r, Block& z) { lu_.solve(r, z); }
 
+    SparseLu& factors() { return lu_; }
+
     // Estimates from operation counts, in one unit. Clocks would make runs irreproducible.
     double update_cost() const;
     double iteration_cost(int columns) const;

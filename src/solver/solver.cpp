@@ -1,6 +1,7 @@
 #include "solver/solver.hpp"
 
 #include <atomic>
+#include <bit>
 
 #include "base/stopwatch.hpp"
 
@@ -12,6 +13,26 @@ constexpr double block_basis_bytes = 0.9e9;    // what `block` may spend on its 
 
 bool near(double a, double b) { return std::abs(a - b) <= 0.1 * std::max(a, b); }
 
+std::uint64_t checksum(const SharedOperator& a) {
+    std::uint64_t sum = 1;
+    const auto add = [&](const double* entries, int size) {
+        std::uint64_t own = 0;
+        for (int k = 0; k < size; ++k) own += (2 * k + 1) * std::bit_cast<std::uint64_t>(entries[k]);
+        sum = std::rotl(sum ^ own, 23) * 0x9e3779b97f4a7c15U;
+    };
+    for (int c = 0; c < count(a.space().cells); ++c)
+        add(numbers(a.matrix(c)[0].data()), sizeof(ElementMatrix) / sizeof(double));
+    for (const int c : a.more.cells())
+        for (const auto& row : *a.more.find(c)) add(row.data(), count(row));
+    return sum;
+}
+
+// Then the pressure has no free constant.
+bool has_pressure_term(const SharedOperator& a) {
+    return std::any_of(a.more.cells().begin(), a.more.cells().end(),
+                       [&](int c) { return (*a.more.find(c))[12][12] != 0; });
+}
+
 }  // namespace
 
 Solver::Solver(const SharedOperator& a, SolverSettings settings) : a_(a), settings_(settings) {
@@ -21,9 +42,19 @@ Solver::Solver(const SharedOperator& a, SolverSettings settings) : a_(a), settin
         block_.emplace(a);
 }
 
+// A force that is a gradient fills the right side and moves nothing. So a residual is measured against the
+// velocity's share of A x, down to what rounding in the pressure's share allows. The factor 4 leaves the
+// right side as the measure wherever the two are alike.
+Pack Solver::size_of(ConstPanel x) const {
+    const std::size_t split = a_.space().velocity_rows();
+    const std::span<const double> weights = a_.sizes();
+    const Pack velocity = 4 * norms(x.first(split), weights.first(split));
+    const Pack rounding = 2e-15 / settings_.tolerance * norms(x.subspan(split), weights.subspan(split));
+    return velocity > rounding ? velocity : rounding;
+}
+
 SolveResult Solver::iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options,
                             Profile& profile) {
-    options.tolerance = settings_.tolerance;
     options.weights = a_.weights();
     options.max_iterations = std::min(options.max_iterations, settings_.max_iterations);
     double preconditioning = 0;
@@ -40,7 +71,8 @@ SolveResult Solver::iterate(const Preconditioner& m, const Block& b, Block& x, S
     return result;
 }
 
-SolveResult Solver::solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x, Profile& profile) {
+SolveResult Solver::solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x, SolveOptions options,
+                                  Profile& profile) {
     std::atomic<std::int64_t> cost = 0;  // whole, so that the order of the threads cannot change it
     const Preconditioner m = [&](const Block& r, Block& z) {
         cost += std::llround(lu.iteration_cost(r.columns()));
@@ -49,25 +81,28 @@ SolveResult Solver::solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x
     SolveResult with_old;
     if (!policy_.due() && near(a_.coefficients().mass, factored_.mass) &&
         near(a_.coefficients().viscosity, factored_.viscosity)) {
-        with_old = iterate(m, b, x, {.max_iterations = patience_with_old_factors}, profile);
+        SolveOptions briefly = options;
+        briefly.max_iterations = patience_with_old_factors;
+        with_old = iterate(m, b, x, briefly, profile);
         policy_.solved(static_cast<double>(cost));
         if (with_old.converged()) return with_old;
     }
-    {
-        const Timed timed(profile.seconds[Profile::factor]);
-        lu.update();
+    if (const std::uint64_t sum = checksum(a_); sum != factored_sum_) {
+        update(profile);
+        factored_sum_ = sum;
     }
-    ++profile.factorisations;
     factored_ = a_.coefficients();
     policy_.factored(lu.update_cost());
     cost = 0;
-    SolveResult result = iterate(m, b, x, {.near_inverse = true}, profile);
+    options.near_inverse = true;
+    SolveResult result = iterate(m, b, x, options, profile);
     policy_.solved(static_cast<double>(cost));
     result.iterations += with_old.iterations;
     return result;
 }
 
 void Solver::remove_pressure_mean(Block& x) const {
+    if (!a_.enclosed() || has_pressure_term(a_)) return;
     const Space& space = a_.space();
     for_each_panel(x.panels(), [&](int p) {
         const Panel pressure = x.panel(p).subspan(space.velocity_rows());
@@ -78,25 +113,39 @@ void Solver::remove_pressure_mean(Block& x) const {
     });
 }
 
+void Solver::update(Profile& profile) {
+    const Timed timed(profile.seconds[Profile::factor]);
+    factored_sum_ = 0;
+    if (block_) block_->update();
+    if (!lu_) return;
+    lu_->update();
+    ++profile.factorisations;
+}
+
+// Blocks take memory by the panel, so the basis is counted in whole panels.
+SolveResult Solver::solve_with_block(const Block& b, Block& x, SolveOptions options, Profile& profile) {
+    const double panels = std::clamp(block_basis_bytes / (2.0 * sizeof(Pack) * b.rows()), 6.0, 100.0);
+    options.max_width = lanes;
+    options.max_basis = static_cast<int>(panels) * lanes;
+    const Preconditioner m = [&](const Block& r, Block& z) {
+        if (block_) block_->apply(r, z);
+    };
+    return iterate(m, b, x, options, profile);
+}
+
 SolveResult Solver::solve(const Block& b, Block& x, Profile& profile) {
+    SolveOptions options{.tolerance = settings_.tolerance,
+                         .size_of = [&](ConstPanel guess) { return size_of(guess); }};
     SolveResult result;
     if (lu_) {
-        result = solve_with_lu(*lu_, b, x, profile);
-    } else if (block_) {
-        {
-            const Timed timed(profile.seconds[Profile::factor]);
-            block_->update();
-        }
-        // Blocks take memory by the panel, so the basis is counted in whole panels.
-        const int panels =
-            static_cast<int>(std::clamp(block_basis_bytes / (2.0 * sizeof(Pack) * b.rows()), 6.0, 100.0));
-        result = iterate(
-            [&](const Block& r, Block& z) { block_->apply(r, z); }, b, x,
-            {.max_iterations = settings_.max_iterations, .max_width = lanes, .max_basis = panels * lanes},
-            profile);
+        result = solve_with_lu(*lu_, b, x, options, profile);
+    } else {
+        update(profile);
+        options.max_iterations = settings_.max_iterations;
+        result = solve_with_block(b, x, options, profile);
     }
     const Timed timed(profile.seconds[Profile::iterate]);
-    if (a_.enclosed()) remove_pressure_mean(x);
+    remove_pressure_mean(x);
     return result;
 }
 

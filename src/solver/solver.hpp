@@ -20,13 +20,25 @@ class Solver {
     SolveResult solve(const Block& b, Block& x, Profile& profile);
 
     // Forgets earlier solves, so that a group's results do not depend on which group ran before it.
-    void reset() { policy_ = {}; }
+    void reset() {
+        policy_ = {};
+        factored_sum_ = 0;
+    }
+
+    const SolverSettings& settings() const { return settings_; }
+
+    // For solver/iteration.cpp, to which the operator is only a preconditioner.
+    LuPreconditioner* lu() { return lu_ ? &*lu_ : nullptr; }
+    void update(Profile& profile);  // the preconditioner, to the operator as it is now
+    SolveResult solve_with_block(const Block& b, Block& x, SolveOptions options, Profile& profile);
+    void remove_pressure_mean(Block& x) const;  // if the flow is enclosed
 
   private:
-    SolveResult solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x, Profile& profile);
+    Pack size_of(ConstPanel x) const;
+    SolveResult solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x, SolveOptions options,
+                              Profile& profile);
     SolveResult iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options,
                         Profile& profile);
-    void remove_pressure_mean(Block& x) const;
 
     const SharedOperator& a_;
     SolverSettings settings_;
@@ -35,6 +47,7 @@ class Solver {
     std::optional<BlockPreconditioner> block_;
     RefactorPolicy policy_;
     Coefficients factored_;
+    std::uint64_t factored_sum_ = 0;  // a checksum of the operator that was factored
 };
 
 }  // namespace ensflow

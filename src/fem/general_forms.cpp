@@ -1,0 +1,98 @@
+#include "fem/general_forms.hpp"
+
+namespace ensflow::detail {
+namespace {
+
+// The weight is still to be multiplied by that of the rule.
+Place place_at(const Space& space, int c, const Barycentric& at, const Geometry& g) {
+    Place place{{rule_size * c, 0}, c, {}, {}, g.area, p2_values(at), p2_gradients(g, at), at};
+    const std::array<int, 6>& nodes = space.quadratic.triangles[space.cells[c].triangle];
+    for (int i = 0; i < 6; ++i)
+        place.position = place.position + place.phi[i] * space.quadratic.nodes[nodes[i]];
+    return place;
+}
+
+// The rows of the continuity equation hold -(∇·u, q), hence the sign.
+ENSFLOW_INLINE void add_tested(const Place& at, const Terms& f, std::array<Pack, cell_unknowns>& sums) {
+    for (int i = 0, row = 0; i < 6; ++i, row += 2) {
+        const Vec2<Pack> sum = at.phi[i] * f.times_v + dot(at.grad_phi[i], f.times_grad_v);
+        sums[row] += at.weight * sum.x;
+        sums[row + 1] += at.weight * sum.y;
+    }
+    for (int a = 0; a < 3; ++a) sums[12 + a] -= at.weight * at.psi[a] * f.times_q;
+}
+
+}  // namespace
+
+std::array<Place, rule_size> places_in(const Space& space, int c) {
+    std::array<Place, rule_size> places;
+    for (int q = 0; q < rule_size; ++q) {
+        places[q] = place_at(space, c, degree_5_rule[q].at, space.cells[c].geometry);
+        places[q].where.point += q;
+        places[q].weight *= degree_5_rule[q].weight;
+    }
+    return places;
+}
+
+std::vector<Place> places_on(const Space& space, const std::vector<Edge>& edges) {
+    constexpr std::array<Vector, 3> gauss = {
+        {{0.5 - root_15 / 10, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + root_15 / 10, 5.0 / 18}}};
+    std::vector<Place> places;
+    for (const Edge& edge : edges) {
+        const auto [triangle, side] = space.topology.side_on[space.topology.find(edge)];
+        const int c = space.cell_of[triangle];
+        for (const auto& [s, share] : gauss) {
+            Barycentric at{};
+            at[side] = 1 - s;
+            at[next(side)] = s;
+            const Geometry g = space.cells[c].geometry;
+            const Vector normal = -2 * g.area * g.grad[previous(side)];  // times the length
+            Place& place = places.emplace_back(place_at(space, c, at, g));
+            place.normal = (1 / length(normal)) * normal;
+            place.weight = share * length(normal);
+        }
+    }
+    return places;
+}
+
+Pack pressure_at(const Space& space, const Place& at, const Pack* rows) {
+    const std::array<int, 3>& p = space.cells[at.cell].pressure;
+    return at.psi[0] * rows[p[0]] + at.psi[1] * rows[p[1]] + at.psi[2] * rows[p[2]];
+}
+
+// The lanes hold the trial functions.
+void add_matrix(std::span<const Place> places, const GeneralIntegrand& integrand, CellMatrix& matrix) {
+    for (int first = 0; first < cell_unknowns; first += lanes) {
+        Pack trial{};
+        for (int lane = 0; lane < lanes; ++lane) trial[lane] = first + lane;
+        const auto is = [&](int unknown) {
+            return trial == static_cast<double>(unknown) ? Pack{} + 1 : Pack{};
+        };
+        std::array<Pack, cell_unknowns> sums{};
+        for (const Place& at : places) {
+            MemberVelocity u{};
+            for (int i = 0; i < 6; ++i) {
+                const Vec2<Pack> unit{is(2 * i), is(2 * i + 1)};
+                u = {u.value + at.phi[i] * unit,
+                     u.grad + Vec2{at.grad_phi[i].x * unit, at.grad_phi[i].y * unit}};
+            }
+            add_tested(at, integrand(at, u, at.psi[0] * is(12) + at.psi[1] * is(13) + at.psi[2] * is(14)),
+                       sums);
+        }
+        for (int i = 0; i < cell_unknowns; ++i)
+            for (int j = first; j < std::min(first + lanes, cell_unknowns); ++j)
+                matrix[i][j] += sums[i][j - first];
+    }
+}
+
+void add_vector(const Space& space, std::span<const Place> places, const GeneralIntegrand& integrand,
+                int panel, const Pack* x, double factor, Pack* y) {
+    for (Place at : places) {
+        at.where.panel = panel;
+        std::array<Pack, cell_unknowns> sums{};
+        add_tested(at, integrand(at, velocity_at(space, at, x), pressure_at(space, at, x)), sums);
+        for (int i = 0; i < cell_unknowns; ++i) y[row_of(space.cells[at.cell], i)] += factor * sums[i];
+    }
+}
+
+}  // namespace ensflow::detail
