@@ -102,4 +102,13 @@ void SharedOperator::apply(ConstPanel x, Panel y) const {
     for (const int row : fixed_rows_) y[row] = x[row];
 }
 
+Pack detail::velocity_size(const Space& space, Coefficients coefficients, ConstPanel x) {
+    const double width = std::sqrt(space.measures.area);
+    const double resistance =
+        coefficients.mass * space.measures.min_edge + 10 * coefficients.viscosity / width;
+    const Pack velocity = norms(x.first(space.velocity_rows()), {}),
+               noise = 1e-6 / resistance * norms(x.subspan(space.velocity_rows()), {});
+    return velocity > noise ? velocity : noise;
+}
+
 }  // namespace ensflow

@@ -89,6 +89,14 @@ class SharedOperator {
     std::vector<double> scale_, weights_, sizes_;
 };
 
+namespace detail {
+
+// What a change of the velocity is measured against: ‖u‖ over the rows. In a fluid at rest it is a billion
+// times what rounding in the pressure sets going, so that noise is not taken for a flow.
+Pack velocity_size(const Space& space, Coefficients coefficients, ConstPanel x);
+
+}  // namespace detail
+
 // The matrix of mass (u, v) + viscosity (∇u, ∇v) on one cell.
 ElementMatrix symmetric_matrix(const Space& space, int c, Coefficients coefficients);
 

@@ -55,6 +55,13 @@ void residual(const Operator& a, const Block& b, const Block& x, Block& r) {
 void copy_columns(const Block& from, std::span<const int> chosen, Block& to) {
     to.reshape(from.rows(), count(chosen));
     for_each_panel(to.panels(), [&](int p) {
+        const int first = chosen[static_cast<std::size_t>(p) * lanes];
+        bool whole = first % lanes == 0 && from.columns_in(first / lanes) == to.columns_in(p);
+        for (int lane = 1; lane < to.columns_in(p); ++lane)
+            whole = whole && chosen[p * lanes + lane] == first + lane;
+        if (whole)
+            return for_each_row(to.rows(),
+                                [x = from.panel(first / lanes), y = to.panel(p)](int i) { y[i] = x[i]; });
         std::array<const double*, lanes> source{};
         Pack used{};
         for (int lane = 0; lane < lanes; ++lane) {

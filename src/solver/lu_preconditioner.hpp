@@ -13,7 +13,11 @@ class LuPreconditioner {
     void update();  // factors the operator as it is now
     void apply(const Block& r, Block& z) { lu_.solve(r, z); }
 
-    SparseLu& factors() { return lu_; }
+    // As in SparseLu.
+    void solve(const Block& r, const std::array<Pack, 2>& factors, std::span<FloatPack> z) {
+        lu_.solve(r, factors, z);
+    }
+    void use_slot(int slot) { lu_.use_slot(slot); }
 
     // Estimates from operation counts, in one unit. Clocks would make runs irreproducible.
     double update_cost() const;

@@ -1,0 +1,43 @@
+// Solves each member's own equations r(x) = 0, with the shared operator A as the preconditioner:
+//
+//     x ← x + A⁻¹ r(x),      accelerated, for up to float_lanes members at a time.
+#pragma once
+
+#include "solver/anderson.hpp"
+#include "solver/solver.hpp"
+
+namespace ensflow::detail {
+
+// r = b - N(x), for the members in the lanes of one panel. It is zero where the velocity is prescribed.
+using Residual = std::function<void(std::span<const int> columns, ConstPanel x, ConstPanel b, Panel r)>;
+
+// How one member's iteration went. Corrections are relative to the velocity.
+struct Progress {
+    double tolerance = 0;
+    double first = 0, last = 0;
+    int iterations = 0;
+    bool converged = false;
+};
+
+class Iteration {
+  public:
+    Iteration(const SharedOperator& a, Solver& solver) : a_(a), solver_(solver) {}
+
+    // Improves these columns of x, and returns the iterations. It gives up on a member that stalls, and
+    // leaves one that got worse as it was. `progress` has an entry for every column of x.
+    int run(const Residual& residual, std::span<const int> columns, const Block& b, Block& x, int patience,
+            std::span<Progress> progress, Profile& profile);
+
+  private:
+    void find_scales();
+    void precondition(Profile& profile);
+    Anderson::Lanes velocity_sizes() const;
+
+    const SharedOperator& a_;
+    Solver& solver_;
+    Anderson anderson_;
+    Block x_, b_, r_, z_;
+    std::array<Pack, 2> scales_{};  // that keep z in the range of single precision
+};
+
+}  // namespace ensflow::detail
