@@ -146,7 +146,7 @@ std::vector<BoundaryData::Size> BoundaryData::impose(double t, std::span<const i
             if (enclosed_) check_balance(t, members[j]);
         }
         for (int k = 0; enclosed_ && k < count(space_.pressure_integrals); ++k)  // B u = -(∇·u, q)
-            right[space_.velocity_rows() + k] = -space_.pressure_integrals[k] / space_.measures.area * net;
+            right[space_.velocity_rows() + k] -= space_.pressure_integrals[k] / space_.measures.area * net;
     });
     return sizes;
 }

@@ -9,6 +9,10 @@
 
 namespace ensflow {
 
+namespace detail {
+class NonlinearSolver;
+}
+
 // Its parts refer to each other, so it stays where it was made. Several ensembles may share one, if
 // they take turns.
 struct Discretization {
@@ -27,6 +31,7 @@ struct Discretization {
 
     SampledVelocity wind;  // workspace of a step
     Block rhs;
+    std::shared_ptr<detail::NonlinearSolver> nonlinear;  // made when a scheme asks for it
 };
 
 // An estimate of what a run needs, in bytes, before anything is allocated.

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "ensemble/optional_terms.hpp"
+
 namespace ensflow {
 namespace {
 
@@ -22,10 +24,11 @@ Ensemble::Ensemble(Discretization& discretization, std::vector<int> members)
     : Ensemble(discretization, std::move(members), {}) {}
 
 Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
-                   const std::vector<Snapshot>& past)
-    : discretization_(discretization),
+                   const std::vector<Snapshot>& past, Method chosen)
+    : method(std::move(chosen)),
+      discretization_(discretization),
       members_(all_if_none(std::move(members), discretization.problem)),
-      levels_(space().rows(), size()) {
+      levels_(space().rows(), size(), method.levels) {
     const std::vector<double>& viscosity = discretization.problem.viscosity;
     for (const int member : members_) {
         if (member < 0 || member >= count(viscosity))
@@ -37,8 +40,14 @@ Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
              std::vector<BoundaryData::Size>(size()),
              {discretization.forces.size(), std::vector<Vector>(size())}};
     discretization.solver.reset();
+    discretization.nonlinear.reset();
     if (past.empty()) start();
     for (const Snapshot& snapshot : past) {
+        if (count(snapshot.flows) != size())
+            throw InputError("a snapshot of ", counted(count(snapshot.flows), "member"),
+                             " cannot start an ensemble of ", size());
+        if (levels_.size() > 0 && !(snapshot.time > time()))
+            throw InputError("snapshots must come oldest first");
         Block& state = levels_.blank();
         for (int j = 0; j < size(); ++j) space().set_flow(snapshot.flows[j], state, j);
         accept(snapshot.time);
@@ -68,6 +77,29 @@ void Ensemble::start() {
     accept(0);
 }
 
+Flow Ensemble::flow(int j, int age) const {
+    if (age < 0 || age >= levels_.size()) throw InputError("the ensemble holds no state of age ", age);
+    return space().flow(levels_.state(age), j);
+}
+
+BackwardDifference Ensemble::difference(double dt, int order) {
+    if (method.steady) return {};
+    if ((order == 0 ? method.order : order) == 1 || levels_.size() < 2)
+        return BackwardDifference::of(dt, extrapolation_ = 0);
+    const double ratio = dt / (levels_.time(0) - levels_.time(1));
+    extrapolation_ = std::abs(ratio - 1) < 1e-7 ? 1 : ratio;  // equal steps differ by the clock's rounding
+    return BackwardDifference::of(dt, extrapolation_);
+}
+
+std::vector<double> Ensemble::extrapolated_mean() const {
+    std::vector<double> rows = means_[0];
+    for (int i = 0; extrapolation_ != 0 && i < count(rows); ++i)
+        rows[i] += extrapolation_ * (rows[i] - means_[1][i]);
+    return rows;
+}
+
+void Ensemble::add_optional_left() { detail::add_optional_left(*this); }
+
 const SampledVelocity& Ensemble::sample(std::span<const double> velocity) {
     const Timed timed(profile.seconds[Profile::left_side]);
     discretization_.wind.sample(space(), velocity);
@@ -88,13 +120,16 @@ void Ensemble::set_loads(double t, const std::function<void(int)>& add_terms) {
     });
 }
 
-void Ensemble::solve_into(Block& x, double t, std::span<const double> viscosities) {
+void Ensemble::impose(Block& x, double t) {
+    const Timed timed(profile.seconds[Profile::right_side]);
     Discretization& d = discretization_;
     for (int k = 0; k < count(d.forces); ++k) last_.forces[k] = d.forces[k].sum(d.rhs);
-    {
-        const Timed timed(profile.seconds[Profile::right_side]);
-        last_.boundary_sizes = d.boundary.impose(t, members_, x, d.rhs);
-    }
+    last_.boundary_sizes = d.boundary.impose(t, members_, x, d.rhs);
+}
+
+void Ensemble::solve_into(Block& x, double t, std::span<const double> viscosities) {
+    Discretization& d = discretization_;
+    impose(x, t);
     const SolveResult result = d.solver.solve(d.rhs, x, profile);
     if (!result.converged())
         throw RunError("no convergence at t = ", t, ": block GMRES ", describe(result.stop), " after ",
@@ -112,19 +147,48 @@ void Ensemble::solve_into(Block& x, double t, std::span<const double> viscositie
 void Ensemble::accept(double t) {
     const Timed timed(profile.seconds[Profile::left_side]);
     levels_.accept(t);
+    extrapolation_ = 0;
     std::swap(means_[0], means_[1]);
     means_[0].resize(space().velocity_rows());
     row_means(state(), means_[0]);
 }
 
-void Ensemble::solve(double t) {
+void Ensemble::take_back() {
+    levels_.take_back();
+    for (int age = 0; age < std::min(2, levels_.size()); ++age) row_means(levels_.state(age), means_[age]);
+    --profile.steps;
+}
+
+void Ensemble::advance(double t, const std::function<void(Block&)>& find) {
     if (!(t > time())) throw InputError("a time step must be positive");
     const Stopwatch watch;
     Block& x = levels_.guess(t);
     profile.seconds[Profile::guess] += watch.seconds();
-    solve_into(x, t, viscosities_);
+    find(x);
     accept(t);
     ++profile.steps;
+}
+
+void Ensemble::solve(double t) {
+    advance(t, [&](Block& x) { solve_into(x, t, viscosities_); });
+}
+
+void Ensemble::solve(double t, const Block& guess) {
+    advance(t, [&](Block& x) { solve_into(x = guess, t, viscosities_); });
+}
+
+Block Ensemble::trial_solve(double t) {
+    Block x;
+    levels_.extrapolate(t, x);
+    solve_into(x, t, viscosities_);
+    return x;
+}
+
+void Ensemble::solve_with(double t, const Solve& solver) {
+    advance(t, [&](Block& x) {
+        impose(x, t);
+        profile.iterations += last_.iterations = solver(x, last_.forces);
+    });
 }
 
 }  // namespace ensflow

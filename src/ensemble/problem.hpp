@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 
 #include "ensemble/field.hpp"
@@ -42,7 +43,11 @@ struct TimeSettings {
     int order = 1;
     bool adaptive = false;              // then dt is the ceiling, and its multiples are still hit
     double min_dt = 0;                  // the floor; 0 means dt / 10,000
-    double stability_constant = 0.001;  // see stability.hpp
+    double stability_constant = 0.001;  // see study/stability.hpp
+    std::string scheme = "ensemble";
+    std::map<std::string, double> parameters = {};  // of the scheme
+    bool steady = false;                            // solve for the steady flow; dt and end are not needed
+    double accuracy = 0;  // with `adaptive`: the relative local error of a step; 0 leaves it to the scheme
 };
 
 }  // namespace ensflow

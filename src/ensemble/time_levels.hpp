@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "linalg/block.hpp"
 
@@ -9,9 +10,9 @@ namespace ensflow {
 
 class TimeLevels {
   public:
-    static constexpr int depth = 3;  // more levels gain little: they also amplify what the solver leaves
+    static constexpr int depth = 3, max_depth = 8;  // more levels also amplify what the solver leaves
 
-    TimeLevels(int rows, int columns);
+    TimeLevels(int rows, int columns, int levels = depth);
 
     int size() const { return size_; }
     const Block& state(int age) const { return levels_[age].state; }  // age 0 is the newest
@@ -22,13 +23,16 @@ class TimeLevels {
     Block& blank();
     Block& guess(double t);  // filled with the polynomial through the known states, at time t
     void accept(double t);
+    void take_back();  // forgets the newest state
+
+    void extrapolate(double t, Block& next) const;  // that polynomial alone
 
   private:
     struct Level {
         Block state;
         double time = 0;
     };
-    std::array<Level, depth> levels_;
+    std::vector<Level> levels_;
     int size_ = 0;
 };
 

@@ -19,7 +19,7 @@ class SampledVelocity {
 void add_load(const Space& space, std::span<const Vector> f, std::span<double> load);
 
 // Adds the integrals of integrand(where, u...) to one panel of `rhs`, where each u is a MemberVelocity
-// taken from the same panel of one of `fields`.
+// taken from the same panel of one of `fields`. It gives a RightIntegrand, or only the times_v of one.
 template <class Function, class... Blocks>
 void add_integrals(const Space& space, int panel, Block& rhs, const Function& integrand,
                    const Blocks&... fields) {
@@ -27,9 +27,11 @@ void add_integrals(const Space& space, int panel, Block& rhs, const Function& in
     space.for_each_cell([&](int c) __attribute__((always_inline, flatten)) {
         const Cell& cell = space.cells[c];
         const auto over_cell = [&](const auto&... u) {
-            return integrate<Vec2<Pack>>(cell.geometry, [&](int q) {
-                return integrand(Where{rule_size * c + q, panel}, u(q)...);
-            });
+            const auto at = [&](int q) { return integrand(Where{rule_size * c + q, panel}, u(q)...); };
+            if constexpr (std::is_same_v<decltype(at(0)), Vec2<Pack>>)
+                return integrate_values<Vec2<Pack>>(at);
+            else
+                return integrate<Vec2<Pack>>(cell.geometry, at);
         };
         const Nodal<Vec2<Pack>> result =
             over_cell(Interpolant(cell.geometry, gather(cell, fields.panel(panel).data()))...);

@@ -73,6 +73,20 @@ class Interpolant {
     Vec2<T> grads_;
 };
 
+// The same as integrate() below, for an integrand that is only its times_v.
+template <class T, class Function>
+ENSFLOW_INLINE Nodal<T> integrate_values(const Function& integrand) {
+    Nodal<T> result{};
+#pragma GCC unroll 7
+    for (int q = 0; q < rule_size; ++q) {
+        const std::array<double, 6> phi = p2_values(degree_5_rule[q].at);
+        const T value = integrand(q);
+#pragma GCC unroll 6
+        for (int i = 0; i < 6; ++i) result[i] = result[i] + degree_5_rule[q].weight * phi[i] * value;
+    }
+    return result;
+}
+
 // The integrals of integrand(q) against the six basis functions, per unit area: the steps above, transposed.
 template <class T, class Function>
 ENSFLOW_INLINE Nodal<T> integrate(const Geometry& g, const Function& integrand) {

@@ -87,10 +87,8 @@ double value_at(const QuadraticMesh& mesh, std::span<const double> nodal, const 
 std::vector<Point> quadrature_points(const QuadraticMesh& mesh, std::span<const QuadraturePoint> rule) {
     std::vector<Point> points;
     points.reserve(mesh.triangles.size() * rule.size());
-    for (const std::array<int, 6>& nodes : mesh.triangles)
-        for (const QuadraturePoint& q : rule)
-            points.push_back(q.at[0] * mesh.nodes[nodes[0]] + q.at[1] * mesh.nodes[nodes[1]] +
-                             q.at[2] * mesh.nodes[nodes[2]]);
+    for (int t = 0; t < count(mesh.triangles); ++t)
+        for (const QuadraturePoint& q : rule) points.push_back(mesh.point(t, q.at));
     return points;
 }
 

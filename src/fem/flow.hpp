@@ -19,6 +19,10 @@ struct QuadraticMesh {
     Geometry geometry(int t) const {
         return geometry_of(nodes[triangles[t][0]], nodes[triangles[t][1]], nodes[triangles[t][2]]);
     }
+    Point point(int t, const Barycentric& at) const {
+        return at[0] * nodes[triangles[t][0]] + at[1] * nodes[triangles[t][1]] +
+               at[2] * nodes[triangles[t][2]];
+    }
     int unknowns() const { return 2 * count(nodes) + vertices; }
 };
 

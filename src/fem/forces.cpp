@@ -32,14 +32,25 @@ std::vector<Vector> BoundaryForce::sum(const Block& b) const {
 
 std::vector<Vector> BoundaryForce::operator()(const SharedOperator& a, const Block& x,
                                               std::vector<Vector> loads, std::span<const double> nu) {
+    return from_residual(a, x, std::move(loads), nu,
+                         [&](int /*panel*/, std::span<const int> cells, ConstPanel state, Panel r) {
+                             for (const int c : cells) a.add_cell(c, state, r);
+                             for (const int row : rows_)
+                                 for (const int i : {row, row + 1}) r[i] = -r[i];
+                         });
+}
+
+std::vector<Vector> BoundaryForce::from_residual(const SharedOperator& a, const Block& x,
+                                                 std::vector<Vector> loads, std::span<const double> nu,
+                                                 const Subtract& subtract) {
     const std::vector<Cell>& cells = a.space().cells;
     for (int p = 0; p < x.panels(); ++p) {
         const ConstPanel state = x.panel(p);
         for (const int row : rows_)
             product_[row] = product_[row + 1] = Pack{};  // the other rows are never read
-        for (const int c : cells_) a.add_cell(c, state, product_);
+        subtract(p, cells_, state, product_);
         Vec2<Pack> force{};
-        for (const int row : rows_) force = force - Vec2{product_[row], product_[row + 1]};
+        for (const int row : rows_) force = force + Vec2{product_[row], product_[row + 1]};
 
         // The traction is linear along a side, so its integral against φ is length/6 × its vertex value.
         Pack viscosity{};

@@ -20,6 +20,11 @@ class BoundaryForce {
     std::vector<Vector> operator()(const SharedOperator& a, const Block& x, std::vector<Vector> loads,
                                    std::span<const double> nu);
 
+    // The same for equations of the caller's: subtract(panel, cells, x, r) does r -= N(x) on those cells.
+    using Subtract = std::function<void(int panel, std::span<const int> cells, ConstPanel x, Panel r)>;
+    std::vector<Vector> from_residual(const SharedOperator& a, const Block& x, std::vector<Vector> loads,
+                                      std::span<const double> nu, const Subtract& subtract);
+
   private:
     // Where the boundary ends, its last test function spills over onto a side of another boundary.
     struct Spill {

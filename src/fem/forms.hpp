@@ -26,6 +26,11 @@ ENSFLOW_INLINE auto operator-(const Sample<A>& a, const Sample<B>& b) {
 }
 
 template <class T>
+ENSFLOW_INLINE Sample<T> operator*(double s, const Sample<T>& a) {
+    return {s * a.value, s * a.grad};
+}
+
+template <class T>
 ENSFLOW_INLINE T divergence(const Sample<Vec2<T>>& w) {
     return w.grad.x.x + w.grad.y.y;
 }

@@ -5,10 +5,9 @@ namespace {
 
 // The weight is still to be multiplied by that of the rule.
 Place place_at(const Space& space, int c, const Barycentric& at, const Geometry& g) {
-    Place place{{rule_size * c, 0}, c, {}, {}, g.area, p2_values(at), p2_gradients(g, at), at};
-    const std::array<int, 6>& nodes = space.quadratic.triangles[space.cells[c].triangle];
-    for (int i = 0; i < 6; ++i)
-        place.position = place.position + place.phi[i] * space.quadratic.nodes[nodes[i]];
+    const Place place{
+        {rule_size * c, 0},  c, space.quadratic.point(space.cells[c].triangle, at), {}, g.area, p2_values(at),
+        p2_gradients(g, at), at};
     return place;
 }
 
@@ -55,6 +54,14 @@ std::vector<Place> places_on(const Space& space, const std::vector<Edge>& edges)
     return places;
 }
 
+std::array<MemberVelocity, rule_size> sample_cell(const Space& space, int c, const Pack* rows) {
+    std::array<MemberVelocity, rule_size> samples;
+    const Interpolant u(space.cells[c].geometry, gather(space.cells[c], rows));
+#pragma GCC unroll 7
+    for (int q = 0; q < rule_size; ++q) samples[q] = u(q);
+    return samples;
+}
+
 Pack pressure_at(const Space& space, const Place& at, const Pack* rows) {
     const std::array<int, 3>& p = space.cells[at.cell].pressure;
     return at.psi[0] * rows[p[0]] + at.psi[1] * rows[p[1]] + at.psi[2] * rows[p[2]];
@@ -86,12 +93,15 @@ void add_matrix(std::span<const Place> places, const GeneralIntegrand& integrand
 }
 
 void add_vector(const Space& space, std::span<const Place> places, const GeneralIntegrand& integrand,
-                int panel, const Pack* x, double factor, Pack* y) {
+                int panel, const Pack* x, int columns, Pack* y) {
+    Pack used{};
+    std::fill_n(numbers(&used), columns, 1.0);
     for (Place at : places) {
         at.where.panel = panel;
         std::array<Pack, cell_unknowns> sums{};
         add_tested(at, integrand(at, velocity_at(space, at, x), pressure_at(space, at, x)), sums);
-        for (int i = 0; i < cell_unknowns; ++i) y[row_of(space.cells[at.cell], i)] += factor * sums[i];
+        for (int i = 0; i < cell_unknowns; ++i)
+            y[row_of(space.cells[at.cell], i)] += used > 0 ? sums[i] : Pack{};
     }
 }
 

@@ -52,14 +52,16 @@ namespace detail {
 std::array<Place, rule_size> places_in(const Space& space, int c);
 std::vector<Place> places_on(const Space& space, const std::vector<Edge>& edges);  // three on each edge
 
+std::array<MemberVelocity, rule_size> sample_cell(const Space& space, int c, const Pack* rows);
 Pack pressure_at(const Space& space, const Place& at, const Pack* rows);
 
 // Adds the matrix of an integrand that is linear in u and p. The places must lie in one cell.
 void add_matrix(std::span<const Place> places, const GeneralIntegrand& integrand, CellMatrix& matrix);
 
-// Adds factor × the integrals of the integrand, at the state x, to y. Both belong to `panel`.
+// Adds the integrals of the integrand, at the state x, to the first `columns` lanes of y. Both belong to
+// `panel`.
 void add_vector(const Space& space, std::span<const Place> places, const GeneralIntegrand& integrand,
-                int panel, const Pack* x, double factor, Pack* y);
+                int panel, const Pack* x, int columns, Pack* y);
 
 }  // namespace detail
 }  // namespace ensflow

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "base/error.hpp"
 #include "mesh/checks.hpp"
 
 namespace ensflow {
@@ -59,6 +60,8 @@ void Space::share_cells() {
 }
 
 Flow Space::flow(const Block& block, int column) const {
+    if (column < 0 || column >= block.columns())
+        throw InputError("there is no member with the index ", column, " among ", block.columns());
     Flow result;
     for (const int row : velocity_row) {
         result.u.push_back(block(row, column));
@@ -70,6 +73,11 @@ Flow Space::flow(const Block& block, int column) const {
 }
 
 void Space::set_flow(const Flow& flow, Block& block, int column) const {
+    for (const std::vector<double>* part : {&flow.u, &flow.v, &flow.p})
+        if (part->size() != quadratic.nodes.size() && (part != &flow.p || count(*part) != quadratic.vertices))
+            throw InputError("a flow with ", part->size(), " values does not fit a mesh of ",
+                             quadratic.nodes.size(), " nodes");
+    if (column < 0 || column >= block.columns()) throw InputError("there is no column ", column);
     for (int node = 0; node < count(velocity_row); ++node) {
         block(velocity_row[node], column) = flow.u[node];
         block(velocity_row[node] + 1, column) = flow.v[node];

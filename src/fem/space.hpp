@@ -37,6 +37,8 @@ class Space {
     int rows() const { return quadratic.unknowns(); }
     int velocity_rows() const { return 2 * count(quadratic.nodes); }
 
+    double weight(int c, int q) const { return cells[c].geometry.area * degree_5_rule[q].weight; }
+
     // The nodes on a boundary edge: its start, its midpoint and its end.
     std::array<int, 3> nodes_on(const Edge& edge) const {
         return {edge[0], quadratic.vertices + topology.find(edge), edge[1]};

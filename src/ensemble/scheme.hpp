@@ -1,0 +1,50 @@
+// How a file in schemes/, or a program of your own, makes a scheme known. src/README.md has the recipe.
+#pragma once
+
+#include <limits>
+
+#include "ensemble/ensemble.hpp"
+
+namespace ensflow {
+
+constexpr double no_limit = std::numeric_limits<double>::infinity();
+
+struct Scheme {
+    struct Parameter {
+        std::string name;
+        double value;  // the default
+        std::string meaning;
+        double least = 0;
+    };
+    // A number for each member, kept in Method::kept and shown in the history. Outside its range, the run
+    // warns that it cannot be trusted.
+    struct Column {
+        std::string name;
+        double initial = 0, low = -no_limit, high = no_limit;
+    };
+
+    std::string name, summary;
+    std::function<void(Ensemble&, double dt)> step;
+    std::vector<int> orders = {1};
+    std::array<double, 2> deviation_limits = {1, 1.0 / 3};  // on |ν_j - ν̄|/ν̄, at order 1 and 2
+    bool step_condition = true;                             // the paper's, which adaptive steps then obey
+    bool independent = false;                               // a member's result owes nothing to its company
+    int levels = 0;  // past states that it needs or can use, if more than its order
+    std::vector<Parameter> parameters = {};
+    std::vector<Column> columns = {};
+};
+
+// An object of this type, at namespace scope, registers its scheme.
+struct RegisteredScheme {
+    explicit RegisteredScheme(Scheme scheme);
+};
+
+// In order of name, and each with the parameter grad_div. Both throw InputError.
+const std::vector<Scheme>& schemes();
+const Scheme& find_scheme(std::string_view name);
+
+// The scheme of a run, and what it starts from. Both throw InputError if the settings do not suit it.
+const Scheme& scheme_of(const TimeSettings& time);
+Method method_of(const TimeSettings& time);
+
+}  // namespace ensflow

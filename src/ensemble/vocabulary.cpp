@@ -1,0 +1,128 @@
+#include "ensemble/vocabulary.hpp"
+
+namespace ensflow {
+namespace {
+
+GeneralIntegrand at_places(const CellTerms& terms) {
+    return [&](const Place& at, const MemberVelocity& u, const Each& p) { return terms(at.where, u, p); };
+}
+
+}  // namespace
+
+void add_left(Ensemble& ensemble, const CellTerms& terms) {
+    const Space& space = ensemble.space();
+    detail::CellMatrices& matrices = ensemble.discretization().shared.more;
+    for (int c = 0; c < count(space.cells); ++c) matrices[c];
+    const GeneralIntegrand integrand = at_places(terms);
+    for_each_row(count(space.cells),
+                 [&](int c) { detail::add_matrix(detail::places_in(space, c), integrand, matrices[c]); });
+}
+
+void add_right(Ensemble& ensemble, const CellTerms& terms, const Block& state) {
+    const Space& space = ensemble.space();
+    Block& rhs = ensemble.discretization().rhs;
+    const GeneralIntegrand integrand = at_places(terms);
+    space.for_each_cell([&](int c) {
+        const std::array<Place, rule_size> places = detail::places_in(space, c);
+        for (int p = 0; p < rhs.panels(); ++p)
+            detail::add_vector(space, places, integrand, p, state.panel(p).data(), rhs.columns_in(p),
+                               rhs.panel(p).data());
+    });
+}
+
+void add_left_on(Ensemble& ensemble, const std::string& boundary, const GeneralIntegrand& terms) {
+    const Space& space = ensemble.space();
+    for (const Place& at : detail::places_on(space, edges_named(space.mesh, boundary)))
+        detail::add_matrix({&at, 1}, terms, ensemble.discretization().shared.more[at.cell]);
+}
+
+void add_right_on(Ensemble& ensemble, const std::string& boundary, const GeneralIntegrand& terms,
+                  const Block& state) {
+    const Space& space = ensemble.space();
+    Block& rhs = ensemble.discretization().rhs;
+    const std::vector<Place> places = detail::places_on(space, edges_named(space.mesh, boundary));
+    for (int p = 0; p < rhs.panels(); ++p)
+        detail::add_vector(space, places, terms, p, state.panel(p).data(), rhs.columns_in(p),
+                           rhs.panel(p).data());
+}
+
+Point position(const Space& space, Where at) {
+    return space.quadratic.point(space.cells[at.point / rule_size].triangle,
+                                 degree_5_rule[at.point % rule_size].at);
+}
+
+SampledNumber mesh_size(const Space& space) {
+    SampledNumber size;
+    for (const Cell& cell : space.cells) {
+        const auto [a, b, c] = space.mesh.triangles[cell.triangle];
+        size.values.insert(size.values.end(), rule_size,
+                           std::max({edge_length(space.mesh, {a, b}), edge_length(space.mesh, {b, c}),
+                                     edge_length(space.mesh, {c, a})}));
+    }
+    return size;
+}
+
+SampledNumber over_members(const Ensemble& ensemble, Over statistic,
+                           const std::function<Each(Where, const MemberVelocity&)>& number) {
+    const Space& space = ensemble.space();
+    const Block& state = ensemble.state();
+    SampledNumber result{std::vector<double>(rule_size * space.cells.size())};
+    for_each_row(count(space.cells), [&](int c) {
+        std::array<double, rule_size> first{}, largest{}, sum{}, squares{};  // about the first member's value
+        for (int p = 0; p < state.panels(); ++p) {
+            const std::array<MemberVelocity, rule_size> u =
+                detail::sample_cell(space, c, state.panel(p).data());
+            for (int q = 0; q < rule_size; ++q) {
+                const Each values = number({rule_size * c + q, p}, u[q]);
+                if (p == 0) first[q] = values[0];
+                for (int lane = 0; lane < state.columns_in(p); ++lane) {
+                    const double gap = values[lane] - first[q];
+                    largest[q] = std::max(largest[q], gap);
+                    sum[q] += gap;
+                    squares[q] += gap * gap;
+                }
+            }
+        }
+        for (int q = 0; q < rule_size; ++q) {
+            const double shift = sum[q] / state.columns();
+            result.values[rule_size * c + q] =
+                statistic == Over::variance ? squares[q] / state.columns() - shift * shift
+                                            : first[q] + (statistic == Over::mean ? shift : largest[q]);
+        }
+    });
+    return result;
+}
+
+std::vector<double> integrals(const Space& space, const MemberIntegrand& number, const Block& u,
+                              const Block& v, const Block& w) {
+    std::vector<double> result(u.columns());
+    for_each_panel(u.panels(), [&](int p) {
+        const PackSums<1> sum = parallel_sum(count(space.cells), [&](int first, int last) {
+            PackSums<1> own{};
+            for (int c = first; c < last; ++c) {
+                const auto in_cell = [&](const Block& block) {
+                    return detail::sample_cell(space, c, block.panel(p).data());
+                };
+                const auto us = in_cell(u), vs = in_cell(v), ws = in_cell(w);
+                for (int q = 0; q < rule_size; ++q)
+                    own[0] += space.weight(c, q) * number({rule_size * c + q, p}, us[q], vs[q], ws[q]);
+            }
+            return own;
+        });
+        for (int lane = 0; lane < u.columns_in(p); ++lane) result[p * lanes + lane] = sum[0][lane];
+    });
+    return result;
+}
+
+Block blend(const Block& x, const Block& y, const std::vector<double>& s) {
+    const PerMember share(s);
+    Block result = x;
+    for_each_panel(x.panels(), [&](int p) {
+        for_each_row(x.rows(), [&](int i) {
+            result.panel(p)[i] += share[{0, p}] * (y.panel(p)[i] - x.panel(p)[i]);
+        });
+    });
+    return result;
+}
+
+}  // namespace ensflow

@@ -1,0 +1,44 @@
+// More words for schemes than the paper's needs. A scheme pays only for those that it uses.
+#pragma once
+
+#include "ensemble/scheme.hpp"
+#include "fem/general_forms.hpp"
+
+namespace ensflow {
+
+// Terms of any shape. Those on the left come after set_left(), and are linear in the new u and p. Those on
+// the right come after set_right(), with u and p taken from `state`.
+using CellTerms = std::function<Terms(Where at, const MemberVelocity& u, const Each& p)>;
+void add_left(Ensemble& ensemble, const CellTerms& terms);
+void add_right(Ensemble& ensemble, const CellTerms& terms, const Block& state);
+
+// The same, integrated along a boundary.
+void add_left_on(Ensemble& ensemble, const std::string& boundary, const GeneralIntegrand& terms);
+void add_right_on(Ensemble& ensemble, const std::string& boundary, const GeneralIntegrand& terms,
+                  const Block& state);
+
+// A number at every quadrature point, the same for all members.
+struct SampledNumber {
+    std::vector<double> values;
+    double operator[](Where at) const { return values[at.point]; }
+};
+
+Point position(const Space& space, Where at);
+SampledNumber mesh_size(const Space& space);  // the longest edge of the triangle
+
+// A statistic over the members, at each point, of a number that each has there.
+enum class Over : std::uint8_t { mean, variance, maximum };
+SampledNumber over_members(
+    const Ensemble& ensemble, Over statistic,
+    const std::function<Each(Where, const MemberVelocity&)>& number);  // of the present state
+
+// ∫ number(at, u, v, w) for each member, with u, v and w taken from the three blocks.
+using MemberIntegrand =
+    std::function<Each(Where at, const MemberVelocity& u, const MemberVelocity& v, const MemberVelocity& w)>;
+std::vector<double> integrals(const Space& space, const MemberIntegrand& number, const Block& u,
+                              const Block& v, const Block& w);
+
+// (1 - s_j) x_j + s_j y_j
+Block blend(const Block& x, const Block& y, const std::vector<double>& s);
+
+}  // namespace ensflow
