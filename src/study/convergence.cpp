@@ -26,7 +26,7 @@ Convergence converge(const Problem& problem, TimeSettings time, SolverSettings s
                      const GroupSettings& grouping, Refinement refinement, int levels,
                      const std::function<void(const Convergence::Level&)>& after_level) {
     if (!problem.exact.velocity) throw InputError("a convergence study needs an exact solution");
-    const std::vector<Group> groups = form_groups(problem.viscosity, time.order, grouping);
+    const std::vector<Group> groups = form_groups(problem.viscosity, time, grouping);
     const bool in_space = refinement != Refinement::time, in_time = refinement != Refinement::space;
     const double triangles = count(problem.mesh.triangles) * (in_space ? std::pow(4.0, levels - 1) : 1);
     if (triangles > max_triangles ||

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "ensemble/scheme.hpp"
 #include "study/stability.hpp"
 
 namespace ensflow {
@@ -47,12 +48,18 @@ int largest_size(const std::vector<Group>& groups) {
 
 std::vector<double> values_of(const Group& group, std::span<const double> values) {
     std::vector<double> chosen;
-    for (const int member : group) chosen.push_back(values[member]);
+    for (const int member : group) {
+        if (member < 0 || member >= count(values))
+            throw InputError("there is no member with the index ", member);
+        chosen.push_back(values[member]);
+    }
     return chosen;
 }
 
-std::vector<Group> form_groups(std::span<const double> viscosities, int order,
-                               const GroupSettings& settings) {
+namespace {
+
+std::vector<Group> groups_within(std::span<const double> viscosities, double limit,
+                                 const GroupSettings& settings) {
     using Kind = GroupSettings::Kind;
     const int members = count(viscosities);
     Group sorted(members);
@@ -65,8 +72,7 @@ std::vector<Group> form_groups(std::span<const double> viscosities, int order,
     if (settings.kind == Kind::automatic) {
         if (!(settings.margin > 0 && settings.margin <= 1) || settings.max_size < 1)
             throw InputError("groups need a margin in (0, 1] and a positive size");
-        cuts = fewest_cuts(values_of(sorted, viscosities), (1 - settings.margin) * deviation_limit(order),
-                           settings.max_size);
+        cuts = fewest_cuts(values_of(sorted, viscosities), (1 - settings.margin) * limit, settings.max_size);
     } else {
         const std::int64_t groups = settings.kind == Kind::each ? members : settings.count;
         if (groups < 1 || groups > members)
@@ -79,6 +85,22 @@ std::vector<Group> form_groups(std::span<const double> viscosities, int order,
         std::sort(group.begin(), group.end());
     }
     return groups;
+}
+
+}  // namespace
+
+std::vector<Group> form_groups(std::span<const double> viscosities, int order,
+                               const GroupSettings& settings) {
+    return groups_within(viscosities, deviation_limit(order), settings);
+}
+
+std::vector<Group> form_groups(std::span<const double> viscosities, const TimeSettings& time,
+                               GroupSettings settings) {
+    const Scheme& scheme = scheme_of(time);
+    if (!scheme.independent)
+        return groups_within(viscosities, std::min(1e9, scheme.deviation_limits[time.order - 1]), settings);
+    if (!settings.max_size_given && settings.max_size == GroupSettings{}.max_size) settings.max_size = 16;
+    return groups_within(viscosities, 1, settings);
 }
 
 }  // namespace ensflow

@@ -11,9 +11,10 @@ struct GroupSettings {
     enum class Kind : std::uint8_t { automatic, fixed, each };
 
     Kind kind = Kind::automatic;
-    int count = 1;         // fixed: this many, of equal size
-    double margin = 0.25;  // automatic: deviations stay within 1 - margin of their limit
-    int max_size = 1024;   // automatic
+    int count = 1;                // fixed: this many, of equal size
+    double margin = 0.25;         // automatic: deviations stay within 1 - margin of their limit
+    int max_size = 1024;          // automatic
+    bool max_size_given = false;  // if not, and it is left at its default, a scheme may lower it
 };
 
 using Group = std::vector<int>;  // member indices, ascending
@@ -21,6 +22,12 @@ using Group = std::vector<int>;  // member indices, ascending
 // Groups are runs of members in order of viscosity. `automatic` takes the fewest runs that will do, and
 // of those the ones with the smallest worst deviation.
 std::vector<Group> form_groups(std::span<const double> viscosities, int order, const GroupSettings& settings);
+
+// The same for the scheme of a run. Independent members are cheapest in small groups, which threads can
+// share.
+struct TimeSettings;
+std::vector<Group> form_groups(std::span<const double> viscosities, const TimeSettings& time,
+                               GroupSettings settings);
 
 int largest_size(const std::vector<Group>& groups);
 

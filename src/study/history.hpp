@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/error.hpp"
 #include "base/limits.hpp"
 #include "study/groups.hpp"
 
@@ -25,12 +26,23 @@ struct History {
 
     Group members;
     int columns = 0;
-    std::vector<double> times;   // from step 0
+    std::vector<double> times;   // from first_step
     std::vector<double> values;  // by step, then member, then column
 
-    int steps() const { return count(times) - 1; }
-    std::span<const double> row(int step, int j) const {
-        return std::span(values).subspan((step * members.size() + j) * columns, columns);
+    std::vector<std::string> extra_names = {};  // `zigzag`, and the scheme's own columns
+    std::vector<double> extras = {};            // laid out like `values`
+    int first_step = 0;  // not 0 only where a long run has put the earlier ones on disk
+
+    int steps() const { return first_step + count(times) - 1; }
+    std::span<const double> row(int step, int j) const { return part_of(values, columns, step, j); }
+    std::span<const double> extra_row(int step, int j) const {
+        return part_of(extras, count(extra_names), step, j);
+    }
+
+    std::span<const double> part_of(std::span<const double> all, int width, int step, int j) const {
+        if (step < first_step || step > steps() || j < 0 || j >= count(members))
+            throw InputError("the history has no step ", step, " of the member with the index ", j);
+        return all.subspan(((step - first_step) * members.size() + j) * width, width);
     }
 };
 

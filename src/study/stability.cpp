@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "ensemble/ensemble.hpp"
+#include "ensemble/scheme.hpp"
 
 namespace ensflow {
 
@@ -16,8 +16,8 @@ std::vector<double> deviations(std::span<const double> viscosities) {
 double stable_step(const Space& space, const TimeSettings& time, std::span<const double> viscosities,
                    double fluctuation) {
     const std::vector<double> deviation = deviations(viscosities);
-    const double room =
-        1 - *std::max_element(deviation.begin(), deviation.end()) / deviation_limit(time.order);
+    const double room = 1 - *std::max_element(deviation.begin(), deviation.end()) /
+                                scheme_of(time).deviation_limits[time.order - 1];
     if (room <= 0) return 0;
     if (fluctuation == 0) return std::numeric_limits<double>::infinity();
     return room / (time.stability_constant * (time.order == 1 ? 1 : 4) * std::sqrt(space.measures.area) *
@@ -25,15 +25,21 @@ double stable_step(const Space& space, const TimeSettings& time, std::span<const
 }
 
 std::string deviation_warning(std::span<const int> members, std::span<const double> viscosities, int order) {
+    return deviation_warning(members, viscosities, TimeSettings{.order = order});
+}
+
+std::string deviation_warning(std::span<const int> members, std::span<const double> viscosities,
+                              const TimeSettings& time) {
+    const double bound = scheme_of(time).deviation_limits[time.order - 1];
     const std::vector<double> deviation = deviations(viscosities);
     const auto worst = std::max_element(deviation.begin(), deviation.end());
-    const double limit = deviation_limit(order) * (1 - 1e-12);
+    const double limit = bound * (1 - 1e-12);
     const long others =
         std::count_if(deviation.begin(), deviation.end(), [&](double d) { return d >= limit; }) - 1;
     if (others < 0) return "";
     return text("member ", members[worst - deviation.begin()] + 1,
                 " violates the viscosity condition: |nu - mean|/mean = ", significant(*worst, 4),
-                " is not below ", order == 1 ? "1" : "1/3",
+                " is not below ", bound == 1.0 / 3 ? "1/3" : significant(bound, 3),
                 others > 0 ? text(" (and so for ", counted(others, "other member"), ")") : "");
 }
 

@@ -29,6 +29,8 @@ double stable_step(const Space& space, const TimeSettings& time, std::span<const
 
 // A sentence on the members that break the viscosity condition, or nothing if none does.
 std::string deviation_warning(std::span<const int> members, std::span<const double> viscosities, int order);
+std::string deviation_warning(std::span<const int> members, std::span<const double> viscosities,
+                              const TimeSettings& time);
 
 // How large ‖u_j‖ can be, going by the data alone: the exact flow with walls all round has
 // ‖u‖ ≤ ‖u⁰‖ + ∫‖f‖ dt. Boundary data add their speed, and their flux squeezed through the narrowest gap.

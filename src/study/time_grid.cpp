@@ -1,9 +1,16 @@
 #include "study/time_grid.hpp"
 
 namespace ensflow {
+namespace {
+
+double steady_time(const TimeSettings& time) { return time.end > 0 ? time.end : 1; }
+
+}  // namespace
 
 TimeGrid::TimeGrid(const TimeSettings& time)
-    : dt_(time.dt), end_(time.end), slack_(1e-7 * std::min(dt_, end_)) {
+    : dt_(time.steady ? steady_time(time) : time.dt),
+      end_(time.steady ? dt_ : time.end),
+      slack_(1e-7 * std::min(dt_, end_)) {
     if (!(dt_ > 0 && end_ > 0 && std::isfinite(dt_))) throw InputError("dt and end must be positive");
     if (!(end_ / dt_ <= max_steps))
         throw InputError("end/dt is ", end_ / dt_, " steps; the limit is ", max_steps);

@@ -1,4 +1,5 @@
-// The times that every run hits exactly: the multiples of dt, and the end.
+// The times that every run hits exactly: the multiples of dt, and the end. A steady run has one
+// interval, which ends at `end` if that is given, and else at 1.
 #pragma once
 
 #include "ensemble/problem.hpp"

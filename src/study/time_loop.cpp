@@ -2,16 +2,32 @@
 
 #include <utility>
 
+#include "ensemble/implicit_solve.hpp"
 #include "schemes/step.hpp"
+#include "study/trust.hpp"
 
 namespace ensflow {
+namespace {
+
+// A reference to the paper's step, so that the linker takes the schemes from the library.
+[[gnu::used]] void (*const link_schemes)(Ensemble&, double) = step;
+
+}  // namespace
 
 TimeLoop::TimeLoop(Discretization& discretization, Monitor& monitor, const TimeSettings& time,
                    const Group& members)
-    : monitor_(monitor), time_(time), grid_(time), ensemble_(discretization, members) {
+    : monitor_(monitor),
+      time_(time),
+      grid_(time),
+      control_(time),
+      ensemble_(discretization, members, {}, method_of(time)) {
     History& history = record_.history;
-    history = {ensemble_.members(), count(history_columns(discretization.problem)), {}, {}};
-    monitor_.record(ensemble_, 0, history);
+    history = {ensemble_.members(),
+               count(history_columns(discretization.problem)),
+               {},
+               {},
+               detail::start_extras(ensemble_, scheme_of(time))};
+    measure(0);
     for (int j = 0; j < ensemble_.size(); ++j)
         record_.bounds.push_back({.interior = std::sqrt(2 * history.row(0, j)[History::energy])});
 }
@@ -21,39 +37,28 @@ TimeLoop::TimeLoop(Discretization& discretization, Monitor& monitor, const TimeS
     : monitor_(monitor),
       time_(time),
       grid_(time),
-      ensemble_(discretization, record.history.members, past),
-      record_(std::move(record)) {}
-
-// An adaptive run covers what remains of the grid interval in equal steps, each as long as the stability
-// condition allows and at most twice the one before, which keeps the second-order difference stable.
-double TimeLoop::next_step(double remaining) const {
-    const double whole = std::abs(remaining - time_.dt) < 1e-7 * time_.dt ? time_.dt : remaining;
-    if (!time_.adaptive) return whole;
-
-    double fluctuation = 0;
-    for (const SquaredNorms& norms :
-         squared_norms(ensemble_.space(), ensemble_.state(), ensemble_.mean_velocity()))
-        fluctuation = std::max(fluctuation, norms.fluctuation);
-    double allowed = stable_step(ensemble_.space(), time_, ensemble_.viscosities(), fluctuation);
-    if (const double floor = time_.min_dt > 0 ? time_.min_dt : 1e-4 * time_.dt; allowed < floor)
-        throw RunError("at t = ", ensemble_.time(), " stability needs a step of ", significant(allowed, 3),
-                       ", below the floor time.min_dt = ", floor,
-                       ". Use more groups (solver.groups = auto, or a larger solver.margin), so that members "
-                       "stay nearer to their mean, or lower the floor.");
-    if (const TimeLevels& levels = ensemble_.levels(); levels.size() > 1)
-        allowed = std::min(allowed, 2 * (levels.time(0) - levels.time(1)));
-    return whole / std::max(1.0, std::ceil(whole / allowed - 1e-6));
+      control_(time),
+      ensemble_(discretization, record.history.members, past, method_of(time)),
+      record_(std::move(record)) {
+    ensemble_.method.kept = std::exchange(record_.kept, {});
+    History& history = record_.history;
+    history.extra_names = detail::start_extras(ensemble_, scheme_of(time));
+    history.extras.resize(history.times.size() * history.members.size() * history.extra_names.size());
 }
 
 std::string TimeLoop::likely_cause() const {
-    const std::string warning = deviation_warning(ensemble_.members(), ensemble_.viscosities(), time_.order);
-    if (!warning.empty()) return "Likely cause: " + warning + ". Set solver.groups = auto.";
-    if (ensemble_.size() == 1)
-        return "Likely cause: a mesh or step too coarse for this viscosity, or backflow through an outflow.";
+    const std::string warning = deviation_warning(ensemble_.members(), ensemble_.viscosities(), time_);
+    if (!warning.empty())
+        return "Likely cause: " + warning + ". Set solver.groups = auto, or time.scheme = implicit.";
+    if (ensemble_.size() == 1 || !scheme_of(time_).step_condition)
+        return text(
+            "Likely cause: a mesh or step too coarse for this viscosity, or backflow through an outflow. "
+            "Take a smaller time.dt",
+            scheme_of(time_).independent ? "." : ", or set time.scheme = implicit.");
     return text(
         "Likely cause: the time-step condition, which limits dt when members differ much from their mean. ",
         time_.adaptive ? "Raise time.stability_constant" : "Set time.adaptive = true, or a smaller time.dt",
-        ", or use more groups.");
+        ", or use more groups, or set time.scheme = implicit.");
 }
 
 void TimeLoop::check_sizes(double dt) {
@@ -67,29 +72,68 @@ void TimeLoop::check_sizes(double dt) {
             worst = j;
     }
     if (worst >= 0)
-        throw RunError("member ", ensemble_.members()[worst] + 1, " blew up at t = ", ensemble_.time(),
-                       ": its energy of ", significant(energy(worst), 3),
-                       " is over 100 times what its data can supply. ", likely_cause());
+        throw BlowUp(text("member ", ensemble_.members()[worst] + 1, " blew up at t = ", ensemble_.time(),
+                          ": its energy of ", significant(energy(worst), 3),
+                          " is over 100 times what its data can supply. ", likely_cause()),
+                     ensemble_.members()[worst]);
+}
+
+// A step that finds no solution, or is not accurate enough, is tried again shorter.
+double TimeLoop::take_step(double remaining) {
+    for (double most = no_limit;;) {
+        const double dt = control_.next(ensemble_, remaining, most);
+        const bool can_shorten = !time_.steady && dt > 2 * control_.floor();
+        const auto kept = detail::scheme_state(ensemble_);
+        try {
+            scheme_of(time_).step(ensemble_, dt);
+            const double room = control_.room(ensemble_);
+            if (room >= 1 || !can_shorten) {
+                if (room < 1) detail::note_inaccurate_step(ensemble_, record_.warnings);
+                return dt;
+            }
+            ensemble_.take_back();
+            most = std::max(control_.floor(), dt * std::max(0.2, 0.8 * room));
+            ++record_.profile.escalations[Profile::rejected];
+        } catch (const NotConverged& error) {
+            if (!can_shorten)
+                throw NotConverged(
+                    text(error.what(), time_.steady ? ". It may have none on this mesh: refine it, or march "
+                                                      "in time with time.scheme = implicit"
+                                                    : ", even at the floor time.min_dt. " + likely_cause()),
+                    error.members);
+            most = dt / 2;
+            ++record_.profile.escalations[Profile::shortened];
+        } catch (const RunError& error) {
+            detail::restore_scheme_state(ensemble_, kept);
+            const bool block = ensemble_.discretization().solver.lu() == nullptr;
+            throw RunError(
+                error.what(),
+                block ? ". The block preconditioner may be too weak here: try solver.preconditioner = lu"
+                      : "",
+                ". Unless solver.tolerance is too tight or solver.max_iterations too low, the flow is "
+                "blowing up. ",
+                likely_cause());
+        }
+        detail::restore_scheme_state(ensemble_, kept);
+    }
+}
+
+void TimeLoop::measure(double dt) {
+    monitor_.record(ensemble_, dt, record_.history);
+    for (std::string& warning : detail::record_extras(ensemble_, time_, record_.history))
+        record_.warnings.push_back(std::move(warning));
 }
 
 void TimeLoop::advance() {
     const double stop = grid_.time(grid_.index_after(ensemble_.time()));
-    const double dt = next_step(stop - ensemble_.time());
-    try {
-        (time_.order == 1 ? step : step_second_order)(ensemble_, dt);
-    } catch (const RunError& error) {
-        throw RunError(error.what(),
-                       ". Unless solver.tolerance is too tight or solver.max_iterations too low, the flow is "
-                       "blowing up. ",
-                       likely_cause());
-    }
+    const double dt = take_step(stop - ensemble_.time());
     if (stop - ensemble_.time() < 1e-3 * dt) ensemble_.round_time_to(stop);
     record_.profile += std::exchange(ensemble_.profile, {});
 
     const Timed timed(record_.profile.seconds[Profile::measure]);
-    monitor_.record(ensemble_, dt, record_.history);
+    measure(dt);
     monitor_.add_errors(ensemble_, dt, record_.errors);
-    check_sizes(dt);
+    if (!time_.steady) check_sizes(dt);
 }
 
 GroupRecord run_group(Discretization& discretization, const TimeSettings& time, const Group& members,

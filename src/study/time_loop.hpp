@@ -3,6 +3,7 @@
 
 #include "study/monitor.hpp"
 #include "study/stability.hpp"
+#include "study/step_control.hpp"
 #include "study/time_grid.hpp"
 
 namespace ensflow {
@@ -13,6 +14,15 @@ struct GroupRecord {
     std::vector<ErrorSums> errors;  // empty without an exact solution
     std::vector<SizeBound> bounds;
     Profile profile;
+    std::vector<std::string> warnings = {};  // reasons not to trust it
+    std::map<std::string, std::vector<double>> kept =
+        {};  // Method::kept, when the record is from a checkpoint
+};
+
+// The flow has grown beyond what its data allow. After any other failure the last state is still sound.
+struct BlowUp : RunError {
+    BlowUp(const std::string& message, int index) : RunError(message), member(index) {}
+    int member;
 };
 
 class TimeLoop {
@@ -31,16 +41,20 @@ class TimeLoop {
 
     const Ensemble& ensemble() const { return ensemble_; }
     const GroupRecord& record() const { return record_; }
+    const TimeSettings& settings() const { return time_; }
+    History& history() { return record_.history; }
     Profile& profile() { return record_.profile; }
 
   private:
-    double next_step(double remaining) const;
+    double take_step(double remaining);
+    void measure(double dt);
     void check_sizes(double dt);
     std::string likely_cause() const;
 
     Monitor& monitor_;
     TimeSettings time_;
     TimeGrid grid_;
+    detail::StepControl control_;
     Ensemble ensemble_;
     GroupRecord record_;
 };

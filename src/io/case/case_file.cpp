@@ -13,8 +13,8 @@ namespace ensflow {
 namespace {
 
 void check_section_names(const Ini& ini) {
-    const std::vector<std::string> known = {"mesh",  "members",  "define", "time",   "initial",
-                                            "force", "boundary", "exact",  "output", "solver"};
+    const std::vector<std::string> known = {"mesh",     "members", "define", "time",   "initial", "force",
+                                            "boundary", "exact",   "output", "solver", "scheme"};
     for (const Section& section : ini.sections)
         if (std::find(known.begin(), known.end(), section.name) == known.end() ||
             (section.name != "boundary" && !section.argument.empty()))
@@ -84,6 +84,7 @@ Case make_case(const Ini& ini) {
     c.members = formulas->members;
     c.problem.viscosity = c.members.find("nu")->values;
     read_time_section(ini.section("time"), values, c);
+    read_scheme_section(ini.section("scheme"), values, c);
     read_solver_section(ini.section("solver"), values, c);
     c.problem.mesh = read_mesh_section(ini.section("mesh"), values, ini.file, c.warnings);
     read_flow_sections(ini, formulas, c.problem);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "ensemble/scheme.hpp"
 #include "fem/flow.hpp"
 #include "io/decoding.hpp"
 #include "study/time_grid.hpp"
@@ -37,10 +38,30 @@ void read_fields_interval(const Entry& entry, Values& values, Case& c) {
     located(entry.where, [&] { return TimeGrid(c.time); });
 }
 
+// A case that marches can be made steady by this one key, so the keys of marching are let through.
+void read_steady(const Section& section, Values& values, Case& c) {
+    const Entry* end = section.find("end");
+    c.time.dt = c.time.end = end == nullptr ? 1 : values.positive(*end);
+    std::vector<std::string> idle;
+    for (const Entry& entry : section.entries)
+        if (entry.name != "steady" && entry.name != "end" &&
+            (entry.name != "scheme" || c.time.scheme != "implicit"))
+            idle.push_back(entry.name);
+    if (!idle.empty())
+        c.warnings.push_back(
+            text(section.require("steady").where, ": a steady run takes no steps, and ignores ", join(idle)));
+    c.time.scheme = "implicit";
+}
+
 }  // namespace
 
 void read_time_section(const Section& section, Values& values, Case& c) {
-    section.allow_only({"dt", "end", "order", "adaptive", "min_dt", "stability_constant"});
+    section.allow_only(
+        {"dt", "end", "order", "adaptive", "min_dt", "stability_constant", "scheme", "steady", "accuracy"});
+    if (const Entry* entry = section.find("scheme"))
+        c.time.scheme = located(entry->where, [&] { return find_scheme(entry->value).name; });
+    if (const Entry* entry = section.find("steady")) c.time.steady = flag(*entry);
+    if (c.time.steady) return read_steady(section, values, c);
     c.time.dt = values.positive(section.require("dt"));
     c.time.end = values.positive(section.require("end"));
     if (const Entry* entry = section.find("order")) c.time.order = 1 + choice(*entry, {"1", "2"});
@@ -49,7 +70,24 @@ void read_time_section(const Section& section, Values& values, Case& c) {
         c.time.min_dt = values.between(*entry, 1e-6 * c.time.dt, c.time.dt);
     if (const Entry* entry = section.find("stability_constant"))
         c.time.stability_constant = values.positive(*entry);
+    if (const Entry* entry = section.find("accuracy")) {
+        c.time.accuracy = values.between(*entry, 1e-10, 0.1);
+        if (!c.time.adaptive)
+            c.warnings.push_back(text(entry->where, ": accuracy has no effect without adaptive = true"));
+    }
     located(section.require("dt").where, [&] { return TimeGrid(c.time); });
+    const Entry* order = section.find("order");
+    located(order == nullptr ? section.where : order->where, [&] { return scheme_of(c.time).name; });
+}
+
+void read_scheme_section(const Section& section, Values& values, Case& c) {
+    std::vector<std::string> names;
+    for (const Scheme::Parameter& parameter : scheme_of(c.time).parameters) names.push_back(parameter.name);
+    section.allow_only(names);
+    for (const Entry& entry : section.entries) {
+        c.time.parameters[entry.name] = values.number(entry);
+        located(entry.where, [&] { return method_of(c.time); });
+    }
 }
 
 void read_solver_section(const Section& section, Values& values, Case& c) {
@@ -63,6 +101,7 @@ void read_solver_section(const Section& section, Values& values, Case& c) {
     }
     if (const Entry* entry = section.find("margin")) c.grouping.margin = values.between(*entry, 0.001, 1);
     if (const Entry* entry = section.find("max_group_size")) {
+        c.grouping.max_size_given = true;
         c.grouping.max_size = values.integer(*entry, 1, max_members);
         if (c.grouping.kind == GroupSettings::Kind::fixed &&
             (c.members.size - 1) / c.grouping.count >= c.grouping.max_size)
@@ -71,6 +110,7 @@ void read_solver_section(const Section& section, Values& values, Case& c) {
     }
     if (const Entry* entry = section.find("preconditioner"))
         c.solver.preconditioner = static_cast<SolverSettings::Kind>(choice(*entry, {"lu", "block"}));
+    c.solver.tolerance_given = section.find("tolerance") != nullptr;
     if (const Entry* entry = section.find("tolerance"))
         c.solver.tolerance = values.between(*entry, 1e-30, 0.1);
     if (const Entry* entry = section.find("max_iterations"))
@@ -93,7 +133,8 @@ void read_output_section(const Section& section, Values& values, Case& c) {
         for (const Point p : c.problem.probes) located(entry->where, [&] { return locate(mesh, p); });
     }
     const double dt_as_given = c.time.dt;
-    if (const Entry* entry = section.find("fields_every")) read_fields_interval(*entry, values, c);
+    if (const Entry* entry = section.find("fields_every"); entry != nullptr && !c.time.steady)
+        read_fields_interval(*entry, values, c);
     if (const Entry* entry = section.find("checkpoint_every"))
         c.output.checkpoint_every = in_steps(read_interval(*entry, values, dt_as_given), c.time.dt);
 

@@ -69,8 +69,7 @@ void add_deviation_warnings(const Case& c, RunInfo& info) {
     constexpr int most = 5;
     int found = 0;
     for (const Group& group : info.groups) {
-        const std::string warning =
-            deviation_warning(group, values_of(group, c.problem.viscosity), c.time.order);
+        const std::string warning = deviation_warning(group, values_of(group, c.problem.viscosity), c.time);
         if (!warning.empty() && ++found <= most)
             info.warnings.push_back(warning + ", so the run may blow up; solver.groups = auto avoids this");
     }
@@ -108,7 +107,7 @@ RunInfo describe_run(const Case& c, Shard shard) {
         for (const Entry& entry : section.entries)
             info.settings.push_back(
                 {section.title() + "." + trim(entry.name + " " + entry.argument), entry.value});
-    info.groups = form_groups(c.problem.viscosity, c.time.order, c.grouping);
+    info.groups = form_groups(c.problem.viscosity, c.time, c.grouping);
     info.problem = problem_of(c, info.groups);
     info.controls = {
         {"time.end", significant(c.time.end, 12)},

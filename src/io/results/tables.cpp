@@ -10,6 +10,7 @@ void append_row(std::string& rows, const History& history, int step, int j) {
     rows += std::to_string(step);
     append_csv(rows, std::array{history.times[step], history.members[j] + 1.0});
     append_csv(rows, history.row(step, j));
+    append_csv(rows, history.extra_row(step, j));
     rows += '\n';
 }
 
@@ -109,6 +110,9 @@ std::string summary_json(const RunInfo& info, const Outcome& outcome) {
     JsonFields phases;
     for (int phase = 0; phase < count(profile.seconds); ++phase)
         phases.emplace_back(Profile::phase_names[phase], json_number(profile.seconds[phase]));
+    JsonFields escalations;
+    for (int kind = 0; kind < count(profile.escalations); ++kind)
+        escalations.emplace_back(Profile::escalation_names[kind], text(profile.escalations[kind]));
     std::vector<std::string> warnings;
     warnings.reserve(info.warnings.size());
     for (const std::string& warning : info.warnings) warnings.push_back(json_text(warning));
@@ -132,7 +136,8 @@ std::string summary_json(const RunInfo& info, const Outcome& outcome) {
                 {"threads", text(max_threads())},
                 {"warnings", "[" + join(warnings) + "]"},
                 {"settings", json_object(as_json(info.settings), 1)},
-                {"version", json_text(version)}}) +
+                {"version", json_text(version)},
+                {"escalations", json_object(escalations, 1)}}) +
            '\n';
 }
 

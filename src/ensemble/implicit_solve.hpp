@@ -1,0 +1,68 @@
+// A step in which each member solves equations of its own, linear or not. solver/iteration.hpp says how.
+#pragma once
+
+#include "ensemble/vocabulary.hpp"
+#include "solver/nonlinear_solver.hpp"
+
+namespace ensflow {
+
+// No solution was found for these members of the problem. A shorter step may find one.
+struct NotConverged : RunError {
+    NotConverged(const std::string& message, std::vector<int> failed)
+        : RunError(message), members(std::move(failed)) {}
+    std::vector<int> members;
+};
+
+using Linearise = std::function<void(const Linearisation& about)>;
+
+namespace detail {
+
+// r -= N(x) on one cell: the scheme's terms, and those of the pressure, the divergence and grad-div.
+using CellResidual = std::function<void(int c, const Each& nu, double gamma, const Pack* x, Pack* r)>;
+void solve_implicit(Ensemble& ensemble, double t, const CellResidual& subtract, const Linearise& linearise);
+
+template <class Function>
+[[gnu::flatten]] void subtract_cell(const Cell& cell, int c, const Function& terms, const Each& nu,
+                                    double gamma, const Pack* x, Pack* r) {
+    const Nodal<Vec2<Pack>> nodal = gather(cell, x);
+    const auto grad = vertex_gradients(cell.geometry, nodal);
+    const std::array<Pack, 3> div = {grad[0].x.x + grad[0].y.y, grad[1].x.x + grad[1].y.y,
+                                     grad[2].x.x + grad[2].y.y};
+    std::array<Pack, 3> p;
+    const double area = cell.geometry.area;
+#pragma GCC unroll 3
+    for (int a = 0; a < 3; ++a) {
+        p[a] = x[cell.pressure[a]] - gamma * div[a];
+        r[cell.pressure[a]] += area / 12 * (div[0] + div[1] + div[2] + div[a]);
+    }
+    const Interpolant u(cell.geometry, nodal);
+    const Nodal<Vec2<Pack>> result = integrate<Vec2<Pack>>(cell.geometry, [&](int q) {
+        RightIntegrand f = terms(Where{rule_size * c + q, 0}, nu, u(q));
+        const Barycentric& at = degree_5_rule[q].at;
+        const Pack pressure = at[0] * p[0] + at[1] * p[1] + at[2] * p[2];
+        f.times_grad_v.x.x -= pressure;
+        f.times_grad_v.y.y -= pressure;
+        return f;
+    });
+#pragma GCC unroll 6
+    for (int i = 0; i < 6; ++i) {
+        r[cell.velocity[i]] -= area * result[i].x;
+        r[cell.velocity[i] + 1] -= area * result[i].y;
+    }
+}
+
+}  // namespace detail
+
+// Solves  ∫ terms(at, ν_j, u_j') - (p_j', ∇·v) = what set_right() gave,  (∇·u_j', q) = 0,  for the state at
+// time t. `linearise` sets a left side that is near the derivative of those terms. Members change lanes
+// here, so `at` does not serve PerMember. Throws NotConverged.
+template <class Function>
+void solve_implicit(Ensemble& ensemble, double t, const Function& terms, const Linearise& linearise) {
+    const Space& space = ensemble.space();
+    const detail::CellResidual subtract = [&](int c, const Each& nu, double gamma, const Pack* x, Pack* r) {
+        detail::subtract_cell(space.cells[c], c, terms, nu, gamma, x, r);
+    };
+    detail::solve_implicit(ensemble, t, subtract, linearise);
+}
+
+}  // namespace ensflow

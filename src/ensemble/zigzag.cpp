@@ -1,0 +1,38 @@
+#include "ensemble/zigzag.hpp"
+
+#include <utility>
+
+namespace ensflow::detail {
+
+std::vector<double> zigzag(Ensemble& ensemble) {
+    const Space& space = ensemble.space();
+    const Block &now = ensemble.state(), &before = ensemble.levels().state(1);
+    const int nodes = count(space.velocity_row), stride = 1 + nodes / 300, members = ensemble.size();
+    const std::size_t samples = 2 * static_cast<std::size_t>(packs_for(nodes, stride));
+    std::vector<double>& changes = ensemble.method.kept["zigzag changes"];  // by member, then sample
+    changes.resize(samples * members);
+    std::vector<double> result(members);
+    const double width = std::sqrt(space.measures.area);
+    const double rest =
+        1e-8 * (ensemble.time() - ensemble.levels().time(1)) / width;  // of the pressure: below it is noise
+    parallel_for(now.panels(), [&](int p) {
+        Pack reversed{}, size{};
+        for (int node = 0, k = 0; node < nodes; node += stride) {
+            for (const int row : {space.velocity_row[node], space.velocity_row[node] + 1}) {
+                const Pack u = now.panel(p)[row], change = u - before.panel(p)[row];
+                Pack last{};
+                for (int lane = 0; lane < now.columns_in(p); ++lane)
+                    last[lane] = std::exchange(changes[(p * lanes + lane) * samples + k], change[lane]);
+                reversed -= change * last < 0 ? change * last : Pack{};
+                const Pack noise = rest * now.panel(p)[space.pressure_row[node % space.quadratic.vertices]];
+                size += u * u + noise * noise;
+                ++k;
+            }
+        }
+        for (int lane = 0; lane < now.columns_in(p); ++lane)
+            result[p * lanes + lane] = reversed[lane] > 0 ? std::sqrt(reversed[lane] / size[lane]) : 0;
+    });
+    return result;
+}
+
+}  // namespace ensflow::detail

@@ -1,0 +1,23 @@
+// Signs that a run which has not blown up is wrong all the same.
+#pragma once
+
+#include "ensemble/scheme.hpp"
+#include "study/history.hpp"
+
+namespace ensflow::detail {
+
+// Gives the scheme's columns their first values, and returns the names of History::extras.
+std::vector<std::string> start_extras(Ensemble& ensemble, const Scheme& scheme);
+
+// Appends the present step's extras. Returns a warning the first time that each kind of doubt arises.
+std::vector<std::string> record_extras(Ensemble& ensemble, const TimeSettings& time, History& history);
+
+// For a step that misses the accuracy at the floor. A jump in the data causes a few; more are warned of.
+void note_inaccurate_step(Ensemble& ensemble, std::vector<std::string>& warnings);
+
+// Method::kept without what is kept here, which no step changes.
+using SchemeState = std::map<std::string, std::vector<double>>;
+SchemeState scheme_state(const Ensemble& ensemble);
+void restore_scheme_state(Ensemble& ensemble, SchemeState state);
+
+}  // namespace ensflow::detail
