@@ -1,5 +1,6 @@
 #include "app/commands.hpp"
-#include "io/results/results.hpp"
+#include "app/conclusion.hpp"
+#include "io/results/resume.hpp"
 #include "io/results/tables.hpp"
 
 namespace ensflow {
@@ -10,6 +11,13 @@ struct ShardResults {
     RunInfo info;
 };
 
+// A shard may have been resumed with other controls.
+Fingerprint common_parts(const RunInfo& info) {
+    Fingerprint parts = info.problem;
+    parts.push_back({"time.end", significant(info.time.end, 12)});
+    return parts;
+}
+
 // In order, and each exactly once.
 std::vector<ShardResults> read_shards(const std::vector<std::string>& paths) {
     std::map<int, ShardResults> found;
@@ -19,7 +27,8 @@ std::vector<ShardResults> read_shards(const std::vector<std::string>& paths) {
         const RunInfo info = read_run_info(path / run_info_name);
         if (!found.empty()) {
             const ShardResults& first = found.begin()->second;
-            if (const std::string changed = differences(first.info.study(), info.study()); !changed.empty())
+            if (const std::string changed = differences(common_parts(first.info), common_parts(info));
+                !changed.empty())
                 throw InputError(path.string(), " is a foreign shard: it differs from ", first.path.string(),
                                  " in ", changed);
             if (first.info.shard.total != info.shard.total)
@@ -40,18 +49,53 @@ std::vector<ShardResults> read_shards(const std::vector<std::string>& paths) {
     return shards;
 }
 
-Outcome gather_outcome(const std::vector<ShardResults>& shards, const RunInfo& info) {
+// Each shard knows what became of its own groups.
+RunInfo joined_info(const std::vector<ShardResults>& shards) {
+    RunInfo info = shards[0].info;
+    info.shard = {};
+    info.groups = {};
+    info.methods = {};
+    for (const ShardResults& shard : shards) {
+        for (const int g : shard.info.own_groups()) {
+            const RunMethod& method = shard.info.method(g);
+            const auto same = std::find_if(
+                info.methods.begin(), info.methods.end(),
+                [&](const RunMethod& other) { return differences(other.parts, method.parts).empty(); });
+            info.groups.resize(std::max(count(info.groups), g + 1));
+            info.method_of_group.resize(info.groups.size());
+            info.groups[g] = shard.info.groups[g];
+            info.method_of_group[g] = static_cast<int>(same - info.methods.begin());
+            if (same == info.methods.end()) info.methods.push_back(method);
+        }
+    }
+    return info;
+}
+
+Outcome gather_outcome(const std::vector<ShardResults>& shards) {
     Outcome outcome;
-    for (int g = 0; g < count(info.groups); ++g) {
-        const ShardResults& shard = shards[g % shards.size()];
-        if (std::filesystem::exists(shard.path / checkpoint_name(g)))
-            add_checkpoint(outcome, shard.path, info, g);
-        if (!outcome.records.contains(g) ||
-            !TimeGrid(info.time).reached_end(outcome.records[g].history.times.back()))
-            throw InputError(shard.path.string(), ": shard ", shard.info.shard.index, "/", shards.size(),
-                             " has not finished; run it with --resume");
+    for (const auto& [path, info] : shards) {
+        Outcome own = detail::stored_outcome(path, info);
+        for (const int g : info.own_groups())
+            if (!own.failures.contains(g) && !own.finished(info, g))
+                throw InputError(path.string(), ": shard ", info.shard.index, "/", shards.size(),
+                                 " has not finished; run it with --resume");
+        outcome.records.merge(own.records);
+        outcome.portraits.merge(own.portraits);
+        outcome.failures.merge(own.failures);
     }
     return outcome;
+}
+
+void copy_shard(const ShardResults& shard, ResultDirectory& directory, Frames& frames) {
+    for (const int g : shard.info.own_groups()) {
+        frames.copy_members(shard.path, shard.info.groups[g]);
+        for (const std::string& name : {detail::history_name(g), detail::group_sums_name(g),
+                                        checkpoint_name(g), detail::failure_name(g)})
+            if (std::filesystem::exists(shard.path / name)) directory.copy(shard.path, name);
+    }
+    for (const int frame : frames.list())
+        if (std::filesystem::exists(shard.path / frame_sums_name(frame)))
+            frames.add_sums(frame, read_frame_sums(shard.path / frame_sums_name(frame)));
 }
 
 }  // namespace
@@ -60,9 +104,8 @@ int merge_command(const Arguments& arguments, Console& console) {
     const std::optional<std::string> out = arguments.last("--out");
     if (arguments.operands().empty() || !out) throw InputError("usage: ensflow merge DIR... --out DIR");
     const std::vector<ShardResults> shards = read_shards(arguments.operands());
-    RunInfo info = shards[0].info;
-    info.shard = {};
-    const Outcome outcome = gather_outcome(shards, info);
+    const RunInfo info = joined_info(shards);
+    Outcome outcome = gather_outcome(shards);
     for (const ShardResults& shard : shards)
         if (std::error_code absent; std::filesystem::equivalent(shard.path, *out, absent))
             throw InputError("--out must not be one of the shards");
@@ -70,18 +113,19 @@ int merge_command(const Arguments& arguments, Console& console) {
     ResultDirectory directory(*out);
     begin_results(directory, info, arguments.has("--overwrite"));
     Frames frames(directory, info);
-    for (int g = 0; g < count(info.groups); ++g)
-        frames.copy_members(shards[g % shards.size()].path, info.groups[g]);
-    for (int s = 0; s < std::min(count(shards), count(info.groups)) && info.members.size > 1; ++s)
-        for (const int frame : frames.list())
-            frames.add_sums(frame, read_frame_sums(shards[s].path / frame_sums_name(frame)));
-    for (int g = 0; g < count(info.groups); ++g)
-        directory.write(checkpoint_name(g), read_file(shards[g % shards.size()].path / checkpoint_name(g)));
+    for (const ShardResults& shard : shards) copy_shard(shard, directory, frames);
+    for (const int g : info.own_groups())
+        if (outcome.finished(info, g) && !frames.whole(g, 0, no_limit))
+            throw InputError(shards[g % shards.size()].path.string(), ": the fields of group ", g + 1,
+                             " are damaged; run that shard with --resume");
+    outcome.directory = directory.path();
+    detail::report_failures(info, outcome);
     write_history(directory.claim("history.csv"), info, outcome);
-    finish_results(directory, info, outcome, frames);
+    for (const std::string& warning : outcome.warnings(info)) console.warn(warning);
+    detail::write_results(directory, info, outcome, frames);
     console.say("Merged ", counted(count(shards), "shard"), " with ", counted(info.members.size, "member"),
-                " into ", *out, "\nReport: ", (directory.path() / "report.html").string());
-    return 0;
+                " into ", *out);
+    return detail::conclude(directory, outcome, console);
 }
 
 }  // namespace ensflow

@@ -1,6 +1,7 @@
 #include <charconv>
 
 #include "app/commands.hpp"
+#include "app/conclusion.hpp"
 #include "app/interruption.hpp"
 #include "app/runner.hpp"
 #include "io/decoding.hpp"
@@ -18,29 +19,34 @@ Shard parse_shard(const std::string& word) {
     return shard;
 }
 
-void check_memory(const Case& c, const RunInfo& info) {
-    const double rows = (TimeGrid(c.time).intervals() + 1.0) * c.members.size / info.shard.total;
-    const double history =
-        3.0 * sizeof(double) * rows * count(info.columns);  // it is copied for a checkpoint
-    require_memory(
-        history, text(c.ini.file, ": the history has too many rows; use fewer steps or members, or --shard"));
-    require_memory(
-        history + memory_needed(count(c.problem.mesh.triangles), largest_size(info.groups), c.solver),
-        text(c.ini.file, ": the mesh is too fine for groups of ", largest_size(info.groups),
-             "; lower solver.max_group_size, or set solver.preconditioner = block"));
+// The history is on the disk twice: as it is stored, and as text.
+void check_disk(const RunInfo& info, Path out) {
+    const double rows = (TimeGrid(info.time).intervals() + 1.0) * info.members.size / info.shard.total,
+                 bytes = 16 * rows * count(info.columns);
+    std::error_code unknown;
+    for (out = std::filesystem::absolute(out);
+         !std::filesystem::exists(out, unknown) && out.has_relative_path();)
+        out = out.parent_path();
+    const auto capacity = static_cast<double>(std::filesystem::space(out, unknown).capacity);
+    if (!unknown && capacity > 0 && bytes > capacity)
+        throw InputError(info.name, ": the history needs over ", significant(bytes / 1e9, 3),
+                         " GB of disk, and this one holds ", significant(capacity / 1e9, 3),
+                         " GB; use fewer steps or members, or --shard");
 }
 
 void announce(const Case& c, const RunInfo& info, Console& console) {
     constexpr int most = 10;
+    const double limit = scheme_of(c.time).deviation_limits[c.time.order - 1];
     console.say(info.name, ": ", counted(c.members.size, "member"), " in ",
                 counted(count(info.groups), "group"), ", ", info.mesh.triangles.size(), " triangles, ",
                 info.unknowns, " unknowns, ", counted(max_threads(), "thread"));
-    if (c.grouping.kind == GroupSettings::Kind::automatic && c.members.size > 1)
+    if (c.grouping.kind == GroupSettings::Kind::automatic && c.members.size > 1 && std::isfinite(limit))
         console.say("groups = auto: the fewest groups of at most ", c.grouping.max_size,
-                    " with |nu - mean|/mean <= ",
-                    significant((1 - c.grouping.margin) * deviation_limit(c.time.order), 3),
+                    " with |nu - mean|/mean <= ", significant((1 - c.grouping.margin) * limit, 3),
                     " (solver.margin = ", c.grouping.margin, ")");
-    for (int g = 0; g < std::min(most, count(info.groups)) && count(info.groups) < c.members.size; ++g) {
+    for (int g = 0; g < std::min(most, count(info.groups)) && count(info.groups) < c.members.size &&
+                    std::isfinite(limit);
+         ++g) {
         const std::vector<double> nu = values_of(info.groups[g], c.problem.viscosity),
                                   deviation = deviations(nu);
         console.say("  group ", g + 1, ": ", counted(count(nu), "member"), ", nu ",
@@ -48,7 +54,7 @@ void announce(const Case& c, const RunInfo& info, Console& console) {
                     significant(*std::max_element(nu.begin(), nu.end()), 4), ", largest deviation ",
                     significant(*std::max_element(deviation.begin(), deviation.end()), 3));
     }
-    if (count(info.groups) > most && count(info.groups) < c.members.size)
+    if (count(info.groups) > most && count(info.groups) < c.members.size && std::isfinite(limit))
         console.say("  members.csv has the other groups");
     if (info.shard.index > count(info.groups))
         console.warn("this shard has no group to run; a smaller solver.max_group_size gives more groups");
@@ -61,47 +67,50 @@ int run_command(const Arguments& arguments, Console& console) {
     const Shard shard = parse_shard(arguments.last("--shard").value_or("1/1"));
     const bool resume = arguments.has("--resume");
     if (resume && arguments.has("--overwrite")) throw InputError("give either --resume or --overwrite");
-    Case c = arguments.the_case();
-    const RunInfo info = describe_run(c, shard);
-    check_memory(c, info);
+    const Case c = arguments.the_case();
+    RunInfo info = describe_run(c, shard);
+    const Path out = arguments.out(shard.total > 1 ? text("-shard-", shard.index, "-of-", shard.total) : "");
+    check_disk(info, out);
 
     const Interruption interruption;
     announce(c, info, console);
-    Discretization discretization(std::move(c.problem), c.solver);
-    ResultDirectory directory(
-        arguments.out(shard.total > 1 ? text("-shard-", shard.index, "-of-", shard.total) : ""));
-    Outcome outcome;
+    detail::Runner runner(c, info, console);
+    ResultDirectory directory(out);
+    detail::Resumption state;
+    const Outcome& outcome = state.outcome;
     if (resume)
-        outcome = resume_results(directory, info);
+        state = detail::resume_run(directory, info, c);
     else
         begin_results(directory, info, arguments.has("--overwrite"));
+    for (const std::string& note : state.notes) console.warn(note);
     if (resume && outcome.records.empty())
         console.say("There is no checkpoint in ", directory.path().string(), ", so the run starts at t = 0.");
 
-    const auto point_to_results = [&] {
-        if (directory.has("summary.json"))
-            console.say("Results:     ", directory.path().string(),
-                        "\nEnergy plot: ", (directory.path() / "energy.svg").string(),
-                        "\nReport:      ", (directory.path() / "report.html").string());
-    };
     try {
-        Runner(discretization, info, directory, outcome, console).run();
+        runner.run(directory, state);
     } catch (const InputError&) {
         if (outcome.steps() == 0)
             discard_results(directory);  // nothing to keep, and the mended case may come here
         throw;
     } catch (const RunError&) {
-        point_to_results();
+        detail::point_to_results(directory, console);
         throw;
     }
+    const Profile profile = outcome.profile();
     if (outcome.status == "done")
-        console.say("Done: ", counted(outcome.steps(), "step"), " in ",
-                    duration_text(outcome.profile().loop_seconds), ", ",
-                    significant(1000 * outcome.seconds_per_step(), 3), " ms each");
-    else
-        console.complain(outcome.message);
-    point_to_results();
-    return outcome.status == "done" ? 0 : 1;
+        console.say("Done: ",
+                    info.time.steady ? counted(c.members.size / shard.total, "steady flow")
+                                     : counted(outcome.steps(), "step"),
+                    " in ", duration_text(profile.loop_seconds),
+                    info.time.steady
+                        ? ""
+                        : text(", ", significant(1000 * outcome.seconds_per_step(), 3), " ms each"));
+    std::vector<std::string> escalations;
+    for (int kind = 0; kind < count(profile.escalations); ++kind)
+        if (profile.escalations[kind] > 0)
+            escalations.push_back(text(Profile::escalation_names[kind], " ", profile.escalations[kind]));
+    if (!escalations.empty()) console.say("Escalations: ", join(escalations));
+    return detail::conclude(directory, outcome, console);
 }
 
 }  // namespace ensflow

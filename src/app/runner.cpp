@@ -3,112 +3,118 @@
 #include "app/interruption.hpp"
 #include "io/results/tables.hpp"
 
-namespace ensflow {
+namespace ensflow::detail {
 
-Runner::Runner(Discretization& discretization, const RunInfo& info, ResultDirectory& directory,
-               Outcome& outcome, Console& console)
-    : discretization_(discretization),
-      info_(info),
-      directory_(directory),
-      outcome_(outcome),
-      console_(console),
-      monitor_(discretization),
-      frames_(directory, info),
-      grid_(info.time) {}
-
-double Runner::share_done(int group, double time) const {
-    const int before = group / info_.shard.total,
-              own = (count(info_.groups) - info_.shard.index) / info_.shard.total + 1;
-    return (before + time / info_.time.end) / own;
+Runner::Runner(const Case& c, RunInfo& info, Console& console)
+    : case_(c), info_(info), console_(console), progress_(info, console), workers_(max_threads()) {
+    const double records = 400.0 * count(info.groups) + 24.0 * c.members.size * (10 + count(info.columns));
+    require_memory(records + memory_of_worker(),
+                   text(c.ini.file, ": the mesh is too fine for groups of ", largest_size(info.groups),
+                        "; lower solver.max_group_size, or set solver.preconditioner = block"));
+    workers_[0] = std::make_unique<Worker>(c);
 }
 
-void Runner::show_progress(const History& history, int group) {
-    const double share = share_done(group, history.times.back());
-    if (!console_.progress_due(share)) return;
-    const auto range = [&](History::Column column) {
-        std::vector<double> values(history.members.size());
-        for (int j = 0; j < count(values); ++j) values[j] = history.row(history.steps(), j)[column];
-        return Vector{*std::min_element(values.begin(), values.end()),
-                      *std::max_element(values.begin(), values.end())};
+double Runner::memory_of_worker() const {
+    return memory_needed(count(info_.mesh.triangles), largest_size(info_.groups), case_.solver, case_.time);
+}
+
+// Groups share nothing, so a thread for each scales best, if they fill the threads evenly and the memory
+// holds them. Otherwise, 0: the threads work inside one group after another. That gains nothing on a tiny
+// mesh.
+int Runner::whole_threads(const std::vector<int>& groups) const {
+    const int threads = max_threads(), workers = std::min(threads, count(groups));
+    const double room = 0.7 * available_memory() / (memory_of_worker() + 80e6);  // a thread reserves a heap
+    if (count(info_.mesh.triangles) < 500) return static_cast<int>(std::clamp<double>(room, 1, workers));
+    std::vector<double> loads(static_cast<int>(std::clamp<double>(room, 1, workers)));
+    double total = 0;
+    for (const int group : groups) {
+        const double cost = 4 + packs_for(count(info_.groups[group]));
+        *std::min_element(loads.begin(), loads.end()) += cost;
+        total += cost;
+    }
+    const double gain = total / *std::max_element(loads.begin(), loads.end()),
+                 gain_inside = threads / (1 + 0.35 * (threads - 1));
+    return gain >= gain_inside ? count(loads) : 0;
+}
+
+// Returns the members to blame in the groups that failed.
+std::map<int, std::vector<int>> Runner::run_round(ResultDirectory& directory, Resumption& state,
+                                                  std::vector<int> groups) {
+    const Path history = directory.claim("history.csv");
+    write_history(history, info_, state.outcome);
+    RunContext run{
+        info_, directory, state, progress_, {directory, info_}, {history, false}, extra_columns(info_)};
+    if (groups.empty()) return {};
+    for (const int g : groups)
+        progress_.expect(g, state.going.contains(g) ? state.outcome.records[g].history.times.back() : 0);
+    if (max_threads() > 1)
+        std::stable_sort(groups.begin(), groups.end(), [&](int a, int b) {
+            return packs_for(count(info_.groups[a])) > packs_for(count(info_.groups[b]));
+        });
+
+    const auto job = [&](int worker, int k) {
+        if (run.stopping || (Interruption::requested() && k > 0)) return;
+        if (!workers_[worker]) workers_[worker] = std::make_unique<Worker>(case_);
+        run_one_group(run, workers_[worker]->discretization, workers_[worker]->monitor, groups[k]);
     };
-    console_.progress(
-        share,
-        text(info_.groups.size() > 1 ? text("group ", group + 1, "/", info_.groups.size(), "  ") : "",
-             "step ", history.steps(), info_.time.adaptive ? "" : text("/", grid_.intervals()), "  t = ",
-             significant(history.times.back(), 5), "  energy ", significant(range(History::energy).x, 4),
-             " to ", significant(range(History::energy).y, 4), "  iterations ", range(History::iterations).y,
-             "  time left ", duration_text(watch_.seconds() * (1 - share) / (share - share_at_start_))));
+    if (const int workers = whole_threads(groups); workers > 0)
+        run_jobs(count(groups), workers, job);
+    else
+        for (int k = 0; k < count(groups); ++k) job(0, k);
+    run.history.close();
+    return run.to_blame;
 }
 
-// The fields go before the checkpoint: a resumed run writes only what comes after it.
-void Runner::write_step(const TimeLoop& loop, int group) {
-    frames_.write(loop.ensemble(), group);
-    const int index = grid_.index_of(loop.ensemble().time()), every = info_.output.checkpoint_every;
-    const bool stopping = Interruption::requested() && !loop.done();
-    if (loop.done() || stopping || (every > 0 && index > 0 && index % every == 0))
-        write_checkpoint(directory_.claim(checkpoint_name(group)), info_, loop);
-    if (!stopping) return;
-    outcome_.status = "interrupted";
-    outcome_.message =
-        text("interrupted at t = ", loop.ensemble().time(), ". A checkpoint is saved: go on with --resume");
-}
-
-void Runner::advance(TimeLoop& loop, int group) {
-    const History& history = loop.record().history;
-    while (!loop.done() && outcome_.status == "done") {
-        const Timed whole(loop.profile().loop_seconds);
-        loop.advance();
-        const Timed output(loop.profile().seconds[Profile::output]);
-        history_->append(history_rows(history, history.steps()));
-        if (!loop.done()) write_step(loop, group);
-        show_progress(history, group);
+// Where members do not depend on each other, one that fails is tried alone, and the rest without it.
+std::vector<int> Runner::part_from_failed(ResultDirectory& directory, Outcome& outcome,
+                                          const std::map<int, std::vector<int>>& to_blame) {
+    std::vector<int> retired, fresh;
+    for (const auto& [group, members] : to_blame) {
+        Group rest = info_.groups[group];
+        if (rest.size() == 1 || !scheme_of(info_.time_of(group)).independent) continue;
+        retired.push_back(group);
+        for (const int member : members) {
+            std::erase(rest, member);
+            fresh.push_back(info_.add_group({member}, info_.method_of_group[group]));
+        }
+        if (!rest.empty()) fresh.push_back(info_.add_group(rest, info_.method_of_group[group]));
+        console_.say("Group ", group + 1,
+                     " is run again, with these members each alone: ", member_list(members));
     }
-    if (loop.done()) write_step(loop, group);
+    if (!retired.empty()) retire_groups(directory, info_, outcome, retired);
+    return fresh;
 }
 
-void Runner::run_group(int group) {
-    std::optional<TimeLoop> loop;
-    if (!outcome_.records.contains(group)) {
-        loop.emplace(discretization_, monitor_, info_.time, info_.groups[group]);
-        history_->append(history_rows(loop->record().history, 0));
-    } else if (!grid_.reached_end(outcome_.records[group].history.times.back())) {
-        Checkpoint checkpoint = read_checkpoint(directory_.path() / checkpoint_name(group), info_, group);
-        console_.say("Resuming group ", group + 1, " at t = ", checkpoint.past.back().time);
-        loop.emplace(discretization_, monitor_, info_.time, std::move(checkpoint.record), checkpoint.past);
-    } else {
-        return;
-    }
-    if (share_at_start_ < 0) share_at_start_ = share_done(group, loop->ensemble().time());
-    const auto keep = [&] {
-        outcome_.add(info_, group, loop->record(), [&](int j) { return loop->ensemble().flow(j); });
-    };
-    try {
-        write_step(*loop, group);
-        advance(*loop, group);
-    } catch (const std::exception&) {
-        keep();
-        throw;
-    }
-    keep();
-}
-
-void Runner::run() {
-    const Path history_file = directory_.claim("history.csv");
-    write_history(history_file, info_, outcome_);
-    history_.emplace(history_file, false);
+void Runner::run(ResultDirectory& directory, Resumption& state) {
+    Outcome& outcome = state.outcome;
+    outcome.directory = directory.path();
+    std::vector<int> groups = info_.own_groups();
+    std::erase_if(groups, [&](int g) { return outcome.records.contains(g) && !state.going.contains(g); });
     std::exception_ptr failure;
     try {
-        for (int g = 0; g < count(info_.groups) && outcome_.status == "done"; ++g)
-            if (info_.shard.has(g)) run_group(g);
-        history_->close();
+        do {
+            const std::map<int, std::vector<int>> to_blame = run_round(directory, state, groups);
+            groups = outcome.status == "done" ? part_from_failed(directory, outcome, to_blame)
+                                              : std::vector<int>();
+        } while (!groups.empty());
+        for (const int g : info_.own_groups()) {
+            if (outcome.status != "done" || outcome.failures.contains(g) || outcome.finished(info_, g))
+                continue;
+            outcome.status = "interrupted";
+            outcome.message = text("interrupted before group ", g + 1, ": go on with --resume");
+        }
+        report_failures(info_, outcome);
     } catch (const std::exception& error) {
-        outcome_.status = "failed";
-        outcome_.message = error.what();
+        outcome.status = "failed";
+        outcome.message = error.what();
         failure = std::current_exception();
     }
+    workers_.clear();
     try {
-        if (outcome_.records.size() > 1 || failure) write_history(history_file, info_, outcome_);
-        finish_results(directory_, info_, outcome_, frames_);
+        if (outcome.records.size() > 1 || failure)
+            write_history(directory.claim("history.csv"), info_, outcome);
+        Frames frames(directory, info_);
+        write_results(directory, info_, outcome, frames);
     } catch (const RunError& error) {
         if (!failure) throw;
         console_.warn(error.what());  // the first failure is the one to report
@@ -116,4 +122,4 @@ void Runner::run() {
     if (failure) std::rethrow_exception(failure);
 }
 
-}  // namespace ensflow
+}  // namespace ensflow::detail

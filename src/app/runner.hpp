@@ -1,38 +1,38 @@
-// Takes the groups of a case to the end, one after another, and writes their results as they come.
+// Deals the groups of a case to the threads, and writes the results when all have ended.
 #pragma once
 
-#include "app/console.hpp"
-#include "io/results/results.hpp"
+#include "app/group_run.hpp"
 
-namespace ensflow {
+namespace ensflow::detail {
 
 class Runner {
   public:
-    // `outcome` holds the groups that have a checkpoint, and gains the rest.
-    Runner(Discretization& discretization, const RunInfo& info, ResultDirectory& directory, Outcome& outcome,
-           Console& console);
+    // Throws InputError if the case cannot be run, or not in this machine's memory.
+    Runner(const Case& c, RunInfo& info, Console& console);
 
-    // After a failure or an interruption, what there is still gets written. A failure is then passed on.
-    void run();
+    // `state` holds the groups that have a checkpoint, and gains the rest. After an error that ends the run,
+    // what there is still gets written, and the error is then passed on.
+    void run(ResultDirectory& directory, Resumption& state);
 
   private:
-    void run_group(int group);
-    void advance(TimeLoop& loop, int group);
-    void write_step(const TimeLoop& loop, int group);
-    void show_progress(const History& history, int group);
-    double share_done(int group, double time) const;
+    struct Worker {
+        explicit Worker(const Case& c) : discretization(c.problem, c.solver), monitor(discretization) {}
+        Discretization discretization;
+        Monitor monitor;
+    };
 
-    Discretization& discretization_;
-    const RunInfo& info_;
-    ResultDirectory& directory_;
-    Outcome& outcome_;
+    double memory_of_worker() const;
+    int whole_threads(const std::vector<int>& groups) const;
+    std::map<int, std::vector<int>> run_round(ResultDirectory& directory, Resumption& state,
+                                              std::vector<int> groups);
+    std::vector<int> part_from_failed(ResultDirectory& directory, Outcome& outcome,
+                                      const std::map<int, std::vector<int>>& to_blame);
+
+    const Case& case_;
+    RunInfo& info_;
     Console& console_;
-    Monitor monitor_;
-    Frames frames_;
-    TimeGrid grid_;
-    std::optional<OutputFile> history_;
-    Stopwatch watch_;
-    double share_at_start_ = -1;
+    RunProgress progress_;
+    std::vector<std::unique_ptr<Worker>> workers_;
 };
 
-}  // namespace ensflow
+}  // namespace ensflow::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <iterator>
+#include <string>
 #include <string_view>
 
 namespace ensflow {
@@ -15,6 +16,11 @@ constexpr int max_expression_nodes = 100'000;  // of all expressions in a case, 
 
 // Throws InputError, naming `what`, if the machine or its control group has fewer than `bytes` of memory.
 void require_memory(double bytes, std::string_view what);
+
+namespace detail {
+double available_memory();
+double control_group_limit(const std::string& groups, const std::string& mount);  // infinite if there is none
+}  // namespace detail
 
 // The size of a container as the int that indexes it. The limits above keep it in range.
 template <class Container>

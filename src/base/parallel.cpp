@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <utility>
 #ifdef _OPENMP
 #include <omp.h>
 #endif
@@ -58,6 +59,26 @@ void run_tasks(int count, void (*task)(const void*, int), const void* context) {
     }
 #endif
     for (int i = 0; i < count; ++i) task(context, i);
+}
+
+void detail::run_jobs(int count, [[maybe_unused]] int workers, const std::function<void(int, int)>& job) {
+    std::atomic<int> next_job = 0, next_worker = 0;
+    std::atomic<bool> failed = false;
+    std::exception_ptr failure;
+#ifdef _OPENMP
+#pragma omp parallel num_threads(workers)
+#endif
+    {
+        const Team outer = std::exchange(team, {1, 0});
+        const int worker = next_worker++;
+        try {
+            for (int i = next_job++; i < count && !failed; i = next_job++) job(worker, i);
+        } catch (...) {
+            if (!failed.exchange(true)) failure = std::current_exception();
+        }
+        team = outer;
+    }
+    if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace ensflow

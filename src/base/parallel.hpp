@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -17,6 +18,10 @@ void run_tasks(int count, void (*task)(const void* context, int i), const void* 
 namespace detail {
 
 constexpr int most_threads = 1024;
+
+// Calls job(worker, i) for i = 0..count-1, in that order, on so many threads. Loops inside a job stay on its
+// thread. The first exception ends the dealing, and is passed on.
+void run_jobs(int count, int workers, const std::function<void(int worker, int i)>& job);
 
 // Scratch space for each thread, made on first use. A copy starts afresh.
 template <class T>

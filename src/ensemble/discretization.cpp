@@ -32,7 +32,7 @@ Discretization::Discretization(Problem posed, SolverSettings settings)
         forces.emplace_back(space, edges_named(space.mesh, name));
 }
 
-double memory_needed(int triangles, int group_size, SolverSettings settings) {
+double memory_needed(int triangles, int group_size, SolverSettings settings, const TimeSettings& /*time*/) {
     const double rows = 4.6 * triangles, panel = rows * sizeof(Pack);
     const double factors =
         settings.preconditioner == SolverSettings::Kind::lu ? 50 * rows * std::log2(rows) : 300 * rows;

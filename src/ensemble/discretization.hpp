@@ -35,6 +35,6 @@ struct Discretization {
 };
 
 // An estimate of what a run needs, in bytes, before anything is allocated.
-double memory_needed(int triangles, int group_size, SolverSettings settings);
+double memory_needed(int triangles, int group_size, SolverSettings settings, const TimeSettings& time = {});
 
 }  // namespace ensflow

@@ -25,7 +25,6 @@ std::string xml_text(std::string_view raw) {
 }
 
 std::string base64(std::string_view bytes) {
-    constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     std::string out;
     out.reserve(bytes.size() / 3 * 4 + 4);
     for (std::size_t i = 0; i < bytes.size(); i += 3) {
@@ -33,7 +32,7 @@ std::string base64(std::string_view bytes) {
         for (std::size_t k = i; k < i + 3; ++k)
             three = three << 8 | (k < bytes.size() ? static_cast<unsigned char>(bytes[k]) : 0);
         for (std::size_t k = 0; k < 4; ++k)
-            out += i + k <= bytes.size() ? digits[three >> (18 - 6 * k) & 63] : '=';
+            out += i + k <= bytes.size() ? base64_digits[three >> (18 - 6 * k) & 63] : '=';
     }
     return out;
 }
@@ -56,10 +55,11 @@ std::string csv_header(const std::vector<std::string>& names) {
 
 void append_csv(std::string& line, std::span<const double> values) {
     std::array<char, 32> buffer{','};
-    for (const double value : values)
-        line.append(buffer.data(), std::to_chars(buffer.data() + 1, buffer.data() + buffer.size(), value,
-                                                 std::chars_format::general, 15)
-                                       .ptr);
+    for (const double value : values)  // a NaN may carry a sign
+        line.append(buffer.data(),
+                    std::to_chars(buffer.data() + 1, buffer.data() + buffer.size(),
+                                  std::isnan(value) ? std::abs(value) : value, std::chars_format::general, 15)
+                        .ptr);
 }
 
 std::string json_text(std::string_view raw) {

@@ -9,6 +9,7 @@
 namespace ensflow {
 
 std::string xml_text(std::string_view raw);  // also for HTML, SVG and attribute values
+constexpr std::string_view base64_digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 std::string base64(std::string_view bytes);
 
 // Quoted if need be. Text that a spreadsheet would run as a formula gets a leading apostrophe.

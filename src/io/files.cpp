@@ -4,7 +4,9 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <fstream>
 
 #include "base/error.hpp"
@@ -26,6 +28,29 @@ std::string read_file(const Path& path) {
     if (!std::ifstream(path, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size)))
         throw InputError("cannot read ", path.string(), ": ", last_failure());
     return bytes;
+}
+
+std::string detail::read_part(const Path& path, std::int64_t offset, std::int64_t size) {
+    std::string bytes(size, '\0');
+    std::ifstream file(path, std::ios::binary);
+    bytes.resize(file.seekg(offset).read(bytes.data(), size).gcount());
+    return bytes;
+}
+
+void detail::sync_file(const Path& path) {
+    const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) return;
+    const bool failed = fsync(descriptor) != 0 && errno != EINVAL && errno != EBADF;  // not every system can
+    const std::string cause = last_failure();
+    close(descriptor);
+    if (failed) throw RunError("cannot write ", path.string(), ": ", cause);
+}
+
+void detail::shorten_file(const Path& path, std::int64_t size) {
+    std::error_code failure;
+    if (static_cast<std::int64_t>(std::filesystem::file_size(path, failure)) <= size || failure) return;
+    std::filesystem::resize_file(path, size, failure);
+    if (failure) throw RunError("cannot write ", path.string(), ": ", failure.message());
 }
 
 OutputFile::OutputFile(Path path, bool truncate)

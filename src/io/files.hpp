@@ -12,6 +12,13 @@ using Path = std::filesystem::path;
 
 std::string read_file(const Path& path);  // throws InputError
 
+namespace detail {
+// So many bytes from an offset; fewer if the file is short or missing.
+std::string read_part(const Path& path, std::int64_t offset, std::int64_t size);
+void sync_file(const Path& path);                        // waits for the disk; a directory will do too
+void shorten_file(const Path& path, std::int64_t size);  // if it is there, and longer
+}  // namespace detail
+
 // An open file that reports every failure.
 class OutputFile {
   public:

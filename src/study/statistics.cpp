@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "base/error.hpp"
 #include "base/limits.hpp"
 
 namespace ensflow {
@@ -22,6 +23,8 @@ double quantile(const std::vector<std::pair<double, double>>& points, double wei
 }  // namespace
 
 Summary summarize(std::span<const double> values, std::span<const double> weights) {
+    if (values.empty() || values.size() != weights.size())
+        throw InputError("a summary needs values, and a weight for each");
     Moments moments;
     std::vector<std::pair<double, double>> points;
     for (int j = 0; j < count(values); ++j) {
@@ -68,11 +71,15 @@ std::vector<double> Moments::mean() const {
     return result;
 }
 
-// Negative weights can make a variance negative; it then counts as zero.
+// Negative weights can make a variance negative; beyond rounding, that gives NaN.
 std::vector<double> Moments::deviation() const {
     std::vector<double> result(origin.size());
-    for (int i = 0; i < count(result); ++i)
-        result[i] = std::sqrt(std::max(0.0, (second[i] - first[i] * first[i] / weight) / weight));
+    for (int i = 0; i < count(result); ++i) {
+        const double shift = first[i] / weight, variance = second[i] / weight - shift * shift;
+        const double rounding = 1e-12 * shift * shift + 1e-18 * origin[i] * origin[i] + 1e-28;
+        result[i] = variance >= -rounding ? std::sqrt(std::max(0.0, variance))
+                                          : std::numeric_limits<double>::quiet_NaN();
+    }
     return result;
 }
 

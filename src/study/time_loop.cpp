@@ -61,6 +61,15 @@ std::string TimeLoop::likely_cause() const {
         ", or use more groups, or set time.scheme = implicit.");
 }
 
+bool TimeLoop::sound() const {
+    const History& history = record_.history;
+    for (int j = 0; j < ensemble_.size(); ++j)
+        if (!(std::sqrt(2 * history.row(history.steps(), j)[History::energy]) <=
+              1.5 * (record_.bounds[j].interior + record_.bounds[j].boundary)))
+            return false;
+    return true;
+}
+
 void TimeLoop::check_sizes(double dt) {
     const History& history = record_.history;
     const auto energy = [&](int j) { return history.row(history.steps(), j)[History::energy]; };
@@ -97,9 +106,10 @@ double TimeLoop::take_step(double remaining) {
         } catch (const NotConverged& error) {
             if (!can_shorten)
                 throw NotConverged(
-                    text(error.what(), time_.steady ? ". It may have none on this mesh: refine it, or march "
-                                                      "in time with time.scheme = implicit"
-                                                    : ", even at the floor time.min_dt. " + likely_cause()),
+                    text(error.what(), time_.steady
+                                           ? ". It may have none on this mesh. Raise solver.max_iterations; "
+                                             "or, in a new run, refine the mesh or march in time"
+                                           : ", even at the floor time.min_dt. " + likely_cause()),
                     error.members);
             most = dt / 2;
             ++record_.profile.escalations[Profile::shortened];
@@ -138,6 +148,10 @@ void TimeLoop::advance() {
 
 GroupRecord run_group(Discretization& discretization, const TimeSettings& time, const Group& members,
                       const std::function<void(const Ensemble&)>& at_end) {
+    const double size = members.empty() ? count(discretization.problem.viscosity) : count(members);
+    require_memory(
+        24 * size * TimeGrid(time).intervals() * (2 + count(history_columns(discretization.problem))),
+        "the history has too many rows");
     Monitor monitor(discretization);
     TimeLoop loop(discretization, monitor, time, members);
     while (!loop.done()) {

@@ -16,7 +16,9 @@ struct GroupRecord {
     Profile profile;
     std::vector<std::string> warnings = {};  // reasons not to trust it
     std::map<std::string, std::vector<double>> kept =
-        {};  // Method::kept, when the record is from a checkpoint
+        {};                        // Method::kept, when the record is from a checkpoint
+    std::uint32_t stored_crc = 0;  // of the steps before history.first_step
+    int group = 0;                 // its number, once it is part of an Outcome
 };
 
 // The flow has grown beyond what its data allow. After any other failure the last state is still sound.
@@ -42,7 +44,8 @@ class TimeLoop {
     const Ensemble& ensemble() const { return ensemble_; }
     const GroupRecord& record() const { return record_; }
     const TimeSettings& settings() const { return time_; }
-    History& history() { return record_.history; }
+    GroupRecord& record() { return record_; }
+    bool sound() const;  // no member has more energy than its data can supply
     Profile& profile() { return record_.profile; }
 
   private:

@@ -8,10 +8,14 @@
 namespace ensflow {
 
 struct MemberColumn {
-    std::string name;                 // in lower case
-    std::vector<double> values;       // one for each member, if the column holds numbers
-    std::vector<std::string> labels;  // otherwise
-    std::string why_not_numbers;      // a message for whoever tries to compute with labels
+    std::string name;                        // in lower case
+    std::vector<double> values;              // one for each member, if the column holds numbers
+    std::vector<std::string> labels;         // otherwise
+    std::string why_not_numbers;             // a message for whoever tries to compute with labels
+    std::vector<std::string> spelling = {};  // of numbers from a file that are only carried along, like 007
+    // Stored runs are recognised by the columns that format version 1 read, under the names that it gave
+    // them. This is that name, if it was another, or "-" for a column that it dropped.
+    std::string fingerprint_name = {};
 };
 
 struct MemberTable {

@@ -1,6 +1,7 @@
 #include "io/results/directory.hpp"
 
 #include <algorithm>
+#include <sstream>
 
 #include "base/error.hpp"
 
@@ -42,7 +43,10 @@ ResultDirectory::ResultDirectory(Path path)
     : path_(created(std::move(path))), list_(path_ / list_name, false) {
     if (!list_.try_lock())
         throw InputError(path_.string(), " is in use by another run: choose another --out");
-    std::istringstream lines(read_file(path_ / list_name));
+    std::string contents = read_file(path_ / list_name);
+    if (!contents.empty() && !contents.ends_with('\n')) list_.append("\n");
+    std::replace(contents.begin(), contents.end(), '\0', '\n');  // as a power loss may leave
+    std::istringstream lines(contents);
     for (std::string name; std::getline(lines, name);)
         if (name.starts_with('-'))
             files_.erase(name.substr(1));
@@ -51,6 +55,7 @@ ResultDirectory::ResultDirectory(Path path)
 }
 
 std::vector<std::string> ResultDirectory::listed(const std::string& name) const {
+    const std::lock_guard guard(lock_);
     std::vector<std::string> found;
     for (auto own = files_.lower_bound(name); own != files_.end() && matches(*own, name); ++own)
         found.push_back(*own);
@@ -77,16 +82,41 @@ void ResultDirectory::require_free(const std::vector<std::string>& names) const 
 }
 
 Path ResultDirectory::claim(const std::string& name) {
+    const std::lock_guard guard(lock_);
     Path file = path_ / name;
     created(file.parent_path());
     if (files_.contains(name)) return file;
     if (present(file)) throw foreign(file);
     list_.append(name + "\n");
+    if (!Path(name).has_parent_path()) list_.sync();  // the many files in folders are left to adopt()
     files_.insert(name);
     return file;
 }
 
+void ResultDirectory::copy(const Path& from, const std::string& name) {
+    constexpr std::int64_t piece = 1 << 22;
+    if (!present(from / name)) throw InputError("cannot read ", (from / name).string());
+    AtomicFile out(claim(name));
+    for (std::int64_t at = 0, size = static_cast<std::int64_t>(fs::file_size(from / name)); at < size;
+         at += piece)
+        out.append(detail::read_part(from / name, at, std::min(piece, size - at)));
+    out.commit(true);
+}
+
+void ResultDirectory::adopt(const std::string& start, const std::string& extension) {
+    const Path folder = Path(start).parent_path();
+    std::error_code no_folder;
+    for (const fs::directory_entry& entry : fs::directory_iterator(path_ / folder, no_folder)) {
+        const std::string name = (folder / entry.path().filename()).string();
+        if (name.starts_with(start) && name.ends_with(extension) &&
+            name.find_first_not_of("0123456789_", start.size()) == name.size() - extension.size() &&
+            files_.insert(name).second)
+            list_.append(name + "\n");
+    }
+}
+
 void ResultDirectory::remove(const std::string& name) {
+    const std::lock_guard guard(lock_);
     for (const std::string& own : listed(name)) {
         for (const Path& file : {path_ / own, AtomicFile::temporary(path_ / own)}) {
             std::error_code failure;

@@ -1,6 +1,7 @@
 // A directory of results. It keeps a list of the files that ensflow wrote, and touches no others.
 #pragma once
 
+#include <mutex>
 #include <set>
 #include <vector>
 
@@ -9,6 +10,7 @@
 namespace ensflow {
 
 // In has(), remove() and require_free(), a name without an extension stands for all that start with it.
+// Several threads may use it at once.
 class ResultDirectory {
   public:
     // Creates it if need be, and locks it against other runs.
@@ -25,9 +27,15 @@ class ResultDirectory {
     Path claim(const std::string& name);
     void write(const std::string& name, std::string_view bytes) { write_file(claim(name), bytes); }
 
-  private:
+    void copy(const Path& from, const std::string& name);  // the file of that name in another directory
+
     std::vector<std::string> listed(const std::string& name) const;
 
+    // Takes unlisted files that start and end so as ours: a power loss may have cut the list short.
+    void adopt(const std::string& start, const std::string& extension);
+
+  private:
+    mutable std::recursive_mutex lock_;
     Path path_;
     OutputFile list_;  // only ever appended to: a name to a line, with a leading - once it is removed
     std::set<std::string> files_;

@@ -1,6 +1,7 @@
 #include "io/results/frames.hpp"
 
 #include "io/escaping.hpp"
+#include "io/results/state_file.hpp"
 #include "io/results/vtk.hpp"
 
 namespace ensflow {
@@ -33,10 +34,28 @@ bool holds(const std::vector<int>& ascending, int value) {
     return std::binary_search(ascending.begin(), ascending.end(), value);
 }
 
+detail::SumsLayout layout_of(const QuadraticMesh& mesh, const Group& group) {
+    return {FrameValues::parts * count(mesh.nodes), count(group)};
+}
+
+std::string member_header(const QuadraticMesh& mesh, int frames) {
+    return npy_header("<f8", text(frames, ", ", mesh.nodes.size(), ", 3"));
+}
+std::int64_t member_bytes(const QuadraticMesh& mesh, int frames) {
+    return npy_header_size + std::int64_t{24} * frames * count(mesh.nodes);
+}
+
+std::int64_t size_of_file(const Path& file) {
+    std::error_code absent;
+    const std::uintmax_t size = std::filesystem::file_size(file, absent);
+    return absent ? 0 : static_cast<std::int64_t>(size);
+}
+
 }  // namespace
 
 FrameValues::FrameValues(const QuadraticMesh& mesh, const Flow& flow) {
     const std::vector<double> omega = vorticity(mesh, flow);
+    values_.reserve(parts * omega.size());
     for (const std::vector<double>* part : {&flow.u, &flow.v, &flow.p, &omega})
         values_.insert(values_.end(), part->begin(), part->end());
     for (int i = 0; i < count(flow.u); ++i) values_.push_back(length({flow.u[i], flow.v[i]}));
@@ -53,38 +72,180 @@ Frames::Frames(ResultDirectory& directory, const RunInfo& info)
     list_.push_back(grid_.intervals());
 }
 
+int Frames::slot_of(int frame) const {
+    return static_cast<int>(std::lower_bound(list_.begin(), list_.end(), frame) - list_.begin());
+}
+
+// The times are those of the member that is furthest.
+void Frames::write_npy_index(int frames) {
+    if (npy_frames_ == 0) {
+        directory_.write("npy/nodes.npy",
+                         npy_header("<f8", text(mesh_.nodes.size(), ", 2")).append(bytes_of(mesh_.nodes)));
+        directory_.write(
+            "npy/triangles.npy",
+            npy_header("<i4", text(mesh_.triangles.size(), ", 6")).append(bytes_of(mesh_.triangles)));
+        for (const int member : info_.output.npy_members)
+            while (member_bytes(mesh_, frames + 1) <= size_of_file(directory_.path() / npy_name(member)) &&
+                   frames < count(list_))
+                ++frames;
+    } else if (frames <= npy_frames_) {
+        return;
+    }
+    OutputFile file(directory_.claim("npy/times.npy"), npy_frames_ == 0);
+    for (; npy_frames_ < frames; ++npy_frames_)
+        file.write_at(npy_header_size + std::int64_t{8} * npy_frames_,
+                      bytes_of(std::array{grid_.time(list_[npy_frames_])}));
+    file.write_at(0, npy_header("<f8", text(frames, ",")));
+    file.close();
+}
+
 // The header is rewritten with every frame, so the file can be loaded while the run goes on.
 void Frames::write_npy(int member, int frame, const Flow& flow) {
-    const std::int64_t slot = std::lower_bound(list_.begin(), list_.end(), frame) - list_.begin();
     std::vector<double> values;
     for (int i = 0; i < count(flow.u); ++i) values.insert(values.end(), {flow.u[i], flow.v[i], flow.p[i]});
     OutputFile file(directory_.claim(npy_name(member)), false);
-    file.write_at(npy_header_size + slot * std::ssize(bytes_of(values)), bytes_of(values));
-    file.write_at(0, npy_header("<f8", text(slot + 1, ", ", flow.u.size(), ", 3")));
+    file.write_at(member_bytes(mesh_, slot_of(frame)), bytes_of(values));
+    file.write_at(0, member_header(mesh_, slot_of(frame) + 1));
+    file.close();
+    const std::lock_guard guard(lock_);
+    write_npy_index(slot_of(frame) + 1);
+}
+
+void Frames::write_series(const std::string& stem) {
+    std::vector<std::pair<double, std::string>> files;
+    for (const int frame : list_)
+        if (directory_.has(vtu_name(stem, frame)))
+            files.emplace_back(grid_.time(frame), Path(vtu_name(stem, frame)).filename());
+    if (files.empty())
+        directory_.remove("fields/" + stem + ".pvd");
+    else
+        directory_.write("fields/" + stem + ".pvd", pvd_text(files));
+}
+
+// The new entry goes over the closing lines, and brings them along.
+void Frames::extend_series(const std::string& stem, int frame) {
+    const std::lock_guard guard(lock_);
+    if (series_begun_.insert(stem).second) return write_series(stem);
+    const std::string one = pvd_text({{grid_.time(frame), Path(vtu_name(stem, frame)).filename()}});
+    const Path path = directory_.claim("fields/" + stem + ".pvd");
+    OutputFile file(path, false);
+    file.write_at(size_of_file(path) - static_cast<std::int64_t>(one.size() - one.find("</Collection>")),
+                  one.substr(one.find("<DataSet")));
     file.close();
 }
 
 void Frames::write(const Ensemble& ensemble, int group) {
     const int frame = grid_.index_of(ensemble.time());
     if (!holds(list_, frame)) return;
-    const std::vector<double> weights = info_.members.weights();
+    const MemberColumn* weights = info_.members.find("weight");
     FrameSums sums{grid_.time(frame), {group}, {}};
+    std::vector<std::string> written;
     for (int j = 0; j < ensemble.size(); ++j) {
         const int member = ensemble.members()[j];
         const Flow flow = ensemble.flow(j);
         const FrameValues values(mesh_, flow);
-        sums.moments.add(values.all(), weights[member]);
-        if (holds(info_.output.npy_members, member)) write_npy(member, frame, flow);
+        sums.moments.add(values.all(), weights == nullptr ? 1 : weights->values[member]);
+        if (holds(info_.output.npy_members, member)) {
+            write_npy(member, frame, flow);
+            written.push_back(npy_name(member));
+        }
         if (!holds(info_.output.vtu_members, member)) continue;
         std::vector<NodeArray> arrays;
         add_arrays(values, "", arrays);
-        directory_.write(vtu_name(member_stem(member), frame), vtu_text(mesh_, arrays));
+        directory_.write(written.emplace_back(vtu_name(member_stem(member), frame)), vtu_text(mesh_, arrays));
+        extend_series(member_stem(member), frame);
     }
-    if (info_.members.size > 1) add_sums(frame, sums);
+    if (info_.members.size > 1)
+        detail::write_group_sums(directory_.claim(written.emplace_back(detail::group_sums_name(group))),
+                                 layout_of(mesh_, ensemble.members()), slot_of(frame), sums);
+    const std::lock_guard guard(lock_);
+    for (const std::string& name : written)
+        unsynced_[group].emplace_back(sums.time, directory_.path() / name);
+}
+
+// A frame at the checkpoint's own time can be written again from it.
+void Frames::sync(int group, double time) {
+    std::set<Path> files;
+    {
+        const std::lock_guard guard(lock_);
+        std::erase_if(unsynced_[group], [&](const auto& entry) {
+            const bool earlier = entry.first < time * (1 - 1e-12);
+            if (earlier) files.insert(entry.second);
+            return earlier;
+        });
+    }
+    for (const Path& file : files) detail::sync_file(file);
+}
+
+bool Frames::whole(int group, double first, double last) const {
+    for (const int frame : list_) {
+        if (grid_.time(frame) < first) continue;
+        if (grid_.time(frame) > last) break;
+        for (const int member : info_.groups[group]) {
+            const Path vtu = directory_.path() / vtu_name(member_stem(member), frame);
+            // A user may delete the fields of a finished run, but none of ours is ever cut short.
+            if (holds(info_.output.vtu_members, member) && std::filesystem::exists(vtu) &&
+                detail::read_part(vtu, std::max<std::int64_t>(0, size_of_file(vtu) - 11), 11) !=
+                    "</VTKFile>\n")
+                return false;
+            const Path npy = directory_.path() / npy_name(member);
+            if (holds(info_.output.npy_members, member) && std::filesystem::exists(npy) &&
+                size_of_file(npy) < member_bytes(mesh_, slot_of(frame) + 1))
+                return false;
+        }
+        if (info_.members.size == 1) continue;
+        const std::optional<FrameSums> own =
+            detail::read_group_sums(directory_.path() / detail::group_sums_name(group),
+                                    layout_of(mesh_, info_.groups[group]), slot_of(frame));
+        if (own && grid_.index_of(own->time) == frame) continue;
+        const std::optional<FrameSums> shared = shared_sums(frame);
+        if (!shared || std::count(shared->groups.begin(), shared->groups.end(), group) == 0) return false;
+    }
+    return true;
+}
+
+void Frames::rewind(int group, double time) {
+    const int kept = static_cast<int>(
+        std::partition_point(list_.begin(), list_.end(),
+                             [&](int frame) { return grid_.time(frame) <= time * (1 + 1e-12); }) -
+        list_.begin());
+    const Group& members = info_.groups[group];
+    detail::shorten_file(directory_.path() / detail::group_sums_name(group),
+                         kept * layout_of(mesh_, members).slot_bytes());
+    const std::lock_guard guard(lock_);
+    for (const int member : members) {
+        if (holds(info_.output.vtu_members, member)) {
+            for (int slot = kept; slot < count(list_); ++slot)
+                directory_.remove(vtu_name(member_stem(member), list_[slot]));
+            write_series(member_stem(member));
+            series_begun_.erase(member_stem(member));
+        }
+        if (kept == 0) directory_.remove(npy_name(member));
+        if (size_of_file(directory_.path() / npy_name(member)) <= member_bytes(mesh_, kept) ||
+            !directory_.has(npy_name(member)))
+            continue;
+        OutputFile(directory_.path() / npy_name(member), false).write_at(0, member_header(mesh_, kept));
+        detail::shorten_file(directory_.path() / npy_name(member), member_bytes(mesh_, kept));
+        npy_frames_ = 0;
+    }
+}
+
+void Frames::remove_stale() {
+    directory_.remove("fields/statistics");
+    for (const char* start : {"fields/member_", "state/sums_0"}) {
+        for (const std::string& name : directory_.listed(start)) {
+            if (name.ends_with(".pvd")) continue;
+            const int frame = std::atoi(&name[name.rfind('_') + 1]);
+            if (!holds(list_, frame) || (name.ends_with(".bin") && !shared_sums(frame)))
+                directory_.remove(name);
+        }
+    }
 }
 
 void Frames::copy_members(const Path& from, const Group& members) {
-    const auto copy = [&](const std::string& name) { directory_.write(name, read_file(from / name)); };
+    const auto copy = [&](const std::string& name) {
+        if (std::filesystem::exists(from / name)) directory_.copy(from, name);
+    };
     for (const int member : members) {
         if (holds(info_.output.npy_members, member)) copy(npy_name(member));
         if (holds(info_.output.vtu_members, member))
@@ -93,15 +254,18 @@ void Frames::copy_members(const Path& from, const Group& members) {
 }
 
 // Sums of another time are those of a shortened last step, before the run was extended.
-std::optional<FrameSums> Frames::stored_sums(int frame) const {
+std::optional<FrameSums> Frames::shared_sums(int frame) const {
     if (!directory_.has(frame_sums_name(frame))) return std::nullopt;
-    FrameSums sums = read_frame_sums(directory_.path() / frame_sums_name(frame));
-    if (grid_.index_of(sums.time) != frame) return std::nullopt;
-    return sums;
+    try {
+        FrameSums sums = read_frame_sums(directory_.path() / frame_sums_name(frame));
+        if (grid_.index_of(sums.time) == frame) return sums;
+    } catch (const DamagedFile&) {  // its groups then fail whole(), and fall back
+    }
+    return std::nullopt;
 }
 
 void Frames::add_sums(int frame, const FrameSums& more) {
-    FrameSums sums = stored_sums(frame).value_or(FrameSums{more.time, {}, {}});
+    FrameSums sums = shared_sums(frame).value_or(FrameSums{more.time, {}, {}});
     if (std::count(sums.groups.begin(), sums.groups.end(), more.groups[0]) > 0) return;
     sums.groups.insert(sums.groups.end(), more.groups.begin(), more.groups.end());
     sums.moments.add(more.moments);
@@ -109,22 +273,33 @@ void Frames::add_sums(int frame, const FrameSums& more) {
 }
 
 std::optional<FrameSums> Frames::complete_sums(int frame) const {
-    std::optional<FrameSums> sums = stored_sums(frame);
-    return sums && sums->groups.size() == info_.groups.size() ? sums : std::nullopt;
+    FrameSums sums = shared_sums(frame).value_or(FrameSums{grid_.time(frame), {}, {}});
+    const std::set<int> shared(sums.groups.begin(), sums.groups.end());
+    for (int g = 0; g < count(info_.groups); ++g) {
+        const bool counts = !info_.groups[g].empty() && !left_out_.contains(g);
+        if (shared.contains(g) && !counts) return std::nullopt;
+        if (shared.contains(g) || !counts) continue;
+        const std::optional<FrameSums> own =
+            detail::read_group_sums(directory_.path() / detail::group_sums_name(g),
+                                    layout_of(mesh_, info_.groups[g]), slot_of(frame));
+        if (!own || grid_.index_of(own->time) != frame) return std::nullopt;
+        sums.groups.push_back(g);
+        sums.moments.add(own->moments);
+    }
+    if (sums.groups.empty()) return std::nullopt;
+    return sums;
 }
 
-void Frames::write_series(const std::string& stem) {
-    std::vector<std::pair<double, std::string>> files;
-    for (const int frame : list_)
-        if (directory_.has(vtu_name(stem, frame)))
-            files.emplace_back(grid_.time(frame), Path(vtu_name(stem, frame)).filename());
-    if (!files.empty()) directory_.write("fields/" + stem + ".pvd", pvd_text(files));
+std::optional<std::vector<double>> Frames::read_vorticity(int member, int frame) const {
+    const std::string name = vtu_name(member_stem(member), frame);
+    if (!directory_.has(name)) return std::nullopt;
+    std::vector<double> values = detail::vtu_values(read_file(directory_.path() / name), "vorticity");
+    if (values.size() != mesh_.nodes.size()) return std::nullopt;
+    return values;
 }
 
 void Frames::finish() {
-    std::vector<double> times;
     for (const int frame : list_) {
-        times.push_back(grid_.time(frame));
         const std::optional<FrameSums> sums = complete_sums(frame);
         if (!sums) continue;
         const FrameValues means(sums->moments.mean()), deviations(sums->moments.deviation());
@@ -135,13 +310,8 @@ void Frames::finish() {
     }
     write_series("statistics");
     for (const int member : info_.output.vtu_members) write_series(member_stem(member));
-    if (info_.output.npy_members.empty()) return;
-    directory_.write("npy/times.npy", npy_header("<f8", text(times.size(), ",")).append(bytes_of(times)));
-    directory_.write("npy/nodes.npy",
-                     npy_header("<f8", text(mesh_.nodes.size(), ", 2")).append(bytes_of(mesh_.nodes)));
-    directory_.write(
-        "npy/triangles.npy",
-        npy_header("<i4", text(mesh_.triangles.size(), ", 6")).append(bytes_of(mesh_.triangles)));
+    npy_frames_ = 0;
+    if (!info_.output.npy_members.empty()) write_npy_index(0);
 }
 
 }  // namespace ensflow

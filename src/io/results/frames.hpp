@@ -1,10 +1,15 @@
 // The fields at the output times: VTU series, NumPy arrays, and the sums behind their statistics.
 //
-// A frame is numbered by its place on the time grid. Writing one again does no harm, which is what a
-// resumed run does with those after its checkpoint.
+// A frame is numbered by its place on the time grid. Groups write only files of their own, so one that is
+// run again leaves nothing of its earlier attempt, and several may write at once.
 #pragma once
 
+#include <map>
+#include <mutex>
+#include <optional>
+
 #include "io/results/directory.hpp"
+#include "io/results/field_sums.hpp"
 #include "io/results/stored_state.hpp"
 
 namespace ensflow {
@@ -39,22 +44,44 @@ class Frames {
     // Copies the fields of these members from the results of a shard.
     void copy_members(const Path& from, const Group& members);
 
-    void add_sums(int frame, const FrameSums& more);
-    std::optional<FrameSums> complete_sums(int frame) const;  // if every group is in them
+    void add_sums(int frame, const FrameSums& more);          // to the file that groups shared in format 1
+    std::optional<FrameSums> complete_sums(int frame) const;  // if every group that counts is in them
+    void leave_out(int group) { left_out_.insert(group); }    // of the statistics
+
+    // For a checkpoint: sync() waits until the group's frames before this time are on the disk, whole() says
+    // if those from `first` to `last` are, and rewind() drops the ones after it.
+    void sync(int group, double time);
+    bool whole(int group, double first, double last) const;
+    void rewind(int group, double time);
+
+    // Removes what a run to another end left, and the statistics, which finish() writes anew.
+    void remove_stale();
+
+    std::optional<FrameSums> shared_sums(int frame) const;
+    std::optional<std::vector<double>> read_vorticity(int member, int frame) const;  // from its VTU file
+    double time(int frame) const { return grid_.time(frame); }
 
     // Writes the statistics, and the indexes of the frames that are there.
     void finish();
 
   private:
-    std::optional<FrameSums> stored_sums(int frame) const;
+    int slot_of(int frame) const;
     void write_npy(int member, int frame, const Flow& flow);
+    void write_npy_index(int frames);
     void write_series(const std::string& stem);
+    void extend_series(const std::string& stem, int frame);
 
     ResultDirectory& directory_;
     const RunInfo& info_;
     QuadraticMesh mesh_;
     TimeGrid grid_;
     std::vector<int> list_;
+    std::set<int> left_out_;
+
+    std::mutex lock_;                                               // for these:
+    std::map<int, std::vector<std::pair<double, Path>>> unsynced_;  // by group
+    std::set<std::string> series_begun_;
+    int npy_frames_ = 0;
 };
 
 }  // namespace ensflow

@@ -1,5 +1,7 @@
 #include "io/results/outcome.hpp"
 
+#include <algorithm>
+
 namespace ensflow {
 
 void Outcome::add(const RunInfo& info, int group, GroupRecord record,
@@ -10,6 +12,8 @@ void Outcome::add(const RunInfo& info, int group, GroupRecord record,
     for (int j = 0; j < count(members); ++j)
         if (members[j] == first || members[j] == last)
             portraits[members[j]] = {record.history.times.back(), flow_of(j)};
+    record.kept.clear();
+    record.group = group;
     records[group] = std::move(record);
 }
 
@@ -35,25 +39,71 @@ Profile Outcome::profile() const {
     return sum;
 }
 
-std::vector<TrendPoint> trend(const RunInfo& info, const Outcome& outcome, int column) {
-    const TimeGrid grid(info.time);
-    const std::vector<Outcome::Place> places = outcome.places();
-    const std::vector<double> all_weights = info.members.weights();
-    std::vector<double> weights, values(places.size());
-    weights.reserve(places.size());
-    for (const Outcome::Place& place : places) weights.push_back(all_weights[place.member]);
+bool Outcome::finished(const RunInfo& info, int group) const {
+    return records.contains(group) && !failures.contains(group) &&
+           TimeGrid(info.time).reached_end(records.at(group).history.times.back());
+}
 
-    std::vector<TrendPoint> points;
-    std::vector<int> steps(places.size());  // adaptive groups reach a grid time at different steps
-    for (int index = 0; !places.empty() && index <= grid.intervals(); ++index) {
-        for (int k = 0; k < count(places); ++k) {
-            const History& history = places[k].record->history;
-            while (steps[k] <= history.steps() && grid.index_of(history.times[steps[k]]) < index) ++steps[k];
-            if (steps[k] > history.steps()) return points;
-            values[k] = history.row(steps[k], places[k].j)[column];
+std::vector<std::string> Outcome::warnings(const RunInfo& info) const {
+    constexpr int most = 6;
+    std::vector<std::string> all = info.warnings;
+    int found = 0;
+    for (const auto& [group, record] : records)
+        for (const std::string& warning : record.warnings)
+            if (++found <= most) all.push_back(warning);
+    if (found > most)
+        all.push_back(text("runs.csv has ", counted(found - most, "more warning"), " about single groups"));
+    all.insert(all.end(), findings.begin(), findings.end());
+    return all;
+}
+
+std::map<int, detail::HistoryCursor> Outcome::cursors() const {
+    std::map<int, detail::HistoryCursor> all;
+    for (const auto& [group, record] : records)
+        all.try_emplace(group, directory, group, record.history, std::clamp(8e6 / count(records), 2e3, 1e6));
+    return all;
+}
+
+void detail::for_each_summary(const RunInfo& info, const Outcome& outcome, const std::vector<int>& columns,
+                              const std::function<void(int, double, const std::vector<Summary>&)>& visit) {
+    const TimeGrid grid(info.time);
+    std::map<int, HistoryCursor> cursors = outcome.cursors();
+    std::erase_if(cursors, [&](const auto& entry) { return !outcome.counts(entry.first); });
+    const std::vector<double> all_weights = info.members.weights();
+    std::vector<double> weights;
+    for (const auto& [group, cursor] : cursors)
+        for (const int member : outcome.records.at(group).history.members)
+            weights.push_back(all_weights[member]);
+
+    std::vector<int> steps(cursors.size());  // groups reach a grid time at different steps
+    std::vector<std::vector<double>> values(columns.size());
+    std::vector<Summary> summaries(columns.size());
+    for (int index = 0; !cursors.empty() && index <= grid.intervals(); ++index) {
+        for (std::vector<double>& column : values) column.clear();
+        auto step = steps.begin();
+        bool hit = true;
+        for (auto& [group, cursor] : cursors) {
+            while (*step <= cursor.steps() && grid.index_after(cursor.time(*step)) <= index) ++*step;
+            if (*step > cursor.steps()) return;
+            hit = hit && grid.index_of(cursor.time(*step)) == index;
+            const History& history = cursor.holding(*step);
+            for (int j = 0; j < count(history.members); ++j)
+                for (int c = 0; c < count(columns); ++c)
+                    values[c].push_back(history.row(*step, j)[columns[c]]);
+            ++step;
         }
-        points.push_back({index, grid.time(index), summarize(values, weights)});
+        if (!hit) continue;
+        for (int c = 0; c < count(columns); ++c) summaries[c] = summarize(values[c], weights);
+        visit(index, grid.time(index), summaries);
     }
+}
+
+std::vector<TrendPoint> trend(const RunInfo& info, const Outcome& outcome, int column) {
+    std::vector<TrendPoint> points;
+    detail::for_each_summary(info, outcome, {column},
+                             [&](int index, double time, const std::vector<Summary>& summaries) {
+                                 points.push_back({index, time, summaries[0]});
+                             });
     return points;
 }
 

@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "io/results/history_store.hpp"
 #include "io/results/run_info.hpp"
 #include "study/statistics.hpp"
 #include "study/time_loop.hpp"
@@ -20,6 +21,10 @@ struct Outcome {
     };
     std::map<int, Portrait> portraits;  // the last state of a few members, for the report
 
+    std::map<int, std::string> failures = {};  // by group, with the cause
+    Path directory = {};                       // where the older steps of the histories are
+    std::vector<std::string> findings = {};    // warnings that the results themselves give
+
     // Takes over a group's record; flow_of(j) gives the last state of its member j.
     void add(const RunInfo& info, int group, GroupRecord record, const std::function<Flow(int)>& flow_of);
 
@@ -31,18 +36,30 @@ struct Outcome {
     };
     std::vector<Place> places() const;  // in order of member
 
+    // Those that statistics are taken over: all but the failed, unless all have failed.
+    bool counts(int group) const { return !failures.contains(group) || failures.size() >= records.size(); }
+    bool finished(const RunInfo& info, int group) const;
+    std::vector<std::string> warnings(const RunInfo& info) const;  // of the case, the groups and the results
+    std::map<int, detail::HistoryCursor> cursors() const;          // by group
+
     int steps() const;  // of the group with the most
     Profile profile() const;
     double seconds_per_step() const { return profile().loop_seconds / std::max(1, steps()); }
 };
 
-// The statistics of one column of the history, at the grid times that all groups have reached.
+// The statistics of one column of the history, at the grid times that all groups that count have hit.
 struct TrendPoint {
     int index;  // on the time grid
     double time;
     Summary summary;
 };
 std::vector<TrendPoint> trend(const RunInfo& info, const Outcome& outcome, int column);
+
+namespace detail {
+// Visits those times one by one, with a summary for each of the columns.
+void for_each_summary(const RunInfo& info, const Outcome& outcome, const std::vector<int>& columns,
+                      const std::function<void(int index, double time, const std::vector<Summary>&)>& visit);
+}  // namespace detail
 
 // Energy, enstrophy, forces and probes: the columns that describe the flow, and not the method.
 std::vector<int> flow_columns(const RunInfo& info);

@@ -16,10 +16,6 @@ constexpr const char* style_sheet =
     "td{padding:.15em 1.5em .15em 0;border-bottom:1px solid #e4e4e4;overflow-wrap:anywhere}"
     ".warning{background:#fff4d6;border-left:4px solid #d55e00;padding:.5em 1em;overflow-wrap:anywhere}";
 
-std::string member_label(const RunInfo& info, int member) {
-    return text("member ", member + 1, ", ν = ", significant(info.members.find("nu")->values[member], 4));
-}
-
 std::string table(const std::vector<Setting>& rows) {
     std::string html = "<table>\n";
     for (const auto& [key, value] : rows)
@@ -30,7 +26,7 @@ std::string table(const std::vector<Setting>& rows) {
 std::string overview(const RunInfo& info, const Outcome& outcome) {
     std::string html;
     if (!outcome.message.empty()) html += "<p class='warning'><b>" + xml_text(outcome.message) + "</b></p>\n";
-    for (const std::string& warning : info.warnings)
+    for (const std::string& warning : outcome.warnings(info))
         html += "<p class='warning'>Warning: " + xml_text(warning) + "</p>\n";
     const std::string shard = text("; this is shard ", info.shard.index, " of ", info.shard.total);
     return html + table({{"status", outcome.status},
@@ -71,7 +67,8 @@ std::string pictures(const RunInfo& info, const Outcome& outcome, const Frames& 
     }
     for (const auto& [member, portrait] : outcome.portraits)
         draw(FrameValues(frames.mesh(), portrait.flow),
-             text("Flow of ", member_label(info, member), ", at t = ", portrait.time), Shading::diverging);
+             text("Flow of ", detail::member_label(info, member), ", at t = ", portrait.time),
+             Shading::diverging);
     return html + "<h3>Mesh</h3>\n" + mesh_picture(info.mesh, "mesh and boundaries");
 }
 
@@ -86,51 +83,7 @@ std::string phase_table(const Profile& profile) {
     return table(rows);
 }
 
-void add_bands(Chart& chart, const std::vector<TrendPoint>& points, bool many, bool with_deviation) {
-    const auto line = [&](const auto& value) {
-        std::vector<Point> result;
-        result.reserve(points.size());
-        for (const TrendPoint& point : points) result.push_back({point.time, value(point.summary)});
-        return result;
-    };
-    if (many) {
-        chart.bands.push_back({"min to max", line([](const Summary& s) { return s.min; }),
-                               line([](const Summary& s) { return s.max; }), "#dcecf7"});
-        chart.bands.push_back({"5% to 95%", line([](const Summary& s) { return s.quantiles.front(); }),
-                               line([](const Summary& s) { return s.quantiles.back(); }), "#b0d3ec"});
-        chart.curves.push_back({"mean", line([](const Summary& s) { return s.mean; })});
-    }
-    if (!with_deviation) return;
-    chart.bands.push_back({"mean ± std", line([](const Summary& s) { return s.mean - s.deviation; }),
-                           line([](const Summary& s) { return s.mean + s.deviation; }),
-                           many ? "#7db7de" : "#ececec"});
-}
-
 }  // namespace
-
-Chart history_chart(const RunInfo& info, const Outcome& outcome, int column) {
-    const std::vector<Outcome::Place> places = outcome.places();
-    const std::string& name = info.columns[column];
-    const bool many = count(places) > line_colours,
-               of_method = column >= History::dt && column < History::fixed_columns;
-    const int first_step =
-        column == History::energy || column == History::enstrophy ? 0 : 1;  // there is no pressure before
-    Chart chart{name, "time t", name};
-    if (column == History::energy) chart.y_label = "kinetic energy ½‖u‖²";
-    if (column == History::step_number) chart.y_label = "Δt ‖∇(u − mean u)‖² / (mean ν h)";
-    chart.log_y = outcome.status == "failed" && (first_step == 0 || column == History::step_number);
-
-    std::vector<TrendPoint> points = trend(info, outcome, column);
-    std::erase_if(points, [&](const TrendPoint& point) { return point.index < first_step; });
-    if (count(places) > 1) add_bands(chart, points, many, !of_method && !chart.log_y);
-    for (int k = 0; !many && k < count(places); ++k) {
-        const History& history = places[k].record->history;
-        Curve& curve = chart.curves.emplace_back(Curve{member_label(info, places[k].member), {}, k});
-        for (int step = first_step; step <= history.steps(); ++step)
-            curve.points.push_back({history.times[step], history.row(step, places[k].j)[column]});
-    }
-    return chart;
-}
 
 std::string report_html(const RunInfo& info, const Outcome& outcome, const Frames& frames) {
     return text(

@@ -6,43 +6,55 @@
 namespace ensflow {
 namespace {
 
-// What a run writes, in the order in which it is removed: if that is cut short, no later run can resume
-// into results that are half gone. A name without an extension stands for all that start with it.
-std::vector<std::string> run_files() {
-    return {"state/checkpoint_", "state/sums_",    "history.csv",       "members.csv",
-            "errors.csv",        "statistics.csv", "summary.json",      "report.html",
-            "energy.svg",        "fields/member_", "fields/statistics", "npy/member_",
-            "npy/nodes.npy",     "npy/times.npy",  "npy/triangles.npy", run_info_name};
-}
-
 bool is_resumable(const ResultDirectory& directory) {
     if (!directory.has("state/checkpoint_")) return false;
-    return !directory.has("summary.json") ||
-           read_file(directory.path() / "summary.json").find(R"("status": "interrupted")") !=
-               std::string::npos;
-}
-
-void write_description(ResultDirectory& directory, const RunInfo& info) {
-    write_run_info(directory.claim(run_info_name), info);
-    directory.write("members.csv", members_csv(info));
+    if (!directory.has("summary.json")) return true;
+    const std::string summary = read_file(directory.path() / "summary.json");
+    return summary.find(R"("status": "interrupted")") != std::string::npos ||
+           (summary.find(R"("status": "failed")") != std::string::npos &&
+            summary.find("--resume runs") != std::string::npos);
 }
 
 }  // namespace
 
+std::vector<std::string> detail::closing_files() {
+    return {"summary.json", "errors.csv", "statistics.csv", "runs.csv", "report.html", "energy.svg"};
+}
+
+// In the order in which they are removed: if that is cut short, no later run can resume into results that
+// are half gone. A name without an extension stands for all that start with it.
+std::vector<std::string> detail::run_files() {
+    std::vector<std::string> names = {
+        "state/checkpoint_", "state/previous_", "state/failure_",   "state/history_",    "state/sums_",
+        "history.csv",       "members.csv",     "fields/member_",   "fields/statistics", "npy/member_",
+        "npy/nodes.npy",     "npy/times.npy",   "npy/triangles.npy"};
+    for (const std::string& name : closing_files()) names.push_back(name);
+    names.emplace_back(run_info_name);
+    return names;
+}
+
+void detail::write_description(ResultDirectory& directory, const RunInfo& info) {
+    write_run_info(directory.claim(run_info_name), info);
+    directory.write("members.csv", members_csv(info));
+    for (const Path& path : {directory.path() / "state", directory.path()}) sync_file(path);
+}
+
 void discard_results(ResultDirectory& directory) {
-    for (const std::string& name : run_files()) directory.remove(name);
+    for (const std::string& name : detail::run_files()) directory.remove(name);
 }
 
 void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwrite) {
     const std::string where = directory.path().string();
-    directory.require_free(run_files());
+    directory.require_free(detail::run_files());
     if (!overwrite && directory.has(run_info_name)) {
         const RunInfo old = read_run_info(directory.path() / run_info_name);
         if (const std::string changed = differences(old.identity(), info.identity()); !changed.empty())
             throw InputError(where, " holds the results of a different case (", old.name,
                              ", which differs in ", changed,
                              "). Choose another --out, or replace them with --overwrite",
-                             changed == "time.end" ? ", or go on from them with --resume" : "");
+                             changed == "time.end" || directory.has("state/failure_")
+                                 ? ", or go on from them with --resume"
+                                 : "");
         if (is_resumable(directory))
             throw InputError(where,
                              " holds an unfinished run of this case. Go on with --resume, or start again "
@@ -52,7 +64,7 @@ void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwri
                          " holds other results. Choose another --out, or replace them with --overwrite");
     }
     discard_results(directory);
-    write_description(directory, info);
+    detail::write_description(directory, info);
 }
 
 void add_checkpoint(Outcome& outcome, const Path& directory, const RunInfo& info, int group) {
@@ -61,41 +73,48 @@ void add_checkpoint(Outcome& outcome, const Path& directory, const RunInfo& info
                 [&](int j) { return checkpoint.past.back().flows[j]; });
 }
 
-Outcome resume_results(ResultDirectory& directory, const RunInfo& info) {
-    Outcome outcome;
-    if (!directory.has(run_info_name)) {
-        begin_results(directory, info, false);
-        return outcome;
-    }
-    const RunInfo old = read_run_info(directory.path() / run_info_name);
-    const std::string refusal = "cannot resume from " + directory.path().string() + ": ";
-    if (const std::string changed = differences(old.problem, info.problem); !changed.empty())
-        throw InputError(refusal, "it is from another problem (", old.name, "), which differs in ", changed);
-    if (old.shard.index != info.shard.index || old.shard.total != info.shard.total)
-        throw InputError(refusal, "it holds shard ", old.shard.index, "/", old.shard.total);
-    for (int g = 0; g < count(info.groups); ++g) {
-        if (!directory.has(checkpoint_name(g))) continue;
-        add_checkpoint(outcome, directory.path(), info, g);
-        if (const double reached = outcome.records[g].history.times.back();
-            reached > info.time.end * (1 + 1e-12))
-            throw InputError(refusal, "it has reached t = ", reached,
-                             ", which is past time.end = ", info.time.end);
-    }
-    directory.require_free(run_files());
-    directory.remove("summary.json");
-    write_description(directory, info);
-    return outcome;
+void detail::report_failures(const RunInfo& info, Outcome& outcome) {
+    if (outcome.failures.empty() || outcome.status != "done") return;
+    std::vector<int> members;
+    for (const auto& [group, cause] : outcome.failures)
+        members.insert(members.end(), info.groups[group].begin(), info.groups[group].end());
+    outcome.status = "failed";
+    outcome.message = outcome.failures.begin()->second;
+    if (outcome.failures.size() == outcome.records.size() && info.shard.total == 1) return;
+    outcome.message +=
+        text("\n", members.size(), " of ", counted(info.members.size, "member"), " failed, and ",
+             members.size() == 1 ? "is" : "are", " left out of the statistics: ", member_list(members),
+             ". The others are finished. --resume runs the failed ones again, and may change their scheme, "
+             "step or groups.");
 }
 
-void finish_results(ResultDirectory& directory, const RunInfo& info, const Outcome& outcome, Frames& frames) {
+void detail::write_results(ResultDirectory& directory, const RunInfo& info, Outcome& outcome,
+                           Frames& frames) {
     if (const std::string errors = errors_csv(info, outcome); !errors.empty())
         directory.write("errors.csv", errors);
-    if (outcome.records.size() == info.groups.size())
-        directory.write("statistics.csv", statistics_csv(info, outcome));
+    directory.write("runs.csv", runs_csv(info, outcome));
+    if (count(outcome.places()) == info.members.size) {
+        AtomicFile file(directory.claim("statistics.csv"));
+        if (stream_statistics(info, outcome, [&](std::string_view rows) { file.append(rows); }))
+            outcome.findings.emplace_back(
+                "the negative weights make a variance negative, so its std is nan: the rule is too coarse "
+                "for that quantity");
+        file.commit();
+        if (!outcome.failures.empty() && info.members.find("weight") != nullptr)
+            outcome.findings.emplace_back(
+                "without the failed members, the weights are no longer a quadrature rule");
+    }
+    for (const auto& [group, cause] : outcome.failures)
+        if (!outcome.counts(group)) frames.leave_out(group);
     frames.finish();
     directory.write("energy.svg", svg(history_chart(info, outcome, History::energy)));
     directory.write("report.html", report_html(info, outcome, frames));
     directory.write("summary.json", summary_json(info, outcome));
+}
+
+void finish_results(ResultDirectory& directory, const RunInfo& info, const Outcome& outcome, Frames& frames) {
+    Outcome copy = outcome;
+    detail::write_results(directory, info, copy, frames);
 }
 
 }  // namespace ensflow

@@ -22,4 +22,17 @@ void add_checkpoint(Outcome& outcome, const Path& directory, const RunInfo& info
 // Writes the tables, plots, statistics and the report; summary.json comes last.
 void finish_results(ResultDirectory& directory, const RunInfo& info, const Outcome& outcome, Frames& frames);
 
+namespace detail {
+
+std::vector<std::string> run_files();      // all that a run writes
+std::vector<std::string> closing_files();  // of those, what finish_results() writes
+void write_description(ResultDirectory& directory, const RunInfo& info);
+
+// Sets the status and the message, if groups have failed.
+void report_failures(const RunInfo& info, Outcome& outcome);
+
+// finish_results(), which adds what it finds to the outcome's warnings.
+void write_results(ResultDirectory& directory, const RunInfo& info, Outcome& outcome, Frames& frames);
+
+}  // namespace detail
 }  // namespace ensflow

@@ -1,6 +1,9 @@
 #include "io/results/run_info.hpp"
 
+#include <algorithm>
+
 #include "base/checksum.hpp"
+#include "ensemble/scheme.hpp"
 #include "io/escaping.hpp"
 #include "study/monitor.hpp"
 #include "study/stability.hpp"
@@ -29,7 +32,9 @@ std::string mesh_digest(const Mesh& mesh) {
 std::string members_digest(const MemberTable& table) {
     std::string all;
     for (const MemberColumn& column : table.columns) {
-        all += column.name + ":" + join(column.labels);
+        if (column.fingerprint_name == "-") continue;
+        all += (column.fingerprint_name.empty() ? column.name : column.fingerprint_name) + ":" +
+               join(column.labels);
         for (const double value : column.values) all += significant(value, 12) + ",";
     }
     return digest(all);
@@ -40,10 +45,24 @@ std::string sections_digest(const Ini& ini, const std::string& name) {
     for (const Section& section : ini.sections) {
         if (section.name != name) continue;
         all += section.argument + "\n";
-        for (const Entry& entry : section.entries) all += entry.name + "=" + entry.value + "\n";
+        for (const Entry& entry : section.entries)
+            if (name != "boundary" || entry.name != "backflow") all += entry.name + "=" + entry.value + "\n";
     }
     std::erase_if(all, [](char c) { return c == ' ' || c == '\t'; });
     return digest(lower_case(all));
+}
+
+std::string options_of(const Case& c) {
+    std::vector<std::string> options;
+    for (const Scheme::Parameter& parameter : scheme_of(c.time).parameters)
+        if (const double value = method_of(c.time).parameter(parameter.name); value != parameter.value)
+            options.push_back(parameter.name + " = " + significant(value, 12));
+    return join(options);
+}
+
+bool is_method(const Setting& part) {
+    return part.key == "the groups" || part.key == "[scheme]" ||
+           (part.key.starts_with("time.") && part.key != "time.steady");
 }
 
 Fingerprint problem_of(const Case& c, const std::vector<Group>& groups) {
@@ -56,10 +75,11 @@ Fingerprint problem_of(const Case& c, const std::vector<Group>& groups) {
         {"time.dt", significant(c.time.dt, 12)},
         {"time.order", text(c.time.order)},
         {"time.adaptive", text(c.time.adaptive)},
-        {"[output]", digest(text(join(c.problem.force_boundaries), ";", bytes_of(c.problem.probes), ";",
-                                 c.output.fields_every, ";", bytes_of(c.output.vtu_members), ";",
-                                 bytes_of(c.output.npy_members)))},
+        {"[output]", detail::output_digest(c.problem, c.output)},
     };
+    parts.insert(
+        parts.end(),
+        {{"time.scheme", c.time.scheme}, {"time.steady", text(c.time.steady)}, {"[scheme]", options_of(c)}});
     for (const char* name : {"define", "initial", "force", "boundary", "exact"})
         parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
     return parts;
@@ -100,6 +120,57 @@ Fingerprint RunInfo::identity() const {
     return parts;
 }
 
+TimeSettings RunInfo::time_of(int group) const {
+    TimeSettings own = method(group).time;
+    own.end = time.end;
+    return own;
+}
+
+std::vector<int> RunInfo::own_groups() const {
+    std::vector<int> own;
+    for (int g = shard.index - 1; g < count(groups); g += shard.total)
+        if (!groups[g].empty()) own.push_back(g);
+    return own;
+}
+
+int RunInfo::add_group(Group group, int method) {
+    do groups.emplace_back();
+    while (!shard.has(count(groups) - 1));
+    groups.back() = std::move(group);
+    method_of_group.resize(groups.size(), method);
+    return count(groups) - 1;
+}
+
+Fingerprint detail::method_parts(const Fingerprint& problem) {
+    Fingerprint parts = problem;
+    std::erase_if(parts, [](const Setting& part) { return !is_method(part); });
+    return parts;
+}
+
+Fingerprint detail::flow_parts(const Fingerprint& problem) {
+    Fingerprint parts = problem;
+    std::erase_if(parts, is_method);
+    return parts;
+}
+
+std::string detail::output_digest(const Problem& problem, const OutputSettings& output) {
+    return digest(text(join(problem.force_boundaries), ";", bytes_of(problem.probes), ";",
+                       output.fields_every, ";", bytes_of(output.vtu_members), ";",
+                       bytes_of(output.npy_members)));
+}
+
+std::string detail::member_list(std::vector<int> members) {
+    std::sort(members.begin(), members.end());
+    std::vector<std::string> runs;
+    for (int first = 0, last = 0; first < count(members); first = ++last) {
+        while (last + 1 < count(members) && members[last + 1] == members[last] + 1) ++last;
+        if (runs.size() == 12) return join(runs) + ", ...";
+        runs.push_back(first == last ? text(members[first] + 1)
+                                     : text(members[first] + 1, "-", members[last] + 1));
+    }
+    return join(runs);
+}
+
 RunInfo describe_run(const Case& c, Shard shard) {
     RunInfo info;
     info.name = Path(c.ini.file).filename().string();
@@ -112,6 +183,7 @@ RunInfo describe_run(const Case& c, Shard shard) {
     info.controls = {
         {"time.end", significant(c.time.end, 12)},
         {"time.stability_constant", significant(c.time.stability_constant, 12)},
+        {"time.accuracy", significant(c.time.accuracy, 12)},
         {"solver.tolerance", significant(c.solver.tolerance, 12)},
         {"solver.preconditioner", c.solver.preconditioner == SolverSettings::Kind::lu ? "lu" : "block"}};
     info.mesh = c.problem.mesh;
@@ -121,6 +193,10 @@ RunInfo describe_run(const Case& c, Shard shard) {
     info.time = c.time;
     info.output = c.output;
     info.shard = shard;
+    info.methods = {{c.time, detail::method_parts(info.problem), options_of(c)}};
+    for (const Scheme::Column& column : scheme_of(c.time).columns)
+        info.methods[0].columns.push_back(column.name);
+    info.method_of_group.assign(info.groups.size(), 0);
     info.warnings = c.warnings;
     add_deviation_warnings(c, info);
     return info;

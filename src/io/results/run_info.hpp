@@ -22,6 +22,14 @@ using Fingerprint = std::vector<Setting>;
 // The names of the parts that differ, or nothing.
 std::string differences(const Fingerprint& a, const Fingerprint& b);
 
+// How a group is run. All start with the case's; failed members may be run again with another.
+struct RunMethod {
+    TimeSettings time;
+    Fingerprint parts;
+    std::string options;                    // for people: parameters of the scheme, and the like
+    std::vector<std::string> columns = {};  // the scheme's own, in the history
+};
+
 struct RunInfo {
     std::string name;               // of the case file
     std::vector<Setting> settings;  // as given, with section.key as the key
@@ -30,16 +38,31 @@ struct RunInfo {
     Mesh mesh;
     int unknowns = 0;
     MemberTable members;
-    std::vector<Group> groups;
+    std::vector<Group> groups;         // one whose members have gone to others stays, empty
     std::vector<std::string> columns;  // of the history
     TimeSettings time;
     OutputSettings output;
     Shard shard;
     std::vector<std::string> warnings;
+    std::vector<RunMethod> methods = {};
+    std::vector<int> method_of_group = {};
+
+    const RunMethod& method(int group) const { return methods.at(method_of_group.at(group)); }
+    TimeSettings time_of(int group) const;
+    std::vector<int> own_groups() const;     // those of this shard that have members
+    int add_group(Group group, int method);  // at the next number that belongs to this shard
 
     Fingerprint study() const;     // `problem` and `controls`: the same in all shards
     Fingerprint identity() const;  // and the shard
 };
+
+namespace detail {
+// The parts of `problem` that say how it is run, and those that say what is run.
+Fingerprint method_parts(const Fingerprint& problem);
+Fingerprint flow_parts(const Fingerprint& problem);
+std::string output_digest(const Problem& problem, const OutputSettings& output);
+std::string member_list(std::vector<int> members);  // "1, 4-6", cut short if long
+}  // namespace detail
 
 RunInfo describe_run(const Case& c, Shard shard);
 

@@ -1,5 +1,7 @@
 #include "io/results/state_file.hpp"
 
+#include <array>
+
 #include "base/checksum.hpp"
 
 namespace ensflow {
@@ -10,7 +12,6 @@ constexpr std::string_view magic = "ENSFLOW\n";
 }  // namespace
 
 StateWriter::StateWriter(const Path& path, std::string kind) : file_(path), buffer_(magic) {
-    std::uint32_t format = state_version;
     (*this)(format, kind);
 }
 
@@ -33,7 +34,7 @@ void StateWriter::commit(bool durable) {
 
 StateReader::StateReader(Path path, const std::string& kind)
     : path_(std::move(path)), contents_(read_file(path_)), position_(magic.size()) {
-    std::uint32_t format = 0, crc = 0;
+    std::uint32_t crc = 0;
     if (contents_.size() < magic.size() + sizeof format + sizeof crc) throw damaged("it is cut short");
     if (!contents_.starts_with(magic)) throw damaged("it does not start as an ensflow " + kind + " does");
     (*this)(format);

@@ -6,7 +6,9 @@
 #pragma once
 
 #include <cstring>
+#include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "base/error.hpp"
@@ -16,7 +18,7 @@
 namespace ensflow {
 
 // Raise it with any change to a transfer(), and keep reading the older versions.
-constexpr std::uint32_t state_version = 1;
+constexpr std::uint32_t state_version = 2;
 
 template <class T>
 concept Scalar = std::is_arithmetic_v<T> || std::is_enum_v<T>;
@@ -29,6 +31,8 @@ class Archive {
         (one(parts), ...);
     }
 
+    std::uint32_t format = state_version;  // of the file
+
   private:
     Derived& self() { return static_cast<Derived&>(*this); }
 
@@ -36,6 +40,13 @@ class Archive {
     void one(T& part) {
         if constexpr (Scalar<T>) {
             self().bytes(&part, sizeof part);
+        } else if constexpr (requires { typename T::mapped_type; }) {
+            std::vector<std::pair<typename T::key_type, typename T::mapped_type>> entries(part.begin(),
+                                                                                          part.end());
+            one(entries);
+            part = T(entries.begin(), entries.end());
+        } else if constexpr (requires { typename T::second_type; }) {
+            (*this)(part.first, part.second);
         } else if constexpr (requires { part.size(); }) {
             std::uint64_t size = part.size();
             one(size);
@@ -68,12 +79,17 @@ class StateWriter : public Archive<StateWriter> {
     std::uint32_t crc_ = 0;
 };
 
+// The file is not as it was written. Unlike a foreign or a newer one, it may be passed over.
+struct DamagedFile : InputError {
+    using InputError::InputError;
+};
+
 // Throws InputError, with the cause, unless the file is whole and of this kind.
 class StateReader : public Archive<StateReader> {
   public:
     StateReader(Path path, const std::string& kind);
-    InputError damaged(const std::string& cause) const {
-        return InputError(path_.string(), " is damaged: ", cause);
+    DamagedFile damaged(const std::string& cause) const {
+        return DamagedFile(path_.string(), " is damaged: ", cause);
     }
 
     void bytes(void* data, std::size_t size);

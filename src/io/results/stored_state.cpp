@@ -1,6 +1,7 @@
 // The transfer() functions are the definition of the format. See state_version before changing one.
 #include "io/results/stored_state.hpp"
 
+#include "io/results/history_store.hpp"
 #include "io/results/state_file.hpp"
 
 namespace ensflow {
@@ -20,6 +21,13 @@ void transfer(A& a, Setting& s) {
 template <class A>
 void transfer(A& a, MemberColumn& c) {
     a(c.name, c.values, c.labels);
+    if (a.format >= 2) a(c.spelling);
+}
+template <class A>
+void transfer(A& a, RunMethod& m) {
+    TimeSettings& t = m.time;
+    a(t.dt, t.order, t.adaptive, t.min_dt, t.stability_constant, t.scheme, t.parameters, t.steady, t.accuracy,
+      m.parts, m.options, m.columns);
 }
 template <class A>
 void transfer(A& a, RunInfo& r) {
@@ -29,6 +37,10 @@ void transfer(A& a, RunInfo& r) {
       r.time.adaptive);
     a(r.output.fields_every, r.output.vtu_members, r.output.npy_members, r.shard.index, r.shard.total,
       r.warnings);
+    if (a.format >= 2) return a(r.time.scheme, r.time.steady, r.methods, r.method_of_group);
+    r.problem.insert(r.problem.end(), {{"time.scheme", "ensemble"}, {"time.steady", "0"}, {"[scheme]", ""}});
+    r.methods = {{r.time, detail::method_parts(r.problem), ""}};
+    r.method_of_group.assign(r.groups.size(), 0);
 }
 template <class A>
 void transfer(A& a, ErrorSums& e) {
@@ -43,6 +55,9 @@ void transfer(A& a, GroupRecord& r) {
     a(r.history.members, r.history.columns, r.history.times, r.history.values, r.errors, r.bounds);
     a(r.profile.seconds, r.profile.loop_seconds, r.profile.steps, r.profile.iterations, r.profile.rank,
       r.profile.factorisations);
+    if (a.format >= 2)
+        a(r.history.extra_names, r.history.extras, r.history.first_step, r.stored_crc, r.profile.escalations,
+          r.warnings, r.kept);
 }
 template <class A>
 void transfer(A& a, Flow& f) {
@@ -59,7 +74,7 @@ template <class T>
 void write_whole(const Path& file, const std::string& kind, T& object) {
     StateWriter out(file, kind);
     out(object);
-    out.commit();
+    out.commit(true);
 }
 
 template <class T>
@@ -85,13 +100,35 @@ FrameSums read_frame_sums(const Path& file) { return read_whole<FrameSums>(file,
 
 std::string checkpoint_name(int group) { return "state/checkpoint_" + zero_padded(group + 1, 4) + ".bin"; }
 
+std::string detail::previous_checkpoint_name(int group) {
+    return "state/previous_" + zero_padded(group + 1, 4) + ".bin";
+}
+std::string detail::failure_name(int group) { return "state/failure_" + zero_padded(group + 1, 4) + ".bin"; }
+
 void write_checkpoint(const Path& file, const RunInfo& info, const TimeLoop& loop) {
+    detail::write_group_state(file, info, loop, "", {});
+}
+
+Checkpoint read_checkpoint(const Path& file, const RunInfo& info, int group) {
+    Checkpoint checkpoint = detail::read_group_state(file, info, group);
+    detail::load_whole_history(file.parent_path().parent_path(), group, checkpoint.record);
+    return checkpoint;
+}
+
+void detail::write_group_state(const Path& file, const RunInfo& info, const TimeLoop& loop,
+                               const std::string& failure, const Path& previous) {
     const Ensemble& ensemble = loop.ensemble();
     Fingerprint problem = info.problem;
     GroupRecord record = loop.record();
-    int levels = std::min(info.time.order, ensemble.levels().size());
+    record.kept = ensemble.method.kept;
+    const TimeSettings& settings = loop.settings();
+    const bool all = ensemble.method.levels > TimeLevels::depth || scheme_of(settings).levels > 0;
+    int levels = settings.steady || !failure.empty()
+                     ? 1
+                     : std::min(all ? TimeLevels::max_depth : settings.order, ensemble.levels().size());
+    std::string cause = failure;
     StateWriter out(file, "checkpoint");
-    out(problem, record, levels);
+    out(problem, record, levels, cause);
     for (int age = levels - 1; age >= 0; --age) {
         double time = ensemble.levels().time(age);
         out(time);
@@ -100,23 +137,28 @@ void write_checkpoint(const Path& file, const RunInfo& info, const TimeLoop& loo
             out(flow);
         }
     }
+    if (std::error_code none_yet; !previous.empty()) std::filesystem::rename(file, previous, none_yet);
     out.commit(true);
 }
 
-Checkpoint read_checkpoint(const Path& file, const RunInfo& info, int group) {
+Checkpoint detail::read_group_state(const Path& file, const RunInfo& info, int group) {
     StateReader in(file, "checkpoint");
     Fingerprint problem;
     Checkpoint checkpoint;
     int levels = 0;
     in(problem, checkpoint.record, levels);
+    if (in.format >= 2) in(checkpoint.failure);
     if (const std::string changed = differences(problem, info.problem); !changed.empty())
         throw InputError(file.string(), " is from another problem: it differs in ", changed);
     const History& history = checkpoint.record.history;
     const std::size_t members = history.members.size(),
                       nodes = (info.unknowns - info.mesh.vertices.size()) / 2;
-    if (history.members != info.groups[group])
+    if (history.members != info.groups.at(group))
         throw InputError(file.string(), " is from another group of members");
-    if (levels < 1 || levels > 2 || history.times.empty() || history.columns != count(info.columns) ||
+    if (levels < 1 || levels > TimeLevels::max_depth || history.first_step < 0 ||
+        history.first_step > 2'000'000'000 ||
+        history.extras.size() != history.times.size() * members * history.extra_names.size() ||
+        history.times.empty() || history.columns != count(info.columns) ||
         history.values.size() != history.times.size() * members * history.columns ||
         checkpoint.record.bounds.size() != members)
         throw in.damaged("its parts do not fit together");

@@ -14,15 +14,30 @@ RunInfo read_run_info(const Path& file);
 void write_fingerprint(const Path& file, Fingerprint fingerprint);
 Fingerprint read_fingerprint(const Path& file);
 
-// One group: its whole record, and as many of its last states as the order of the scheme needs. Fields
+// One group: its whole record, and as many of its last states as the scheme needs. Fields
 // are stored node by node, so a checkpoint suits any CPU and any number of threads.
 struct Checkpoint {
     GroupRecord record;
     std::vector<Snapshot> past;
+    std::string failure = {};  // why the group stopped, in a record of a failed attempt
 };
 std::string checkpoint_name(int group);
 void write_checkpoint(const Path& file, const RunInfo& info, const TimeLoop& loop);
 Checkpoint read_checkpoint(const Path& file, const RunInfo& info, int group);
+
+namespace detail {
+
+std::string previous_checkpoint_name(int group);
+std::string failure_name(int group);  // a checkpoint of where a failed attempt ended; never resumed from
+
+// What the file replaces is renamed to `previous`, if that is given.
+void write_group_state(const Path& file, const RunInfo& info, const TimeLoop& loop,
+                       const std::string& failure, const Path& previous);
+
+// The older steps stay on disk: see history_store.hpp.
+Checkpoint read_group_state(const Path& file, const RunInfo& info, int group);
+
+}  // namespace detail
 
 // The sums behind the mean and the standard deviation of the fields at one output time.
 struct FrameSums {

@@ -1,45 +1,105 @@
 #include "io/results/tables.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "base/version.hpp"
 #include "io/escaping.hpp"
 
 namespace ensflow {
 namespace {
 
-void append_row(std::string& rows, const History& history, int step, int j) {
+// A column of another scheme, or one that an older run did not have, is NaN.
+void append_row(std::string& rows, const History& history, int step, int j,
+                const std::vector<std::string>& extras) {
     rows += std::to_string(step);
-    append_csv(rows, std::array{history.times[step], history.members[j] + 1.0});
+    append_csv(rows, std::array{history.times[step - history.first_step], history.members[j] + 1.0});
     append_csv(rows, history.row(step, j));
-    append_csv(rows, history.extra_row(step, j));
+    for (const std::string& name : extras) {
+        const auto own = std::find(history.extra_names.begin(), history.extra_names.end(), name);
+        append_csv(rows, std::array{own == history.extra_names.end()
+                                        ? std::nan("")
+                                        : history.extra_row(step, j)[own - history.extra_names.begin()]});
+    }
     rows += '\n';
 }
 
+// A key may be given several times, as `hole` is.
 JsonFields as_json(const std::vector<Setting>& settings) {
     JsonFields fields;
-    for (const auto& [key, value] : settings) fields.emplace_back(key, json_text(value));
+    std::map<std::string, int> seen;
+    for (const auto& [key, value] : settings)
+        fields.emplace_back(++seen[key] == 1 ? key : text(key, " (", seen[key], ")"), json_text(value));
     return fields;
 }
 
 }  // namespace
 
-std::string history_rows(const History& history, int step) {
+std::vector<std::string> detail::extra_columns(const RunInfo& info) {
+    std::vector<std::string> names = {"zigzag"};
+    for (const RunMethod& method : info.methods)
+        for (const std::string& name : method.columns)
+            if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+    return names;
+}
+
+std::string detail::history_rows(const History& history, int step, const std::vector<std::string>& extras) {
     std::string rows;
-    for (int j = 0; j < count(history.members); ++j) append_row(rows, history, step, j);
+    for (int j = 0; j < count(history.members); ++j) append_row(rows, history, step, j, extras);
     return rows;
+}
+
+std::string history_rows(const History& history, int step) {
+    return detail::history_rows(history, step, history.extra_names);
 }
 
 void write_history(const Path& file, const RunInfo& info, const Outcome& outcome) {
     AtomicFile out(file);
-    std::string rows = "step,t,member," + csv_header(info.columns);
-    const std::vector<Outcome::Place> places = outcome.places();
-    for (int step = 0, last = outcome.steps(); step <= last; ++step) {
-        for (const auto& [member, record, j] : places)
-            if (step <= record->history.steps()) append_row(rows, record->history, step, j);
-        if (rows.size() < 1'000'000 && step < last) continue;
-        out.append(rows);
-        rows.clear();
+    const std::vector<std::string> extras = detail::extra_columns(info);
+    std::vector<std::string> names = info.columns;
+    names.insert(names.end(), extras.begin(), extras.end());
+    std::string rows = "step,t,member," + csv_header(names);
+    std::vector<Outcome::Place> places = outcome.places();
+    std::map<int, detail::HistoryCursor> cursors = outcome.cursors();
+    for (int step = 0; !places.empty(); ++step) {
+        for (const Outcome::Place& place : places)
+            append_row(rows, cursors.at(place.record->group).holding(step), step, place.j, extras);
+        std::erase_if(places,
+                      [&](const Outcome::Place& place) { return step == place.record->history.steps(); });
+        if (rows.size() > 1'000'000) out.append(std::exchange(rows, {}));
     }
+    out.append(rows);
     out.commit();
+}
+
+std::string detail::parameter_cell(const MemberColumn& column, int member) {
+    if (column.values.empty()) return csv_text(column.labels[member]);
+    return column.spelling.empty() ? shortest(column.values[member]) : csv_text(column.spelling[member]);
+}
+
+std::string detail::runs_csv(const RunInfo& info, const Outcome& outcome) {
+    std::map<int, std::string> rows;
+    for (const int g : info.own_groups()) {
+        const TimeSettings time = info.time_of(g);
+        const auto record = outcome.records.find(g);
+        const bool begun = record != outcome.records.end(), failed = outcome.failures.contains(g);
+        std::string row = text(",", g + 1, ",",
+                               failed                      ? "failed"
+                               : outcome.finished(info, g) ? "done"
+                                                           : "unfinished",
+                               ",", time.steady ? "steady" : csv_text(time.scheme), ",", time.order, ",",
+                               time.adaptive ? "true" : "false");
+        append_csv(row, std::array{time.dt, begun ? record->second.history.times.back() : 0.0});
+        row += text(",", csv_text(info.method(g).options), ",",
+                    csv_text(failed  ? outcome.failures.at(g)
+                             : begun ? join(record->second.warnings, " | ")
+                                     : ""),
+                    "\n");
+        for (const int member : info.groups[g]) rows[member] = row;
+    }
+    std::string all = "member,group,status,scheme,order,adaptive,dt,t,options,message\n";
+    for (const auto& [member, row] : rows) all += std::to_string(member + 1) + row;
+    return all;
 }
 
 std::string members_csv(const RunInfo& info) {
@@ -50,17 +110,15 @@ std::string members_csv(const RunInfo& info) {
         columns.push_back(&column);
         names.push_back(column.name);
     }
-    std::vector<int> group_of(info.members.size);
-    for (int g = 0; g < count(info.groups); ++g)
+    std::vector<int> group_of(info.members.size, -1);
+    for (const int g : info.own_groups())
         for (const int member : info.groups[g]) group_of[member] = g;
 
     std::string rows = csv_header(names);
     for (int member = 0; member < info.members.size; ++member) {
-        if (!info.shard.has(group_of[member])) continue;
+        if (group_of[member] < 0) continue;
         rows += text(member + 1, ",", group_of[member] + 1);
-        for (const MemberColumn* column : columns)
-            rows += "," + (column->values.empty() ? csv_text(column->labels[member])
-                                                  : shortest(column->values[member]));
+        for (const MemberColumn* column : columns) rows += "," + detail::parameter_cell(*column, member);
         rows += '\n';
     }
     return rows;
@@ -82,26 +140,37 @@ std::string errors_csv(const RunInfo& info, const Outcome& outcome) {
                         : text("member,l2_max,h1_l2,l2_end,h1_end", pressure ? ",p_l2,p_end\n" : "\n", rows);
 }
 
-std::string statistics_csv(const RunInfo& info, const Outcome& outcome) {
+bool detail::stream_statistics(const RunInfo& info, const Outcome& outcome,
+                               const std::function<void(std::string_view)>& write) {
     std::string rows = "step,t,quantity,mean,std,min,max";
     for (const double level : quantile_levels)
         rows += ",q" + zero_padded(static_cast<int>(std::lround(100 * level)), 2);
     rows += '\n';
     const std::vector<int> columns = flow_columns(info);
-    std::vector<std::vector<TrendPoint>> trends(columns.size());
-    parallel_for(count(columns), [&](int c) { trends[c] = trend(info, outcome, columns[c]); });
-    for (int k = 0; k < count(trends[0]); ++k) {
-        for (int c = 0; c < count(columns); ++c) {
-            const auto& [index, time, s] = trends[c][k];
-            rows += std::to_string(index);
-            append_csv(rows, std::array{time});
-            rows += "," + csv_text(info.columns[columns[c]]);
-            append_csv(rows, std::array{s.mean, s.deviation, s.min, s.max});
-            append_csv(rows, s.quantiles);
-            rows += '\n';
-        }
-    }
-    return rows;
+    bool negative = false;
+    for_each_summary(
+        info, outcome, columns, [&](int index, double time, const std::vector<Summary>& summaries) {
+            for (int c = 0; c < count(columns); ++c) {
+                const Summary& s = summaries[c];
+                negative = negative ||
+                           (std::isnan(s.deviation) && std::isfinite(s.mean) && std::isnan(s.quantiles[0]));
+                rows += std::to_string(index);
+                append_csv(rows, std::array{time});
+                rows += "," + csv_text(info.columns[columns[c]]);
+                append_csv(rows, std::array{s.mean, s.deviation, s.min, s.max});
+                append_csv(rows, s.quantiles);
+                rows += '\n';
+            }
+            if (rows.size() > 1'000'000) write(std::exchange(rows, {}));
+        });
+    write(rows);
+    return negative;
+}
+
+std::string statistics_csv(const RunInfo& info, const Outcome& outcome) {
+    std::string all;
+    detail::stream_statistics(info, outcome, [&](std::string_view rows) { all += rows; });
+    return all;
 }
 
 std::string summary_json(const RunInfo& info, const Outcome& outcome) {
@@ -114,14 +183,18 @@ std::string summary_json(const RunInfo& info, const Outcome& outcome) {
     for (int kind = 0; kind < count(profile.escalations); ++kind)
         escalations.emplace_back(Profile::escalation_names[kind], text(profile.escalations[kind]));
     std::vector<std::string> warnings;
-    warnings.reserve(info.warnings.size());
-    for (const std::string& warning : info.warnings) warnings.push_back(json_text(warning));
+    for (const std::string& warning : outcome.warnings(info)) warnings.push_back(json_text(warning));
+    std::vector<std::string> failed;
+    for (const Outcome::Place& place : outcome.places())
+        if (outcome.failures.contains(place.record->group)) failed.push_back(text(place.member + 1));
+    const auto groups = std::count_if(info.groups.begin(), info.groups.end(),
+                                      [](const Group& group) { return !group.empty(); });
     return json_object(
                {{"status", json_text(outcome.status)},
                 {"message", json_text(outcome.message)},
                 {"case", json_text(info.name)},
                 {"members", text(info.members.size)},
-                {"groups", text(info.groups.size())},
+                {"groups", text(groups)},
                 {"shard", json_text(text(info.shard.index, "/", info.shard.total))},
                 {"triangles", text(info.mesh.triangles.size())},
                 {"unknowns", text(info.unknowns)},
@@ -137,7 +210,8 @@ std::string summary_json(const RunInfo& info, const Outcome& outcome) {
                 {"warnings", "[" + join(warnings) + "]"},
                 {"settings", json_object(as_json(info.settings), 1)},
                 {"version", json_text(version)},
-                {"escalations", json_object(escalations, 1)}}) +
+                {"escalations", json_object(escalations, 1)},
+                {"failed_members", "[" + join(failed) + "]"}}) +
            '\n';
 }
 

@@ -8,6 +8,17 @@ namespace ensflow {
 void write_history(const Path& file, const RunInfo& info, const Outcome& outcome);  // by step, then member
 std::string history_rows(const History& history, int step);                         // to append to that file
 
+namespace detail {
+std::vector<std::string> extra_columns(const RunInfo& info);  // of history.csv, over all the run's schemes
+std::string history_rows(const History& history, int step, const std::vector<std::string>& extras);
+std::string runs_csv(const RunInfo& info, const Outcome& outcome);
+std::string parameter_cell(const MemberColumn& column, int member);
+
+// Hands statistics.csv over piece by piece. Returns whether a variance was negative.
+bool stream_statistics(const RunInfo& info, const Outcome& outcome,
+                       const std::function<void(std::string_view)>& write);
+}  // namespace detail
+
 std::string members_csv(const RunInfo& info);
 std::string errors_csv(const RunInfo& info, const Outcome& outcome);  // empty without an exact solution
 std::string statistics_csv(const RunInfo& info, const Outcome& outcome);

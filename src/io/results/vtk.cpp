@@ -1,5 +1,7 @@
 #include "io/results/vtk.hpp"
 
+#include <cstring>
+
 #include "base/text.hpp"
 #include "io/escaping.hpp"
 
@@ -45,6 +47,23 @@ std::string vtu_text(const QuadraticMesh& mesh, const std::vector<NodeArray>& ar
     file += data_array("UInt8", "types", 1, std::vector(ends.size(), quadratic_triangle));
     file += "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
     return file;
+}
+
+std::vector<double> detail::vtu_values(std::string_view file, const std::string& name) {
+    const std::size_t tag = file.find("Name=\"" + name + '"'), start = file.find('>', tag);
+    if (start == std::string_view::npos) return {};
+    std::string bytes;
+    unsigned buffer = 0, bits = 0;
+    for (const char c : file.substr(start + 1)) {
+        const std::size_t digit = base64_digits.find(c);
+        if (digit == std::string_view::npos) break;
+        buffer = buffer << 6 | static_cast<unsigned>(digit);
+        if ((bits += 6) >= 8) bytes += static_cast<char>(buffer >> (bits -= 8));
+    }
+    if (bytes.size() < 16) return {};
+    std::vector<double> values(bytes.size() / 8 - 1);  // after the count of bytes
+    std::memcpy(values.data(), &bytes[8], 8 * values.size());
+    return values;
 }
 
 std::string pvd_text(const std::vector<std::pair<double, std::string>>& files) {

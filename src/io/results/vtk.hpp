@@ -15,6 +15,11 @@ struct NodeArray {
 // Six-node triangles with the values at their nodes, in double precision and base64.
 std::string vtu_text(const QuadraticMesh& mesh, const std::vector<NodeArray>& arrays);
 
+namespace detail {
+// The numbers of an array in a text from vtu_text(); none if it is not there.
+std::vector<double> vtu_values(std::string_view file, const std::string& name);
+}  // namespace detail
+
 // A series of VTU files, each with its time.
 std::string pvd_text(const std::vector<std::pair<double, std::string>>& files);
 

@@ -1,0 +1,87 @@
+#include "io/results/history_charts.hpp"
+
+#include "io/plot/figure.hpp"
+
+namespace ensflow {
+namespace {
+
+// Of the points in one thousandth of the run, only the lowest and the highest are kept.
+void add_point(std::vector<Point>& line, Point p, double end) {
+    const int size = count(line);
+    if (size < 3 || std::floor(1000 * line[size - 2].x / end) != std::floor(1000 * p.x / end))
+        return line.push_back(p);
+    const Point a = line[size - 2], b = line[size - 1];
+    if ((p.y - a.y) * (p.y - b.y) <= 0) return;
+    line[size - 2] = std::abs(p.y - a.y) > std::abs(p.y - b.y) ? a : b;
+    line[size - 1] = p;
+}
+
+int first_step_of(int column) { return column == History::energy || column == History::enstrophy ? 0 : 1; }
+
+Chart empty_chart(const RunInfo& info, const Outcome& outcome, int column, bool many) {
+    Chart chart{info.columns[column], "time t", info.columns[column]};
+    if (column == History::energy) chart.y_label = "kinetic energy ½‖u‖²";
+    if (column == History::step_number) chart.y_label = "Δt ‖∇(u − mean u)‖² / (mean ν h)";
+    const bool shows_failed =
+        outcome.status == "failed" && (!many || outcome.failures.size() >= outcome.records.size());
+    chart.log_y = shows_failed && (first_step_of(column) == 0 || column == History::step_number);
+    if (many) {
+        chart.bands = {{"min to max", {}, {}, "#dcecf7"}, {"5% to 95%", {}, {}, "#b0d3ec"}};
+        chart.curves = {{"mean", {}}};
+    }
+    if (!chart.log_y && (column < History::dt || column >= History::fixed_columns))
+        chart.bands.push_back({"mean ± std", {}, {}, many ? "#7db7de" : "#ececec"});
+    return chart;
+}
+
+void add_summary(Chart& chart, bool many, double time, const Summary& s, double end) {
+    const std::array<Vector, 3> ranges = {{{s.min, s.max},
+                                           {s.quantiles.front(), s.quantiles.back()},
+                                           {s.mean - s.deviation, s.mean + s.deviation}}};
+    for (int b = 0; b < count(chart.bands); ++b) {
+        add_point(chart.bands[b].low, {time, ranges[many ? b : 2].x}, end);
+        add_point(chart.bands[b].high, {time, ranges[many ? b : 2].y}, end);
+    }
+    if (many) add_point(chart.curves[0].points, {time, s.mean}, end);
+}
+
+}  // namespace
+
+std::string detail::member_label(const RunInfo& info, int member) {
+    return text("member ", member + 1, ", ν = ", significant(info.members.find("nu")->values[member], 4));
+}
+
+std::vector<Chart> detail::history_charts(const RunInfo& info, const Outcome& outcome,
+                                          const std::vector<int>& columns) {
+    const std::vector<Outcome::Place> places = outcome.places();
+    const bool many = count(places) > line_colours;
+    double end = 1e-300;
+    for (const auto& [group, record] : outcome.records) end = std::max(end, record.history.times.back());
+    std::vector<Chart> charts;
+    charts.reserve(columns.size());
+    for (const int column : columns) charts.push_back(empty_chart(info, outcome, column, many));
+    if (count(places) > 1)
+        for_each_summary(info, outcome, columns,
+                         [&](int index, double time, const std::vector<Summary>& summaries) {
+                             for (int c = 0; c < count(columns); ++c)
+                                 if (index >= first_step_of(columns[c]))
+                                     add_summary(charts[c], many, time, summaries[c], end);
+                         });
+    for (int k = 0; !many && k < count(places); ++k) {
+        HistoryCursor cursor(outcome.directory, places[k].record->group, places[k].record->history);
+        for (Chart& chart : charts) chart.curves.push_back({member_label(info, places[k].member), {}, k});
+        for (int step = 0; step <= cursor.steps(); ++step)
+            for (int c = 0; c < count(columns); ++c)
+                if (step >= first_step_of(columns[c]))
+                    add_point(charts[c].curves[k].points,
+                              {cursor.time(step), cursor.holding(step).row(step, places[k].j)[columns[c]]},
+                              end);
+    }
+    return charts;
+}
+
+Chart history_chart(const RunInfo& info, const Outcome& outcome, int column) {
+    return detail::history_charts(info, outcome, {column})[0];
+}
+
+}  // namespace ensflow
