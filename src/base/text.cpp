@@ -13,8 +13,9 @@ std::string print(double value, Format... format) {
     return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value, format...).ptr};
 }
 
-// The fewest insertions, deletions, replacements and swaps of neighbours that turn a into b.
-int edit_distance(const std::string& a, const std::string& b) {
+}  // namespace
+
+int detail::edit_distance(const std::string& a, const std::string& b) {
     std::vector<std::vector<int>> d(a.size() + 1, std::vector<int>(b.size() + 1));
     for (size_t i = 0; i <= a.size(); ++i) {
         for (size_t j = 0; j <= b.size(); ++j) {
@@ -30,8 +31,6 @@ int edit_distance(const std::string& a, const std::string& b) {
     }
     return d.back().back();
 }
-
-}  // namespace
 
 std::string significant(double value, int digits) { return print(value, std::chars_format::general, digits); }
 std::string decimals(double value, int places) { return print(value, std::chars_format::fixed, places); }
@@ -73,7 +72,7 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& kn
     int least = static_cast<int>(typed.size()) / 2 + 2;
     std::string nearest;
     for (const std::string& candidate : known) {
-        const int distance = edit_distance(typed, lower_case(candidate.substr(0, 64)));
+        const int distance = detail::edit_distance(typed, lower_case(candidate.substr(0, 64)));
         if (distance >= least) continue;
         least = distance;
         nearest = candidate;

@@ -27,6 +27,11 @@ std::string join(const std::vector<std::string>& words, std::string_view separat
 std::string lower_case(std::string_view word);
 std::string trim(std::string_view word);
 
+namespace detail {
+// The fewest insertions, deletions, replacements and swaps of neighbours that turn a into b.
+int edit_distance(const std::string& a, const std::string& b);
+}  // namespace detail
+
 // "; did you mean 'X'?" for the nearest of `known`, or nothing if none is near.
 std::string suggestion(std::string_view word, const std::vector<std::string>& known);
 

@@ -25,19 +25,23 @@ std::string take_cell(std::string_view& rest, char separator, bool& open_quote) 
 
 }  // namespace
 
-std::vector<CsvRow> parse_csv(std::string_view text, char separator, int max_rows) {
+std::vector<CsvRow> parse_csv(std::string_view text, char separator, int max_rows, bool keep_comments) {
     std::vector<CsvRow> rows;
     for (int line = 1; !text.empty() && count(rows) < max_rows;) {
         const std::string_view start = text;
         CsvRow row{line, {}};
-        if (text.starts_with("# ") || text.starts_with("#\n"))
-            text.remove_prefix(std::min(text.size() - 1, text.find('\n')) + 1);
-        else
-            for (bool more = true; more;) {
-                row.cells.push_back(take_cell(text, separator, row.open_quote));
-                more = text.starts_with(separator);
-                text.remove_prefix(text.empty() ? 0 : 1);
-            }
+        const bool comment =
+            text.starts_with("# ") || text.starts_with("#\n") || (keep_comments && text.starts_with('%'));
+        row.first_quoted = text.starts_with('"');
+        row.marker = text[0] == '#' || text[0] == '%' ? text[0] : '\0';
+        std::string_view own_line = text.substr(0, text.find('\n'));  // a quote in a comment ends with it
+        std::string_view& rest = comment ? own_line : text;
+        if (comment) text.remove_prefix(std::min(text.size(), own_line.size() + 1));
+        for (bool more = keep_comments || !comment; more;) {
+            row.cells.push_back(take_cell(rest, separator, row.open_quote));
+            more = rest.starts_with(separator);
+            rest.remove_prefix(rest.empty() ? 0 : 1);
+        }
         line += static_cast<int>(std::count(start.data(), text.data(), '\n'));
         while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
         if (!row.cells.empty()) rows.push_back(std::move(row));

@@ -82,8 +82,10 @@ void add_entry(Section& section, const std::string& line, const std::string& whe
 }  // namespace
 
 const Entry* Section::find(std::string_view key) const {
-    const auto found =
-        std::find_if(entries.begin(), entries.end(), [&](const Entry& entry) { return entry.name == key; });
+    const auto found = std::find_if(entries.begin(), entries.end(), [&](const Entry& entry) {
+        return (entry.name == "file" && !entry.argument.empty() ? "file " + lower_case(entry.argument)
+                                                                : entry.name) == key;
+    });
     return found == entries.end() ? nullptr : &*found;
 }
 

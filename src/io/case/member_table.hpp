@@ -21,13 +21,16 @@ struct MemberColumn {
 struct MemberTable {
     int size = 0;
     std::vector<MemberColumn> columns;
+    std::vector<std::string> notes = {};  // on rows that were left out, or taken in doubt
 
     const MemberColumn* find(std::string_view name) const;
     std::vector<double> weights() const;  // the column `weight`, or all 1
 };
 
 // Cells are separated by commas, semicolons, tabs, bars or spaces. The header is the row that names `nu`,
-// or else the last one before the numbers begin. Throws InputError.
-MemberTable parse_member_table(std::string_view bytes, const std::string& file);
+// or else the last one before the numbers begin. With `names` there need be none; "_" skips a column. Throws
+// InputError.
+MemberTable parse_member_table(std::string_view bytes, const std::string& file,
+                               const std::vector<std::string>& names = {});
 
 }  // namespace ensflow

@@ -129,11 +129,17 @@ MemberTable declare_members(const Section& section, const Path& case_file, Expre
     MemberTable table;
     if (const Entry* file = section.find("file")) {
         const Path path = path_in(*file, case_file);
-        table = parse_member_table(located(file->where, [&] { return read_file(path); }), path.string());
+        const Entry* names = section.find("file columns");
+        table = parse_member_table(located(file->where, [&] { return read_file(path); }), path.string(),
+                                   names == nullptr ? std::vector<std::string>() : split_list(names->value));
         for (int c = 0; c < count(table.columns); ++c)
             located(file->where, [&] { graph.define(table.columns[c].name, graph.add_parameter(c)); });
     }
     for (const Entry& entry : section.entries) {
+        if (&entry == section.find("file columns")) {
+            section.require("file");
+            continue;
+        }
         if (!entry.argument.empty() || entry.name == "member" || entry.name == "group")
             throw entry.error("a parameter's name is one word, and neither 'member' nor 'group'");
         if (is_setting(entry)) continue;

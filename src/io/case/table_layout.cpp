@@ -1,0 +1,276 @@
+#include "io/case/table_layout.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <span>
+#include <tuple>
+
+#include "base/error.hpp"
+#include "base/limits.hpp"
+#include "io/decoding.hpp"
+
+namespace ensflow::detail {
+namespace {
+
+constexpr int max_title_rows = 50, max_columns = 1000;
+constexpr std::array separators = {';', '\t', ',', '|', ' '};
+
+std::optional<double> number_in(const std::string& cell) {
+    return cell.find(',') == std::string::npos ? parse_number(cell) : parse_comma_number(cell);
+}
+bool is_number(const std::string& cell) { return number_in(cell).has_value(); }
+bool has_number(const std::vector<std::string>& cells) {
+    return std::any_of(cells.begin(), cells.end(), is_number);
+}
+bool is_comment(const CsvRow& row) {
+    return row.marker == '%' ||
+           (row.marker == '#' && (row.cells[0] == "#" || row.cells[0].starts_with("# ")));
+}
+
+// A # alone before a comma or the like heads a column of row numbers.
+std::vector<std::string> without_marker(const CsvRow& row, char separator) {
+    std::vector<std::string> cells = row.cells;
+    if (row.marker == 0) return cells;
+    cells[0] = trim(cells[0].substr(1));
+    if (cells[0].empty() && separator == ' ') cells.erase(cells.begin());
+    return cells;
+}
+
+struct Header {
+    char separator = ';';
+    int row = -1;
+};
+
+// A header has no number and the next row has one. Of several, one that names nu wins, then one that is no
+// comment, then one as wide as the next row, then the widest.
+Header find_header(const std::string& text) {
+    Header best;
+    std::tuple<bool, bool, bool, int, int> best_score;
+    for (const char separator : separators) {
+        const std::vector<CsvRow> rows = parse_csv(text, separator, 4 * max_title_rows, true);
+        for (int r = 0; r + 1 < count(rows); ++r) {
+            const auto next = std::find_if_not(rows.begin() + r + 1, rows.end() - 1, is_comment);
+            const std::vector<std::string> cells = without_marker(rows[r], separator);
+            const bool names_nu = std::any_of(cells.begin(), cells.end(), [](const std::string& cell) {
+                return column_name(cell) == "nu";
+            });
+            const bool numbers = has_number(next->cells),
+                       fits = numbers && count(cells) == count(next->cells), comment = is_comment(rows[r]);
+            if (has_number(cells) || (comment && !fits) || !(numbers || (names_nu && separator != ' ')))
+                continue;
+            const std::tuple score{names_nu, !comment, fits, separator == ' ' ? 0 : count(cells),
+                                   comment ? r : 0};
+            if (best.row >= 0 && score <= best_score) continue;
+            best = {separator, r};
+            best_score = score;
+        }
+    }
+    return best;
+}
+
+// A line like "# 1,0.1,1" is a member if it is numbered so in a column of labels. Any other with a row's
+// numbers has been commented out.
+void sort_out_comments(TableLayout& table, const std::string& file, std::vector<std::string>& notes) {
+    const bool labelled = std::none_of(table.rows.begin(), table.rows.end(), [](const CsvRow& row) {
+        return !is_comment(row) && is_number(row.cells[0]);
+    });
+    std::array<std::vector<std::string>, 2> lines;  // left out, and taken
+    std::erase_if(table.rows, [&](const CsvRow& row) {
+        if (!is_comment(row)) return false;
+        const std::vector<std::string> cells = without_marker(row, table.separator);
+        if (cells.size() != table.names.size() || !has_number(cells)) return true;
+        const bool member = labelled && row.marker == '#' && table.separator != ' ' &&
+                            cells[0].find_first_not_of("0123456789") == std::string::npos;
+        lines[member ? 1 : 0].push_back(text(row.line));
+        return !member;
+    });
+    for (const int taken : {0, 1})
+        if (!lines[taken].empty())
+            notes.push_back(
+                text(file, ":", lines[taken][0], ": ", counted(count(lines[taken]), "row"),
+                     " behind a comment sign ",
+                     taken == 1 ? "taken as members, with the sign as part of the label" : "left out"));
+}
+
+// R writes row names without a cell for them in the header.
+void name_row_names(TableLayout& table) {
+    for (int r = 0; r < count(table.rows); ++r) {
+        const CsvRow& row = table.rows[r];
+        const bool counts = row.cells[0] == text(r + 1) && (table.separator != ',' || table.rows.size() > 2);
+        if (row.cells.size() != table.names.size() + 1 ||
+            !(row.first_quoted || counts || !is_number(row.cells[0])))
+            return;
+    }
+    table.names.insert(table.names.begin(), "");
+}
+
+// What the word would stand for under these numbers; with and without the n - 1 for a deviation.
+std::vector<double> summaries(const std::string& word, std::vector<double> values) {
+    std::sort(values.begin(), values.end());
+    const double n = count(values), mean = std::accumulate(values.begin(), values.end(), 0.0) / n;
+    double squares = 0;
+    for (const double value : values) squares += (value - mean) * (value - mean);
+    const auto quantile = [&](double share) {
+        return std::lerp(values[static_cast<int>(share * (n - 1))],
+                         values[static_cast<int>(std::ceil(share * (n - 1)))], std::fmod(share * (n - 1), 1));
+    };
+    const auto is = [&](std::initializer_list<const char*> words) {
+        return std::find(words.begin(), words.end(), word) != words.end();
+    };
+    if (is({"average", "avg", "mean"})) return {mean};
+    if (is({"std", "stdev", "sd", "stddev"})) return {std::sqrt(squares / n), std::sqrt(squares / (n - 1))};
+    if (is({"var", "variance"})) return {squares / n, squares / (n - 1)};
+    if (is({"min", "minimum", "max", "maximum"})) return {word[1] == 'i' ? values.front() : values.back()};
+    if (is({"median", "25%", "50%", "75%"}))
+        return {quantile(word == "25%" ? 0.25 : word == "75%" ? 0.75 : 0.5)};
+    if (word == "count") return {n};
+    return {};
+}
+
+std::string summary_word(const CsvRow& row) {
+    for (const std::string& cell : row.cells)
+        if (std::string word = lower_case(cell.substr(0, cell.find(':'))); !summaries(word, {0, 0}).empty())
+            return word;
+    return "";
+}
+
+bool sums_up(const CsvRow& row, std::span<const CsvRow> above) {
+    for (std::size_t c = 0; c < row.cells.size(); ++c) {
+        const std::optional<double> value = number_in(row.cells[c]);
+        std::vector<double> values;
+        for (const CsvRow& other : above)
+            if (const auto number = c < other.cells.size() ? number_in(other.cells[c]) : std::nullopt)
+                values.push_back(*number);
+        if (!value || values.size() != above.size()) continue;
+        const std::vector<double> expected = summaries(summary_word(row), values);
+        if (std::none_of(expected.begin(), expected.end(),
+                         [&](double e) { return std::abs(*value - e) <= 0.02 * std::abs(e) + 1e-12; }))
+            return false;
+    }
+    return true;
+}
+
+// "mean" or "max" may also be a member's name, so the numbers decide.
+void drop_summary_rows(std::vector<CsvRow>& rows, const std::string& file, std::vector<std::string>& notes) {
+    for (const std::string& cell : rows.back().cells)
+        if (const std::string word = lower_case(cell);
+            word == "total" || word == "totals" || word == "total:" || word == "sum")
+            throw InputError(file, ":", rows.back().line, ": the row '", cell,
+                             "' looks like a sum and not a member; remove or rename it");
+    auto first = rows.end();
+    while (first != rows.begin() && !summary_word(*(first - 1)).empty()) --first;
+    if (first == rows.end() || first - rows.begin() < 2) return;
+    const bool drop = std::all_of(first, rows.end(), [&](const CsvRow& row) {
+        return sums_up(row, {rows.begin(), first});
+    });
+    notes.push_back(text(file, ":", first->line, ": the row '", summary_word(*first), "'",
+                         first + 1 == rows.end() ? "" : ", like those below it,",
+                         drop ? " sums up the rows above, and is left out"
+                              : " is taken as a member, since it does not sum up the rows above"));
+    if (drop) rows.erase(first, rows.end());
+}
+
+TableLayout with_given_names(const std::string& decoded, const std::string& file,
+                             const std::vector<std::string>& names, std::vector<std::string>& notes) {
+    for (const bool on_its_side : {false, true}) {
+        for (const char separator : separators) {
+            TableLayout table{separator, 1, names,
+                              parse_csv(decoded, separator, max_title_rows + max_members + 1, true), ""};
+            std::vector<std::string> own_notes;
+            sort_out_comments(table, file, own_notes);
+            const auto first = std::find_if(table.rows.begin(), table.rows.end(),
+                                            [](const CsvRow& row) { return has_number(row.cells); });
+            if (first == table.rows.end() ||
+                (on_its_side ? table.rows.end() - first : count(first->cells)) != count(names))
+                continue;
+            if (separator != ' ' && first->cells.size() == 1 &&
+                first->cells[0].find_first_of(" \t") != std::string::npos)
+                continue;
+            table.rows.erase(table.rows.begin(), first);
+            if (on_its_side) {
+                std::vector<CsvRow> members(table.rows[0].cells.size(), {table.rows[0].line, {}});
+                if (members.size() < 2) continue;
+                for (const CsvRow& row : table.rows) {
+                    if (row.cells.size() != members.size())
+                        throw InputError(file, ":", row.line, ": ", count(row.cells),
+                                         " cells under a row of ", count(members));
+                    for (int j = 0; j < count(members); ++j) members[j].cells.push_back(row.cells[j]);
+                }
+                table.rows = std::move(members);
+                own_notes.push_back(text(file, " has a row for each name, so its ", table.rows.size(),
+                                         " columns are taken as the members"));
+            }
+            notes.insert(notes.end(), own_notes.begin(), own_notes.end());
+            return table;
+        }
+    }
+    throw InputError(file, ": its rows of numbers do not have the ", counted(count(names), "cell"),
+                     " that are named: ", join(names));
+}
+
+TableLayout with_header(const std::string& decoded, const std::string& file,
+                        std::vector<std::string>& notes) {
+    const Header header = find_header(decoded);
+    if (header.row < 0)
+        throw InputError(
+            file,
+            ":1: expected a header row with the parameters' names, and below it a row of numbers for each "
+            "member. "
+            "For a table without one, name the columns in the case file, as in: file columns = nu, peak");
+    std::vector<CsvRow> all =
+        parse_csv(decoded, header.separator, 4 * max_title_rows + max_members + 1, true);
+    const CsvRow& head = all[header.row];
+    TableLayout table{header.separator, head.line, without_marker(head, header.separator), {}, ""};
+    if (head.marker != 0 && head.cells.size() == table.names.size() && !head.cells[0].starts_with("# "))
+        table.header_marker = head.marker;
+    for (int r = 0; r < header.row; ++r)
+        if (std::all_of(all[r].cells.begin(), all[r].cells.end(), is_number) &&
+            all[r].cells.size() == table.names.size())
+            throw InputError(file, ":", all[r].line,
+                             ": numbers stand above the header, which seems to be on line ", head.line);
+    all.erase(all.begin(), all.begin() + header.row + 1);
+    table.rows = std::move(all);
+    sort_out_comments(table, file, notes);
+    name_row_names(table);
+    return table;
+}
+
+}  // namespace
+
+std::string column_name(const std::string& header) {
+    std::string name = lower_case(trim(header.substr(0, header.find_first_of("([", 1))));
+    std::replace_if(
+        name.begin(), name.end(), [](char c) { return c == ' ' || c == '\n'; }, '_');
+    return name == "ν" ? "nu" : name;
+}
+
+TableLayout find_table(std::string_view bytes, const std::string& file, const std::vector<std::string>& names,
+                       std::vector<std::string>& notes) {
+    if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xd0\xcf\x11\xe0"))
+        throw InputError(file, ": this is a spreadsheet workbook; save it as CSV");
+    if (bytes.starts_with("\x93NUMPY") || bytes.starts_with("MATLAB"))
+        throw InputError(file, ": this is a binary array; save it as text, with savetxt or writematrix");
+    const std::string decoded = decode_text(bytes);
+    TableLayout table =
+        names.empty() ? with_header(decoded, file, notes) : with_given_names(decoded, file, names, notes);
+    if (table.rows.empty())
+        throw InputError(file, ":", table.header_line, ": there are no rows below the header");
+    if (count(table.rows) > max_members)
+        throw InputError(file, ": more than the limit of ", max_members, " members");
+    if (count(table.names) > max_columns)
+        throw InputError(file, ":", table.header_line, ": more than the limit of ", max_columns, " columns");
+    require_memory(40.0 * count(table.rows) * count(table.names), file + " is too large");
+    for (const CsvRow& row : table.rows) {
+        if (row.open_quote) throw InputError(file, ":", row.line, ": a quote is never closed");
+        if (row.cells.size() > table.names.size())
+            throw InputError(
+                file, ":", row.line, ": ", count(row.cells), " cells under a header of ", count(table.names),
+                table.separator == ',' ? "; with decimal commas, the cells must be separated by semicolons"
+                                       : "");
+    }
+    drop_summary_rows(table.rows, file, notes);
+    return table;
+}
+
+}  // namespace ensflow::detail
