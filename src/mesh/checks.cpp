@@ -1,6 +1,7 @@
 #include "mesh/checks.hpp"
 
 #include <algorithm>
+#include <optional>
 
 #include "base/error.hpp"
 #include "mesh/topology.hpp"
@@ -106,6 +107,30 @@ void check_boundaries(const Mesh& mesh, const Topology& topology) {
                          mesh.vertices[untagged[0][1]], " belongs to no boundary");
 }
 
+// The middle of a boundary edge that lies on another, as along a seam that was not merged. Edges are sorted
+// along a direction that no side is likely to be square to.
+std::optional<Point> find_seam(const Mesh& mesh) {
+    constexpr Vector slant{0.8763, 0.4817};
+    std::vector<std::pair<double, Edge>> middles;
+    const auto middle = [&](const Edge& e) { return 0.5 * (mesh.vertices[e[0]] + mesh.vertices[e[1]]); };
+    for (const Boundary& boundary : mesh.boundaries)
+        for (const Edge& edge : boundary.edges) middles.emplace_back(dot(slant, middle(edge)), edge);
+    std::sort(middles.begin(), middles.end());
+    for (const auto& [place, edge] : middles) {
+        const Vector along = mesh.vertices[edge[1]] - mesh.vertices[edge[0]];
+        const double reach = std::abs(dot(slant, along)) / 2 + 1e-6 * length(along);
+        for (auto other = std::lower_bound(middles.begin(), middles.end(), std::pair{place - reach, Edge{}});
+             other != middles.end() && other->first <= place + reach; ++other) {
+            const Vector gap = middle(other->second) - middle(edge),
+                         back = mesh.vertices[other->second[1]] - mesh.vertices[other->second[0]];
+            if (dot(along, back) < 0 && std::abs(cross(along, gap)) < 1e-6 * dot(along, along) &&
+                std::abs(dot(along, gap)) < dot(along, along) / 2)
+                return middle(other->second);
+        }
+    }
+    return std::nullopt;
+}
+
 }  // namespace
 
 void check_mesh(const Mesh& mesh) {
@@ -146,6 +171,10 @@ Mesh tidy_mesh(Mesh mesh, std::vector<std::string>* notes) {
     }
     mesh.boundaries.push_back({"untagged", 0, untagged_edges(mesh, topology)});
     std::erase_if(mesh.boundaries, [](const Boundary& boundary) { return boundary.edges.empty(); });
+    if (const std::optional<Point> seam = notes == nullptr ? std::nullopt : find_seam(mesh))
+        notes->push_back(text("two boundary edges coincide at ", *seam,
+                              ", so nothing flows across there. If that is a seam and not a wall, "
+                              "merge its nodes (in Gmsh: Coherence, or BooleanFragments)"));
     return mesh;
 }
 

@@ -29,6 +29,9 @@ struct Mesh {
     std::vector<Boundary> boundaries;
 };
 
+// Where a boundary turns by more than this, it has a corner; by less, it stands for a curve.
+constexpr double corner_angle = 0.7;  // 40 degrees
+
 // Side k of a triangle runs from its vertex k to its vertex next(k).
 constexpr int next(int k) { return k == 2 ? 0 : k + 1; }
 constexpr int previous(int k) { return k == 0 ? 2 : k - 1; }

@@ -6,6 +6,7 @@
 
 #include "io/decoding.hpp"
 #include "io/mesh_files/mesh_file.hpp"
+#include "io/mesh_files/plane.hpp"
 
 namespace ensflow {
 namespace {
@@ -26,7 +27,6 @@ class GmshReader {
             if (name[0] != '$')
                 throw in_.error("expected a section like $Nodes but found '", excerpt(name), "'");
             if (name == "$NOD") throw in_.error("this is Gmsh format 1; save the mesh as version 2.2 or 4.1");
-            if (name == "$PartitionedEntities") throw in_.error("the mesh is partitioned; save it whole");
             if (name == "$Periodic") notes_.emplace_back("periodic links are ignored");
             in_.rest_of_line();
             const bool known = read_section(name);
@@ -42,6 +42,7 @@ class GmshReader {
                 "the mesh has no triangles; if it has physical curves, Gmsh saves triangles only for a "
                 "Physical Surface");
         if (quadratic_) notes_.emplace_back("the triangles have 6 nodes; their edges are taken straight");
+        lay_flat();
         collect_boundaries();
         return std::move(mesh_);
     }
@@ -53,7 +54,11 @@ class GmshReader {
         else if (name == "$PhysicalNames")
             read_names();
         else if (name == "$Entities" && version_ == 4)
-            read_entities();
+            read_entities(false);
+        else if (name == "$PartitionedEntities" && version_ == 4)
+            read_entities(true);
+        else if (name == "$ParametricNodes" && version_ == 2)
+            read_parametric_nodes();
         else if (name == "$Nodes" || name == "$Elements")
             read_items(name == "$Nodes");
         else
@@ -92,16 +97,25 @@ class GmshReader {
         }
     }
 
-    void read_entities() {
+    // A piece of a partition has a parent. A curve whose parent is a surface is only a cut between pieces.
+    void read_entities(bool pieces) {
         in_.binary = binary_;
+        if (pieces) {
+            tag();  // the number of partitions
+            for (int k = 2 * items("ghost entities"); k > 0; --k) int32();
+        }
         const std::array<int, 4> counts = {items("points"), items("curves"), items("surfaces"),
                                            items("volumes")};
         for (int dimension = 0; dimension < 4; ++dimension) {
             for (int left = counts[dimension]; left > 0; --left) {
-                const Tag entity = int32();
+                const Tag entity = int32(), parent_dimension = pieces ? int32() : dimension,
+                          parent = pieces ? int32() : entity;
+                for (int k = pieces ? items("partitions") : 0; k > 0; --k) int32();
+                if (dimension == 1) parent_of_curve_[entity] = parent_dimension == 1 ? parent : 0;
                 for (int k = 0; k < (dimension == 0 ? 3 : 6); ++k) in_.skip_real();
                 for (int k = items("physical tags"); k > 0; --k)
-                    if (const Tag group = int32(); dimension == 1) groups_of_curve_[entity].insert(group);
+                    if (const Tag group = int32(); dimension == 1 && parent_dimension == 1)
+                        groups_of_curve_[entity].insert(group);
                 for (int k = dimension == 0 ? 0 : items("bounding entities"); k > 0; --k) int32();
             }
         }
@@ -131,6 +145,17 @@ class GmshReader {
                 tag();
                 add_element(kind, entity, 0);
             }
+        }
+    }
+
+    void read_parametric_nodes() {
+        int left = items("nodes");
+        in_.rest_of_line();
+        for (in_.binary = binary_; left > 0; --left) {
+            add_node(tag());
+            const Tag dimension = int32();
+            int32();  // the entity
+            for (Tag k = 0; k < dimension && dimension < 3; ++k) in_.skip_real();
         }
     }
 
@@ -174,7 +199,8 @@ class GmshReader {
         if (one_of({2, 9})) return {2, kind == 2 ? 3 : 6};
         if (one_of({3, 10, 16}))
             throw in_.error(
-                "the mesh has quadrilaterals; ensflow needs triangles, so mesh it without Recombine");
+                "the mesh has quadrilaterals; ensflow needs triangles, so mesh it without Recombine, or cut "
+                "them with gmsh.model.mesh.splitQuadrangles()");
         if (one_of({4, 5, 6, 7, 11, 12, 13, 14, 17, 18, 19}))
             throw in_.error("the mesh has 3D cells; ensflow is two-dimensional");
         throw in_.error("element type ", kind, " is not read; mesh with triangles of order 1 or 2");
@@ -195,9 +221,6 @@ class GmshReader {
         if (type.dimension != 2) return;
         quadratic_ = quadratic_ || type.nodes == 6;
         const Triangle triangle = {nodes[0], nodes[1], nodes[2]};
-        const double rise = std::abs(heights_[nodes[1]] - heights_[nodes[0]]) +
-                            std::abs(heights_[nodes[2]] - heights_[nodes[0]]);
-        if (rise > 1e-6 * edge_length(mesh_, {nodes[0], nodes[1]})) tilted_ = true;
         // Version 2 repeats a triangle for each physical group that it is in.
         Triangle sorted = triangle;
         std::sort(sorted.begin(), sorted.end());
@@ -205,9 +228,13 @@ class GmshReader {
             mesh_.triangles.push_back(triangle);
     }
 
+    void lay_flat() {
+        if (!detail::project_onto_plane(mesh_, heights_, notes_))
+            throw in_.error("the mesh is 3D: its triangles do not lie in one plane");
+    }
+
     // By physical group; if no curve has one, by elementary tag. A group's sign only gives a direction.
     void collect_boundaries() {
-        if (tilted_) throw in_.error("the mesh is 3D: its triangles do not lie in a plane of constant z");
         std::map<int, Boundary> physical, elementary;
         const auto add = [](std::map<int, Boundary>& boundaries, Tag signed_tag, Edge edge) {
             const int number = std::abs(static_cast<int>(signed_tag % 0x7fffffff));
@@ -216,12 +243,17 @@ class GmshReader {
             boundaries[number].edges.push_back(edge);
         };
         for (const Line& line : lines_) {
-            add(elementary, line.entity, line.edge);
+            add(elementary, parent_of_curve_.emplace(line.entity, line.entity).first->second, line.edge);
             add(physical, line.group, line.edge);
             for (const Tag group : groups_of_curve_[line.entity]) add(physical, group, line.edge);
         }
         for (auto& [number, boundary] : physical) boundary.name = curve_names_[number];
-        if (physical.empty() && !elementary.empty())
+        if (physical.empty() && !curve_names_.empty())
+            notes_.emplace_back(
+                "it names physical curves, but no line belongs to one: in format 2.2, Gmsh's Mesh.SaveAll "
+                "drops the groups. "
+                "Save it with Mesh.SaveAll = 0, or in format 4.1");
+        else if (physical.empty() && !elementary.empty())
             notes_.emplace_back("no physical curves, so boundaries go by their elementary tags");
         for (auto& [number, boundary] : physical.empty() ? elementary : physical)
             mesh_.boundaries.push_back(std::move(boundary));
@@ -236,12 +268,13 @@ class GmshReader {
     std::vector<std::string>& notes_;
     int version_ = 0;
     Tag size_bytes_ = 8;
-    bool binary_ = false, has_elements_ = false, quadratic_ = false, tilted_ = false;
+    bool binary_ = false, has_elements_ = false, quadratic_ = false;
     Mesh mesh_;
     std::vector<double> heights_;
     std::unordered_map<Tag, int> index_of_;
     std::vector<Line> lines_;
     std::map<Triangle, Tag> first_group_;
+    std::map<Tag, Tag> parent_of_curve_;
     std::map<Tag, std::string> curve_names_;
     std::map<Tag, std::set<Tag>> groups_of_curve_;
 };
