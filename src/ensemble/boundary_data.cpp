@@ -71,6 +71,10 @@ BoundaryData::BoundaryData(const Space& space, const std::vector<BoundaryConditi
 void BoundaryData::add_patch(const VectorField& velocity, int condition,
                              const std::vector<std::pair<Edge, int>>& edges, const std::vector<int>& owner) {
     Patch patch;
+    patch.condition = condition;
+    std::multimap<int, Vector> normals_at;  // a vertex
+    for (const auto& [edge, holder] : edges)
+        for (const int vertex : edge) normals_at.emplace(vertex, outward_normal(space_.mesh, edge));
     std::map<int, Vector> normals;
     std::vector<Point> at_nodes, along_edges;
     for (const auto& [edge, holder] : edges) {
@@ -79,8 +83,16 @@ void BoundaryData::add_patch(const VectorField& velocity, int condition,
         for (int k = 0; k < 3; ++k)
             if (owner[nodes[k]] == condition)
                 normals[nodes[k]] = normals[nodes[k]] + (k == 1 ? 4.0 : 1.0) / 6 * normal;
-        if (holder != condition || !enclosed_) continue;
-        patch.edge_normals.push_back(normal);
+        if (holder != condition) continue;
+        patch.edges.push_back(edge);
+        patch.edge_normals.insert(patch.edge_normals.end(), 5, normal);
+        double& turn = patch.turns.emplace_back(0);
+        for (const int vertex : edge)
+            for (auto [other, end] = normals_at.equal_range(vertex); other != end; ++other)
+                if (const double angle =
+                        std::abs(std::atan2(cross(normal, other->second), dot(normal, other->second)));
+                    angle < corner_angle)
+                    turn += angle / 2;
         for (const double s : {1e-9, 0.25, 0.5, 0.75, 1 - 1e-9})  // a corner's value may be another's affair
             along_edges.push_back((1 - s) * space_.mesh.vertices[edge[0]] +
                                   s * space_.mesh.vertices[edge[1]]);
@@ -95,25 +107,36 @@ void BoundaryData::add_patch(const VectorField& velocity, int condition,
     patches_.push_back(std::move(patch));
 }
 
-// The flux of the data themselves, by Simpson's rule on halved edges. The rule on whole edges shows how
-// far it can be trusted. A further 0.2% of the throughput allows for polygons that stand for curves.
-void BoundaryData::check_balance(double t, int member) const {
-    double net = 0, gross = 0, doubt = 0;
-    std::vector<Vector> values;
-    for (const Patch& patch : patches_) {
-        values.resize(5 * patch.edge_normals.size());
-        patch.along_edges(t, member, values);
-        const Vector* g = values.data();
-        for (const Vector normal : patch.edge_normals) {
-            const double fine = dot(normal, g[0] + 4.0 * g[1] + 2.0 * g[2] + 4.0 * g[3] + g[4]) / 12;
-            const double coarse = dot(normal, g[0] + 4.0 * g[2] + g[4]) / 6;
-            net += fine;
-            gross += std::abs(fine);
-            doubt += 2 * std::abs(fine - coarse) + length(normal) * (1e-8 * length(g[2]) + 1e-12);
-            g += 5;
-        }
+// By Simpson's rule on halved edges. The rule on whole edges shows how far it can be trusted. Between a chord
+// and its arc lies an area of length² × turn / 12, in which the data may have any divergence; three times
+// their slope along the chord is allowed for.
+BoundaryData::Flux BoundaryData::Patch::flux_of_data(double t, int member) const {
+    Flux flux;
+    std::vector<Vector> values(edge_normals.size());
+    along_edges(t, member, values);
+    for (std::size_t e = 0; e < edges.size(); ++e) {
+        const Vector *g = &values[5 * e], *n = &edge_normals[5 * e];
+        const auto out = [&](int k) { return dot(n[k], g[k]); };
+        const double fine = (out(0) + 4 * out(1) + 2 * out(2) + 4 * out(3) + out(4)) / 12,
+                     size = length(n[2]);
+        flux.net += fine;
+        flux.gross += std::abs(fine);
+        flux.speed += size * length(g[2]);
+        flux.rule_doubt +=
+            2 * std::abs(fine - (out(0) + 4 * out(2) + out(4)) / 6) + size * (1e-8 * length(g[2]) + 1e-12);
+        flux.curvature_doubt += size * turns[e] / 4 * length(g[4] - g[0]);
     }
-    if (std::abs(net) > 0.002 * gross + doubt)
+    return flux;
+}
+
+void BoundaryData::check_balance(double t, int member) const {
+    double net = 0, allowed = 0;
+    for (const Patch& patch : patches_) {
+        const Flux flux = patch.flux_of_data(t, member);
+        net += flux.net;
+        allowed += 0.002 * flux.gross + flux.rule_doubt + flux.curvature_doubt;
+    }
+    if (std::abs(net) > allowed)
         throw InputError("member ", member + 1, ": the boundary velocities have a net flux of ",
                          std::abs(net), net > 0 ? " out of" : " into", " the domain at t = ", t,
                          ", and there is no outflow boundary to make up for it");

@@ -31,15 +31,29 @@ class BoundaryData {
     // in b, and more than that is an InputError.
     std::vector<Size> impose(double t, std::span<const int> members, Block& x, Block& b) const;
 
-  private:
+    // The flux of the data themselves, outward.
+    struct Flux {
+        double net = 0, gross = 0;
+        double speed = 0;  // ∫|u| ds
+        double rule_doubt = 0,
+               curvature_doubt = 0;  // from the quadrature; from polygons that stand for curves
+    };
+
     // The part of the boundary on which one condition prescribes the velocity.
     struct Patch {
+        int condition = 0;
+        std::vector<Edge> edges;
         VectorField::Sampler at_nodes, along_edges;  // the second at five even points of each edge
         std::vector<int> rows;                       // of the nodes
         std::vector<Vector> node_normals;            // ∫ φ n ds
-        std::vector<Vector> edge_normals;            // ∫ n ds
-    };
+        std::vector<Vector> edge_normals;            // at those five points, times the length
+        std::vector<double> turns;                   // the angle by which the boundary bends, for each edge
 
+        Flux flux_of_data(double t, int member) const;
+    };
+    const std::vector<Patch>& patches() const { return patches_; }
+
+  private:
     void add_patch(const VectorField& velocity, int condition, const std::vector<std::pair<Edge, int>>& edges,
                    const std::vector<int>& owner);
     void check_balance(double t, int member) const;

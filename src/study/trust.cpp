@@ -1,5 +1,8 @@
 #include "study/trust.hpp"
 
+#include <bit>
+
+#include "ensemble/problem_checks.hpp"
 #include "ensemble/zigzag.hpp"
 
 namespace ensflow::detail {
@@ -51,6 +54,11 @@ std::vector<std::string> record_extras(Ensemble& ensemble, const TimeSettings& t
     const bool stepped = history.steps() > 0 && !time.steady;
     const std::vector<double> sizes = stepped ? zigzag(ensemble) : std::vector<double>(ensemble.size());
     std::vector<std::string> warnings = {watch_zigzag(ensemble, time, sizes)};
+    const auto step = static_cast<unsigned>(history.steps());
+    if (step > 0 && (std::has_single_bit(step) || step % 61 == 0) &&
+        !ensemble.method.kept.contains("warned of flux"))
+        if (std::string doubt = doubt_about_flux(ensemble); !doubt.empty() && first_time(ensemble, "flux"))
+            warnings.push_back(std::move(doubt));
     for (int j = 0; j < ensemble.size(); ++j) {
         history.extras.push_back(sizes[j]);
         for (const Scheme::Column& column : scheme_of(time).columns) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "ensemble/problem_checks.hpp"
 #include "io/case/flow_sections.hpp"
 #include "io/case/members_section.hpp"
 #include "io/case/mesh_section.hpp"
@@ -39,7 +40,29 @@ void warn_of_unused_parameters(Case& c) {
         all_values.begin(), all_values.end(),
         [](char k) { return std::string_view("+-*/^(),;<>=!&|?:\t").find(k) != std::string_view::npos; },
         ' ');
-    for (const Entry& entry : c.ini.section("members").entries) {
+    const Section members = c.ini.section("members");
+    for (MemberColumn& column : c.members.columns) {
+        if (members.find(column.name) != nullptr) continue;
+        const bool used = column.name == "nu" || column.name == "weight" ||
+                          all_values.find(" " + column.name + " ") != std::string::npos;
+        if (used || std::any_of(column.spelling.begin(), column.spelling.end(), parse_comma_number))
+            column.spelling = {};
+        const bool like_weight = detail::edit_distance(column.name.substr(0, 64), "weight") <=
+                                     (column.name.starts_with('w') ? 2 : 0) ||
+                                 column.name.find("weight") != std::string::npos || column.name == "w" ||
+                                 column.name == "wt" || column.name == "wts" ||
+                                 column.name.starts_with("prob");
+        const bool like_nu = column.name.starts_with("visc") || column.name == "mu" || column.name == "re" ||
+                             column.name == "reynolds";
+        if (!used && !column.values.empty() &&
+            ((like_weight && c.members.find("weight") == nullptr) ||
+             (like_nu && members.find("nu") != nullptr)))
+            c.warnings.push_back(text(members.require("file").where, ": nothing uses the column '",
+                                      excerpt(column.name), "'; ",
+                                      like_weight ? "to weigh the statistics, name it 'weight'"
+                                                  : "the viscosity is 'nu', which does not depend on it"));
+    }
+    for (const Entry& entry : members.entries) {
         if (c.members.find(entry.name) == nullptr || entry.name == "nu" || entry.name == "weight" ||
             all_values.find(" " + entry.name + " ") != std::string::npos)
             continue;
@@ -82,12 +105,24 @@ Case make_case(const Ini& ini) {
     Case c;
     c.ini = ini;
     c.members = formulas->members;
+    c.warnings = c.members.notes;
     c.problem.viscosity = c.members.find("nu")->values;
     read_time_section(ini.section("time"), values, c);
     read_scheme_section(ini.section("scheme"), values, c);
     read_solver_section(ini.section("solver"), values, c);
     c.problem.mesh = read_mesh_section(ini.section("mesh"), values, ini.file, c.warnings);
-    read_flow_sections(ini, formulas, c.problem);
+    try {
+        read_flow_sections(ini, formulas, c.problem);
+    } catch (const InputError& error) {  // what the mesh reader noted may be the cause
+        if (c.warnings.empty() || std::string_view(error.what()).find("boundar") == std::string_view::npos)
+            throw;
+        throw InputError(error.what(), "\nNote: ", join(c.warnings, "\nNote: "));
+    }
+    std::vector<std::string> places;
+    for (const Section& section : ini.sections)
+        if (section.name == "boundary")
+            places.push_back(text(section.where, ": [", excerpt(section.title()), "]"));
+    for (std::string& doubt : doubts_about(c.problem, places)) c.warnings.push_back(std::move(doubt));
     read_output_section(ini.section("output"), values, c);
     warn_of_unused_parameters(c);
     return c;
