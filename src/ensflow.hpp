@@ -1,6 +1,7 @@
 // All that a program needs in order to pose a problem, step it and read its fields.
 #pragma once
 
+#include "app/program_main.hpp"
 #include "ensemble/implicit_solve.hpp"
 #include "io/case/case_file.hpp"
 #include "io/mesh_files/mesh_file.hpp"

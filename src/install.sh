@@ -8,18 +8,34 @@ headers=$root/include/ensflow examples=$root/share/ensflow
 mkdir -p "$root/bin" "$root/lib/pkgconfig" "$headers" "$examples"
 install -m 755 "$build/ensflow" "$root/bin/"
 install -m 644 "$build/libensflow.a" "$root/lib/"
-(cd src && find . -name '*.hpp' ! -path './app/*' | xargs tar cf -) | tar xf - -C "$headers"
+
+# Includes become relative, so that a caller's own mesh/mesh.hpp cannot stand in for ours.
+for header in $(cd src && find . -name '*.hpp' ! -path './app/*') ./app/program_main.hpp; do
+    mkdir -p "$headers/$(dirname "$header")"
+    up=$(dirname "$header" | sed 's|^\.||; s|/[^/]*|../|g')
+    sed "s|^#include \"|&$up|" "src/$header" >"$headers/$header"
+done
+
+# Release 0.1.0 had these in ensemble/.
+for moved in solver/block_preconditioner solver/lu_preconditioner solver/profile solver/refactor_policy \
+    solver/solver schemes/step study/comparison study/convergence study/groups study/history study/monitor \
+    study/sampling study/stability study/statistics study/time_grid study/time_loop; do
+    printf '#pragma once\n#include "../%s.hpp"\n' $moved >"$headers/ensemble/${moved#*/}.hpp"
+done
 printf '// As the library was built.\n#pragma once\n%s\n' "$6" >"$headers/linalg/vector_width.hpp"
 tar cf - -C data --exclude=results . | tar xf - -C "$examples"
 
+# Given through -Wp, the standard is only a default: a -std of the caller's wins, wherever it stands.
 cat >"$root/lib/pkgconfig/ensflow.pc" <<END
 prefix=$(echo "$prefix" | sed 's/ /\\ /g')
+libdir=\${prefix}/lib
+includedir=\${prefix}/include
 examples=\${prefix}/share/ensflow
 
 Name: ensflow
 Description: Ensembles of 2D Navier-Stokes flows through one shared operator
 Version: $4
-Cflags: -std=c++20 -Wno-psabi -I\${prefix}/include/ensflow
-Libs: -L\${prefix}/lib -lensflow $5
+Cflags: -Wp,-std=c++20 -Wno-psabi -I\${includedir}/ensflow
+Libs: -L\${libdir} -lensflow $5
 END
 echo "Installed under $root; the examples and their manual are in $examples"

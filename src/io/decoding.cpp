@@ -4,6 +4,8 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <locale>
+#include <sstream>
 
 namespace ensflow {
 namespace {
@@ -108,9 +110,19 @@ std::optional<double> parse_number(std::string_view word) {
         word = respelled;
     }
     double value = 0;
+#ifdef __cpp_lib_to_chars
     const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), value);
     if (failure != std::errc() || end != word.data() + word.size() || !std::isfinite(value))
         return std::nullopt;
+#else  // libc++ before 20 has no from_chars for double
+    if (word.find_first_not_of("0123456789.eE+-") != std::string_view::npos || word.starts_with('+'))
+        return std::nullopt;
+    std::istringstream in{std::string(word)};
+    in.imbue(std::locale::classic());
+    in >> value;
+    const bool subnormal = std::fpclassify(value) == FP_SUBNORMAL;  // which libc++ reads, but calls a failure
+    if ((in.fail() && !subnormal) || !in.eof()) return std::nullopt;
+#endif
     return value;
 }
 
