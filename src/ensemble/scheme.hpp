@@ -16,8 +16,8 @@ struct Scheme {
         std::string meaning;
         double least = 0;
     };
-    // A number for each member, kept in Method::kept and shown in the history. Outside its range, the run
-    // warns that it cannot be trusted.
+    // A number for each member, kept in Method::kept and shown in the history. If it is outside its range
+    // for 20 steps on end, or at the end, the run warns that it cannot be trusted.
     struct Column {
         std::string name;
         double initial = 0, low = -no_limit, high = no_limit;

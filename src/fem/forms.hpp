@@ -26,6 +26,11 @@ ENSFLOW_INLINE auto operator-(const Sample<A>& a, const Sample<B>& b) {
 }
 
 template <class T>
+ENSFLOW_INLINE Sample<T> operator+(const Sample<T>& a, const Sample<T>& b) {
+    return {a.value + b.value, a.grad + b.grad};
+}
+
+template <class T>
 ENSFLOW_INLINE Sample<T> operator*(double s, const Sample<T>& a) {
     return {s * a.value, s * a.grad};
 }

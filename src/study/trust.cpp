@@ -4,12 +4,13 @@
 
 #include "ensemble/problem_checks.hpp"
 #include "ensemble/zigzag.hpp"
+#include "study/time_grid.hpp"
 
 namespace ensflow::detail {
 namespace {
 
 constexpr double zigzag_limit = 0.025;
-constexpr int zigzag_window = 20;  // steps
+constexpr int window = 20;  // steps
 
 bool first_time(Ensemble& ensemble, const std::string& kind) {
     return ensemble.method.kept.emplace("warned of " + kind, std::vector<double>()).second;
@@ -26,7 +27,7 @@ std::string watch_zigzag(Ensemble& ensemble, const TimeSettings& time, const std
     for (int j = 0; j < count(sizes); ++j) {
         if (sizes[j] < zigzag_limit || sizes[j] < start[j] / 2) steps[j] = 0;
         if (steps[j]++ == 0) start[j] = sizes[j];
-        if (steps[j] > zigzag_window && (worst < 0 || sizes[j] > sizes[worst])) worst = j;
+        if (steps[j] > window && (worst < 0 || sizes[j] > sizes[worst])) worst = j;
     }
     if (worst < 0 || !first_time(ensemble, "zigzag")) return "";
     return text(
@@ -37,6 +38,23 @@ std::string watch_zigzag(Ensemble& ensemble, const TimeSettings& time, const std
         scheme_of(time).independent
             ? "Take a smaller time.dt, or set time.adaptive = true"
             : "Set time.scheme = implicit, or a smaller time.dt; for a steady flow, time.steady = true");
+}
+
+std::string watch_column(Ensemble& ensemble, const TimeSettings& time, const Scheme::Column& column) {
+    const std::vector<double>& values = ensemble.method.kept.at(column.name);
+    const auto outside = std::find_if(values.begin(), values.end(), [&](double value) {
+        return value < column.low || value > column.high;
+    });
+    std::vector<double>& steps = ensemble.method.kept["steps outside " + column.name];
+    steps = {outside == values.end() ? 0 : 1 + (steps.empty() ? 0 : steps[0])};
+    if (steps[0] == 0 || (steps[0] < window && !TimeGrid(time).reached_end(ensemble.time())) ||
+        !first_time(ensemble, column.name))
+        return "";
+    return text("member ", ensemble.members().at(outside - values.begin()) + 1,
+                " cannot be trusted at t = ", significant(ensemble.time(), 5), ": its ", column.name, " is ",
+                significant(*outside, 4),
+                *outside < column.low ? text(", below ", column.low) : text(", above ", column.high),
+                ". Take a smaller time.dt, or set time.scheme = implicit");
 }
 
 }  // namespace
@@ -59,16 +77,12 @@ std::vector<std::string> record_extras(Ensemble& ensemble, const TimeSettings& t
         !ensemble.method.kept.contains("warned of flux"))
         if (std::string doubt = doubt_about_flux(ensemble); !doubt.empty() && first_time(ensemble, "flux"))
             warnings.push_back(std::move(doubt));
+    const std::vector<Scheme::Column>& columns = scheme_of(time).columns;
+    for (const Scheme::Column& column : columns) warnings.push_back(watch_column(ensemble, time, column));
     for (int j = 0; j < ensemble.size(); ++j) {
         history.extras.push_back(sizes[j]);
-        for (const Scheme::Column& column : scheme_of(time).columns) {
-            const double value = history.extras.emplace_back(ensemble.method.kept.at(column.name).at(j));
-            if ((value < column.low || value > column.high) && first_time(ensemble, column.name))
-                warnings.push_back(text("member ", ensemble.members()[j] + 1, " cannot be trusted from t = ",
-                                        significant(ensemble.time(), 5), ": its ", column.name, " is ",
-                                        significant(value, 4), ", outside ", column.low, " to ", column.high,
-                                        ". Take a smaller time.dt, or set time.scheme = implicit"));
-        }
+        for (const Scheme::Column& column : columns)
+            history.extras.push_back(ensemble.method.kept.at(column.name).at(j));
     }
     std::erase(warnings, "");
     return warnings;
