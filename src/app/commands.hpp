@@ -10,6 +10,7 @@ int run_command(const Arguments& arguments, Console& console);
 int mesh_command(const Arguments& arguments, Console& console);
 int compare_command(const Arguments& arguments, Console& console);
 int converge_command(const Arguments& arguments, Console& console);
+int schemes_command(const Arguments& arguments, Console& console);
 int merge_command(const Arguments& arguments, Console& console);
 
 // The whole program, given the words after its name. It turns every failure into a message and a status.

@@ -12,18 +12,20 @@ constexpr const char* help =
 
 usage: ensflow run CASE.ini [--resume] [--shard I/N]    run a case
        ensflow mesh FILE-or-CASE [--save OUT.msh]       describe and draw a mesh
-       ensflow compare CASE.ini [--all | --members 1,4-6]
+       ensflow compare CASE.ini [--all | --members 1,4-6] [--reference SCHEME]
                                                         rerun members alone, and report the differences
-       ensflow converge CASE.ini [--in space|time|both] [--levels N]
-                                                        errors and rates against the [exact] solution
+       ensflow converge CASE.ini [--in space|time|both] [--levels N] [--schemes A,B,...]
+                                                        errors and rates against [exact], or a finer run
        ensflow merge DIR... --out DIR                   join the shards of a run
+       ensflow schemes                                  list the schemes and their parameters
        ensflow --help | --version
 
   --out DIR                 where results go (default: results/NAME)
   --set section.key=value   override a key of the case file; may be repeated
   --overwrite               replace the results of a different case
   --quiet                   no progress, only results, warnings and errors
-  --resume                  go on from the checkpoints in DIR; time.end may be later
+  --resume                  go on from the checkpoints in DIR; time.end may be later,
+                            and failed members may get another scheme, step or grouping
   --shard I/N               run the I-th of N shares of the groups, I from 1
 
 Threads follow OMP_NUM_THREADS. Exit status: 0 done, 1 the run failed, 2 bad input.
@@ -37,11 +39,13 @@ struct Command {
 };
 
 int dispatch(const std::vector<std::string>& words, Console& console) {
-    const std::vector<Command> commands = {{"run", run_command, {"--set=", "--resume", "--shard="}},
-                                           {"mesh", mesh_command, {"--set=", "--save="}},
-                                           {"compare", compare_command, {"--set=", "--all", "--members="}},
-                                           {"converge", converge_command, {"--set=", "--in=", "--levels="}},
-                                           {"merge", merge_command, {}}};
+    const std::vector<Command> commands = {
+        {"run", run_command, {"--set=", "--resume", "--shard="}},
+        {"mesh", mesh_command, {"--set=", "--save="}},
+        {"compare", compare_command, {"--set=", "--all", "--members=", "--reference="}},
+        {"converge", converge_command, {"--set=", "--in=", "--levels=", "--schemes="}},
+        {"merge", merge_command, {}},
+        {"schemes", schemes_command, {}}};
     const auto given = [&](const char* word) { return std::count(words.begin(), words.end(), word) > 0; };
     if (words.empty()) throw InputError("no command given\n\n", help);
     if (given("--help") || given("-h") || words[0] == "help" || given("--version")) {

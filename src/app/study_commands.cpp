@@ -1,6 +1,7 @@
 // The commands that run a case several times: compare and converge.
 #include "app/commands.hpp"
 #include "io/case/values.hpp"
+#include "io/results/scheme_tables.hpp"
 #include "io/results/study_files.hpp"
 #include "io/results/study_tables.hpp"
 
@@ -10,6 +11,23 @@ namespace {
 // An option's value, in the form that the readers of case files take.
 Entry option(const Arguments& arguments, const std::string& name, const std::string& otherwise) {
     return {name, "", arguments.last(name).value_or(otherwise), "command line"};
+}
+
+// "implicit" or "implicit:2". Without an order it is the case's, or the nearest that the scheme has.
+TimeSettings with_scheme(TimeSettings time, const std::string& word) {
+    const std::size_t colon = word.find(':');
+    const Scheme& scheme = find_scheme(trim(word.substr(0, colon)));
+    time.scheme = scheme.name;
+    if (colon != std::string::npos)
+        time.order = 1 + choice({"--schemes", "", word.substr(colon + 1), "command line"}, {"1", "2"});
+    else if (std::count(scheme.orders.begin(), scheme.orders.end(), time.order) == 0)
+        time.order = scheme.orders.at(0);
+    std::erase_if(time.parameters, [&](const auto& given) {
+        return std::none_of(scheme.parameters.begin(), scheme.parameters.end(),
+                            [&](const auto& own) { return own.name == given.first; });
+    });
+    method_of(time);
+    return time;
 }
 
 }  // namespace
@@ -23,13 +41,16 @@ int compare_command(const Arguments& arguments, Console& console) {
                    "the groups are too large for this mesh");
     for (const std::string& warning : info.warnings) console.warn(warning);
     ResultDirectory directory(arguments.out("-compare"));
-    const StudyFiles files(directory, "compare", info.study(), {".csv", ".svg"},
-                           arguments.has("--overwrite"));
+    const std::string reference = find_scheme(arguments.last("--reference").value_or(c.time.scheme)).name;
+    Fingerprint study = info.study();
+    study.push_back({"--reference", reference});
+    const StudyFiles files(directory, "compare", study, {".csv", ".svg"}, arguments.has("--overwrite"));
 
     console.say("Running ", counted(c.members.size, "member"), " in ", counted(count(info.groups), "group"),
                 ", then ", chosen.empty() ? "the extreme ones" : text(chosen.size(), " of them"), " alone");
     Discretization discretization(std::move(c.problem), c.solver);
-    const Comparison comparison = compare(discretization, c.time, info.groups, chosen);
+    const Comparison comparison = compare(discretization, c.time, info.groups, chosen, reference);
+    for (const std::string& warning : comparison.warnings) console.warn(warning);
     const std::vector<double>& nu = discretization.problem.viscosity;
     console.print(comparison_text(comparison, nu));
     files.write({comparison_csv(comparison, nu), svg(comparison_chart(comparison, nu))});
@@ -40,25 +61,47 @@ int compare_command(const Arguments& arguments, Console& console) {
 
 int converge_command(const Arguments& arguments, Console& console) {
     const Case c = arguments.the_case();
-    if (!c.problem.exact.velocity) throw InputError(c.ini.file, ": converge needs an [exact] section");
+    detail::SchemeStudy several;
+    for (const std::string& word : split_list(arguments.last("--schemes").value_or("")))
+        several.schemes.push_back(with_scheme(c.time, word));
+    if (c.time.steady && !several.schemes.empty())
+        throw InputError("a steady flow is the same with every scheme");
+    const std::string direction = lower_case(
+        arguments.last("--in").value_or(c.time.steady                                         ? "space"
+                                        : c.problem.exact.velocity && several.schemes.empty() ? "both"
+                                                                                              : "time"));
     const auto refinement =
-        static_cast<Refinement>(choice(option(arguments, "--in", "both"), {"space", "time", "both"}));
+        static_cast<Refinement>(choice(option(arguments, "--in", direction), {"space", "time", "both"}));
     Expressions graph;
     const int levels = Values(graph).integer(option(arguments, "--levels", "3"), 2, 20);
     const RunInfo info = describe_run(c, {});
     for (const std::string& warning : info.warnings) console.warn(warning);
     Fingerprint study = info.study();
     study.push_back({"--in", text(static_cast<int>(refinement))});
-    ResultDirectory directory(
-        arguments.out("-converge-" + lower_case(arguments.last("--in").value_or("both"))));
+    ResultDirectory directory(arguments.out("-converge-" + direction));
+    if (!c.problem.exact.velocity)
+        console.say(
+            "There is no [exact] section, so errors are measured against a finer run, which comes first.");
+    const auto report = [&](const Convergence::Level& level) {
+        console.say("Finished h = ", significant(level.h, 3), ", dt = ", level.dt, ", ", level.unknowns,
+                    " unknowns");
+        for (int k = 0; k < std::min(2, count(level.warnings)); ++k)
+            console.warn(text("at dt = ", level.dt, ": ", level.warnings[k]));
+    };
+    if (!several.schemes.empty()) {
+        const StudyFiles files(directory, "schemes", study, {".csv", "_by_step.svg", "_by_cost.svg"},
+                               arguments.has("--overwrite"));
+        several.results =
+            converge_schemes(c.problem, several.schemes, c.solver, c.grouping, refinement, levels, report);
+        console.print(detail::schemes_text(several));
+        files.write({detail::schemes_csv(several), svg(detail::schemes_chart(several, info.name, false)),
+                     svg(detail::schemes_chart(several, info.name, true))});
+        console.say("Results: ", files.names());
+        return 0;
+    }
     const StudyFiles files(directory, "convergence", study, {".txt", ".csv", ".tex", ".svg"},
                            arguments.has("--overwrite"));
-
-    const Convergence result = converge(
-        c.problem, c.time, c.solver, c.grouping, refinement, levels, [&](const Convergence::Level& level) {
-            console.say("Finished h = ", significant(level.h, 3), ", dt = ", level.dt, ", ", level.unknowns,
-                        " unknowns");
-        });
+    const Convergence result = converge(c.problem, c.time, c.solver, c.grouping, refinement, levels, report);
     console.print(convergence_text(result));
     files.write({convergence_text(result), convergence_csv(result), convergence_latex(result),
                  svg(convergence_chart(result, info.name))});

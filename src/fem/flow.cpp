@@ -59,10 +59,11 @@ Barycentric barycentric(const Geometry& g, Point first_vertex, Point p) {
     return {1 - second - third, second, third};
 }
 
-Location locate(const QuadraticMesh& mesh, Point p) {
+std::pair<Location, double> detail::nearest_location(const QuadraticMesh& mesh, Point p, int first,
+                                                     int last) {
     Location best{};
-    double least = std::numeric_limits<double>::infinity();  // how far p is beyond the triangle's worst side
-    for (int t = 0; t < count(mesh.triangles); ++t) {
+    double least = std::numeric_limits<double>::infinity();
+    for (int t = first; t < last; ++t) {
         const Geometry g = mesh.geometry(t);
         const Barycentric at = barycentric(g, mesh.nodes[mesh.triangles[t][0]], p);
         const double beyond =
@@ -71,6 +72,11 @@ Location locate(const QuadraticMesh& mesh, Point p) {
         least = beyond;
         best = {t, at};
     }
+    return {best, least};
+}
+
+Location locate(const QuadraticMesh& mesh, Point p) {
+    const auto [best, least] = detail::nearest_location(mesh, p, 0, count(mesh.triangles));
     const Box box = bounding_box(mesh.nodes);
     if (least > 1e-9 * length(box.high - box.low))
         throw InputError("the point ", p, " is outside the mesh, by ", significant(least, 2), " or more");

@@ -47,6 +47,11 @@ struct Location {
 // Throws InputError for a point outside. The edge counts as inside, to within 1e-9 of the domain's size.
 Location locate(const QuadraticMesh& mesh, Point p);
 
+namespace detail {
+// In the triangles first..last-1, with how far the point is beyond the worst side of the one found.
+std::pair<Location, double> nearest_location(const QuadraticMesh& mesh, Point p, int first, int last);
+}  // namespace detail
+
 double value_at(const QuadraticMesh& mesh, std::span<const double> nodal, const Location& where);
 
 Barycentric barycentric(const Geometry& g, Point first_vertex, Point p);

@@ -14,10 +14,11 @@ struct Trace {
 
 // Fills in the traces of a group's members, and returns the seconds that it took.
 double trace_group(Discretization& d, const TimeSettings& time, const Group& group,
-                   std::vector<Trace>& traces) {
+                   std::vector<Trace>& traces, std::vector<std::string>& warnings) {
     const GroupRecord record = run_group(d, time, group, [&](const Ensemble& ensemble) {
         for (int j = 0; j < count(group); ++j) traces[group[j]].last = ensemble.flow(j);
     });
+    warnings.insert(warnings.end(), record.warnings.begin(), record.warnings.end());
     const TimeGrid grid(time);
     for (int j = 0; j < count(group); ++j) {
         Trace& trace = traces[group[j]];
@@ -74,18 +75,25 @@ Comparison::Member differ(const Space& space, int member, const Trace& shared, c
 }  // namespace
 
 Comparison compare(Discretization& discretization, const TimeSettings& time, const std::vector<Group>& groups,
-                   Group chosen) {
+                   Group chosen, const std::string& reference) {
     const std::vector<double>& nu = discretization.problem.viscosity;
     require_memory(count(nu) * (12.0 * discretization.space.rows() + 32.0 * TimeGrid(time).intervals()),
                    "there are too many members to compare");
+    values_of(chosen, nu);  // which checks them
+    TimeSettings time_alone = time;
+    if (!reference.empty() && reference != time.scheme) {
+        time_alone.scheme = reference;
+        std::erase_if(time_alone.parameters, [](const auto& entry) { return entry.first != "grad_div"; });
+    }
+    method_of(time_alone);
     Comparison result;
     std::vector<Trace> shared(nu.size()), alone(nu.size());
     for (const Group& group : groups)
-        result.shared_seconds += trace_group(discretization, time, group, shared);
+        result.shared_seconds += trace_group(discretization, time, group, shared, result.warnings);
     if (chosen.empty()) chosen = extreme_members(nu, shared);
     for (const int member : chosen) {
-        result.alone_seconds +=
-            trace_group(discretization, time, {member}, alone) * count(nu) / count(chosen);
+        result.alone_seconds += trace_group(discretization, time_alone, {member}, alone, result.warnings) *
+                                count(nu) / count(chosen);
         result.members.push_back(differ(discretization.space, member, shared[member], alone[member]));
         alone[member] = {};
     }

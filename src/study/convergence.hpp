@@ -1,4 +1,4 @@
-// Errors against an exact solution, on finer and finer meshes or steps.
+// Errors against an exact solution, or else against a finer run, on finer and finer meshes or steps.
 #pragma once
 
 #include "ensemble/problem.hpp"
@@ -17,6 +17,8 @@ struct Convergence {
         double h, dt;  // h is the longest edge
         int unknowns;
         std::vector<std::array<double, 3>> errors;  // by member, then norm
+        double seconds = 0;                         // of the time loops
+        std::vector<std::string> warnings = {};
     };
 
     Refinement refinement;
@@ -34,5 +36,12 @@ struct Convergence {
 Convergence converge(const Problem& problem, TimeSettings time, SolverSettings solver,
                      const GroupSettings& grouping, Refinement refinement, int levels,
                      const std::function<void(const Convergence::Level&)>& after_level = {});
+
+// The same for several schemes, against one reference. Where a run fails, its errors are NaN, and the cause
+// is among its warnings.
+std::vector<Convergence> converge_schemes(
+    const Problem& problem, const std::vector<TimeSettings>& schemes, SolverSettings solver,
+    const GroupSettings& grouping, Refinement refinement, int levels,
+    const std::function<void(const Convergence::Level&)>& after_level = {});
 
 }  // namespace ensflow

@@ -39,6 +39,13 @@ struct History {
         return part_of(extras, count(extra_names), step, j);
     }
 
+    void keep_last_step() {
+        const std::size_t held = times.size();
+        first_step = steps();
+        for (std::vector<double>* part : {&times, &values, &extras})
+            part->erase(part->begin(), part->end() - static_cast<std::ptrdiff_t>(part->size() / held));
+    }
+
     std::span<const double> part_of(std::span<const double> all, int width, int step, int j) const {
         if (step < first_step || step > steps() || j < 0 || j >= count(members))
             throw InputError("the history has no step ", step, " of the member with the index ", j);

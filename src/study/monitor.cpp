@@ -14,6 +14,15 @@ std::vector<std::string> history_columns(const Problem& problem) {
     return names;
 }
 
+void detail::add_step_errors(ErrorSums& sums, const Errors& e, double dt) {
+    sums = {std::max(sums.l2_max, e.velocity),
+            sums.h1_squares + dt * e.gradient * e.gradient,
+            sums.p_squares + dt * e.pressure * e.pressure,
+            e.velocity,
+            e.gradient,
+            e.pressure};
+}
+
 Monitor::Monitor(const Discretization& discretization) : discretization_(discretization) {
     const Space& space = discretization.space;
     for (const Point p : discretization.problem.probes) {
@@ -72,12 +81,7 @@ void Monitor::add_errors(const Ensemble& ensemble, double dt, std::vector<ErrorS
         if (pressure_) pressure_(ensemble.time(), member, exact.pressure);
         const Errors e =
             errors(ensemble.space().quadratic, ensemble.flow(j), exact, discretization_.boundary.enclosed());
-        sums[j] = {std::max(sums[j].l2_max, e.velocity),
-                   sums[j].h1_squares + dt * e.gradient * e.gradient,
-                   sums[j].p_squares + dt * e.pressure * e.pressure,
-                   e.velocity,
-                   e.gradient,
-                   e.pressure};
+        detail::add_step_errors(sums[j], e, dt);
     });
 }
 

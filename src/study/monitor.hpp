@@ -10,6 +10,10 @@ namespace ensflow {
 // The names of a History's columns.
 std::vector<std::string> history_columns(const Problem& problem);
 
+namespace detail {
+void add_step_errors(ErrorSums& sums, const Errors& errors, double dt);
+}
+
 class Monitor {
   public:
     explicit Monitor(const Discretization& discretization);

@@ -50,10 +50,7 @@ void spill_history(ResultDirectory& directory, int group, GroupRecord& record, d
     file.write_at(h.first_step * step_bytes(h), out);
     file.close();
     record.stored_crc = crc32(out, record.stored_crc);
-    h.first_step += static_cast<int>(steps);
-    h.times.erase(h.times.begin(), h.times.end() - 1);
-    h.values.erase(h.values.begin(), h.values.end() - static_cast<std::ptrdiff_t>(values));
-    h.extras.erase(h.extras.begin(), h.extras.end() - static_cast<std::ptrdiff_t>(extras));
+    h.keep_last_step();
 }
 
 bool history_is_whole(const Path& directory, int group, const GroupRecord& record) {
