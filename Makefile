@@ -36,9 +36,12 @@ SCHEMES := $(call objects,$(call sources,src/schemes))
 LIBRARY := $(call units,$(filter-out src/schemes,$(call folders,src/*/*/*.cpp) $(call folders,src/*/*.cpp)))
 SUPPORT := $(call units,tests/support)
 TESTS   := $(call objects,tests/main.cpp) $(call units,$(call folders,tests/*/*_test.cpp))
+LESSONS := $(patsubst data/%.cpp,$(BUILD)/%,$(sort $(wildcard data/lessons/*.cpp)))
+# The tests take in the exercises, but for those that have been copied to src/schemes/.
+TESTS   += $(call objects,$(filter-out $(patsubst src/schemes/%,data/exercises/%,$(wildcard src/schemes/*.cpp)),$(wildcard data/exercises/*.cpp)))
 BENCH   := $(call units,tests/bench)
 
-.PHONY: all run check paper validate bench plots mutants fuzz install dist clean help FORCE
+.PHONY: all run lessons check paper validate bench plots mutants fuzz install dist clean help FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/ensflow ## build the program, build/ensflow
@@ -46,7 +49,10 @@ all: $(BUILD)/ensflow ## build the program, build/ensflow
 run: all ## run the paper's offset cylinders, Case 1
 	$(BUILD)/ensflow run data/cylinders_case1.ini --out $(BUILD)/cylinders_case1 --overwrite
 
-check: all $(BUILD)/tests ## run the tests and print the convergence tables
+lessons: $(LESSONS) ## build and run the four lessons in data/lessons/
+	@for lesson in $(LESSONS); do $$lesson || exit 1; done
+
+check: all $(BUILD)/tests $(LESSONS) ## run the tests and print the convergence tables
 	@$(BUILD)/tests --test-suite-exclude=paper,validate $(TEST)
 
 paper: all $(BUILD)/tests ## reproduce the paper's tables in full, and redraw its figures in plots/
@@ -93,9 +99,11 @@ help: ## list the targets
 $(BUILD)/ensflow: $(call objects,src/app/main.cpp) $(BUILD)/libensflow.a
 $(BUILD)/tests: $(TESTS) $(SUPPORT) $(BUILD)/libensflow.a
 $(BUILD)/bench: $(BENCH) $(SUPPORT) $(BUILD)/libensflow.a
+$(LESSONS): $(BUILD)/%: $(BUILD)/obj/data/%.o $(BUILD)/libensflow.a
 $(BUILD)/fuzzer: $(call objects,tests/fuzz/fuzzer.cpp) $(SUPPORT) $(BUILD)/libensflow.a
-$(BUILD)/ensflow $(BUILD)/tests $(BUILD)/bench $(BUILD)/fuzzer:
+$(BUILD)/ensflow $(BUILD)/tests $(BUILD)/bench $(BUILD)/fuzzer $(LESSONS):
 	@echo "link    $@"
+	@mkdir -p $(@D)
 	@$(CXX) $(FLAGS) $^ $(LDFLAGS) $(if $(filter %/fuzzer,$@),-fsanitize=fuzzer) -o $@
 
 $(BUILD)/libensflow.a: $(LIBRARY) $(call objects,$(APART)) $(BUILD)/obj/schemes.o
@@ -109,7 +117,7 @@ $(BUILD)/obj/schemes.o: $(SCHEMES) src/schemes
 # Flags by path. Exact predicates, and random draws that are the same everywhere, need every product rounded.
 # Code outside the time loop compiles faster with -O1, and runs as fast.
 extra = $(if $(filter src/mesh src/study,$(1)),-ffp-contract=off,-ffp-contract=fast) \
-        $(if $(filter src/io% src/app% src/study tests/%,$(filter-out tests/bench $(APART:.cpp=),$(1))),$(if $(filter -O3,$(CXXFLAGS)),-O1)) \
+        $(if $(filter src/io% src/app% src/study tests/% data/%,$(filter-out tests/bench $(APART:.cpp=),$(1))),$(if $(filter -O3,$(CXXFLAGS)),-O1)) \
         $(if $(filter tests/%,$(1)),-Itests -isystem $(BUILD)/include -DENSFLOW_BUILD='"$(BUILD)"')
 $(TESTS): $(BUILD)/include/found
 
