@@ -19,6 +19,9 @@ void check_indices(const Mesh& mesh) {
     for (const Triangle& triangle : mesh.triangles) check(triangle);
     for (const Boundary& boundary : mesh.boundaries)
         for (const Edge& edge : boundary.edges) check(edge);
+    for (const Boundary& curve : mesh.inner_curves)
+        for (const Edge& edge : curve.edges) check(edge);
+    for (const Arc& arc : mesh.arcs) check(arc.edge);
 }
 
 void check_areas(const Mesh& mesh) {
@@ -88,8 +91,10 @@ void drop_unused_vertices(Mesh& mesh) {
     mesh.vertices.resize(kept);
     for (Triangle& triangle : mesh.triangles)
         for (int& v : triangle) v = number[v];
-    for (Boundary& boundary : mesh.boundaries)
-        for (Edge& edge : boundary.edges) edge = {number[edge[0]], number[edge[1]]};
+    for (std::vector<Boundary>* curves : {&mesh.boundaries, &mesh.inner_curves})
+        for (Boundary& curve : *curves)
+            for (Edge& edge : curve.edges) edge = {number[edge[0]], number[edge[1]]};
+    for (Arc& arc : mesh.arcs) arc.edge = {number[arc.edge[0]], number[arc.edge[1]]};
 }
 
 void check_boundaries(const Mesh& mesh, const Topology& topology) {
@@ -155,19 +160,23 @@ Mesh tidy_mesh(Mesh mesh, std::vector<std::string>* notes) {
 
     for (Boundary& boundary : mesh.boundaries) {
         std::vector<Edge> kept;
+        Boundary inner{boundary.name, boundary.number, {}};
         int inside = 0;
         for (const Edge& edge : boundary.edges) {
-            if (const int e = topology.find(edge); e >= 0 && topology.on_boundary(e))
-                kept.push_back(oriented(mesh, topology, e));
-            else
-                ++inside;
+            const int e = topology.find(edge);
+            if (e >= 0) (topology.on_boundary(e) ? kept : inner.edges).push_back(oriented(mesh, topology, e));
+            inside += e >= 0 && topology.on_boundary(e) ? 0 : 1;
         }
+        const bool loose = inside > count(inner.edges);
+        if (!inner.edges.empty()) mesh.inner_curves.push_back(std::move(inner));
         std::sort(kept.begin(), kept.end());
         kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
         boundary.edges = std::move(kept);
         if (inside > 0 && notes != nullptr)
             notes->push_back(text("curve '", boundary.label(), "': ignoring ", counted(inside, "line"),
-                                  " not on the boundary"));
+                                  " not on the boundary",
+                                  loose ? ", nor along the triangles' edges (in Gmsh: Curve In Surface)"
+                                        : ", unless a [boundary] section names it"));
     }
     mesh.boundaries.push_back({"untagged", 0, untagged_edges(mesh, topology)});
     std::erase_if(mesh.boundaries, [](const Boundary& boundary) { return boundary.edges.empty(); });

@@ -10,7 +10,7 @@ namespace ensflow {
 // boundaries hold exactly the edges with one triangle, each with the domain to its left.
 void check_mesh(const Mesh& mesh);
 
-// Turns clockwise triangles, drops unused vertices and interior lines, orients the boundary edges and
+// Turns clockwise triangles, drops unused vertices, sets interior lines aside, orients the boundary edges and
 // collects the untagged ones; then checks the result. What was changed is added to `notes`.
 Mesh tidy_mesh(Mesh mesh, std::vector<std::string>* notes = nullptr);
 

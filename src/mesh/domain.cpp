@@ -7,6 +7,7 @@
 #include "base/random.hpp"
 #include "mesh/checks.hpp"
 #include "mesh/outline.hpp"
+#include "mesh/periodic.hpp"
 #include "mesh/refinement.hpp"
 
 namespace ensflow {
@@ -85,6 +86,17 @@ bool adopt_chord_points(const Triangulation& mesh, Outline& outline) {
     return changed;
 }
 
+bool match_periodic_sides(const Triangulation& mesh, Outline& outline, const Domain& domain) {
+    std::vector<std::vector<Point>> on_side(outline[0].size());
+    for (int h = 0; h < 3 * mesh.triangles(); ++h)
+        if (mesh.segment(h) != Triangulation::none && mesh.segment(h) < count(on_side))
+            on_side[mesh.segment(h)].push_back(mesh.points[mesh.from(h)]);
+    bool changed = false;
+    for (const std::array<std::string, 2>& names : domain.periodic)
+        changed = detail::share_points(outline[0], on_side, names) || changed;
+    return changed;
+}
+
 Mesh to_mesh(const Triangulation& triangulation, const Outline& outline, const Domain& domain) {
     Mesh mesh{triangulation.points, {}, {}};
     std::map<std::string, int> index;
@@ -92,18 +104,27 @@ Mesh to_mesh(const Triangulation& triangulation, const Outline& outline, const D
         if (index.emplace(name, count(index)).second) mesh.boundaries.push_back({name, count(index), {}});
     };
     std::vector<int> boundary_of;
+    std::vector<const Side*> sides;
     for (int l = 0; l < count(outline); ++l) {
         if (const auto* polygon = std::get_if<Polygon>(l == 0 ? &domain.outline : &domain.holes[l - 1]))
             for (const std::string& name : polygon->names) add_name(name);
         for (const Side& side : outline[l]) {
             add_name(side.name);
             boundary_of.push_back(index[side.name]);
+            sides.push_back(&side);
         }
     }
     for (int t = 0; t < triangulation.triangles(); ++t) mesh.triangles.push_back(triangulation.triangle(t));
-    for (int h = 0; h < 3 * triangulation.triangles(); ++h)
-        if (const int tag = triangulation.segment(h); tag != Triangulation::none)
-            mesh.boundaries[boundary_of[tag]].edges.push_back({triangulation.from(h), triangulation.to(h)});
+    for (int h = 0; h < 3 * triangulation.triangles(); ++h) {
+        const int tag = triangulation.segment(h);
+        if (tag == Triangulation::none) continue;
+        const Edge edge = {triangulation.from(h), triangulation.to(h)};
+        mesh.boundaries[boundary_of[tag]].edges.push_back(edge);
+        if (const std::optional<Circle>& circle = sides[tag]->circle) {
+            const Vector out = 0.5 * (mesh.vertices[edge[0]] + mesh.vertices[edge[1]]) - circle->centre;
+            mesh.arcs.push_back({edge, circle->centre + circle->radius / length(out) * out, true});
+        }
+    }
     return tidy_mesh(std::move(mesh));
 }
 
@@ -113,11 +134,12 @@ Mesh triangulate(const Domain& domain) {
     Outline outline = outline_of(domain);
     for (int attempt = 0; attempt < 50; ++attempt) {
         Triangulation mesh = refined_triangulation(outline, domain);
-        if (adopt_chord_points(mesh, outline)) continue;
+        if (adopt_chord_points(mesh, outline) || match_periodic_sides(mesh, outline, domain)) continue;
         smooth(mesh);
         return to_mesh(mesh, outline, domain);
     }
-    throw InputError("a circle comes too close to another boundary to be meshed");
+    throw InputError("a circle", domain.periodic.empty() ? "" : " or a periodic side",
+                     " comes too close to another boundary to be meshed");
 }
 
 }  // namespace ensflow

@@ -29,6 +29,7 @@ struct Domain {
     double size = 0.1;      // the edge length away from finer boundaries
     double grading = 0.2;   // its growth with the distance from them
     double min_angle = 28;  // degrees, at most 30; smaller angles remain only at corners under 60°
+    std::vector<std::array<std::string, 2>> periodic = {};  // names of sides that are to be meshed alike
 };
 
 // Boundaries are numbered from 1 in the order in which their names appear. Throws InputError for loops

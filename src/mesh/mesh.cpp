@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "base/error.hpp"
+#include "mesh/arcs.hpp"
 
 namespace ensflow {
 
@@ -62,6 +63,7 @@ MeshMeasures measure_mesh(const Mesh& mesh) {
             m.max_edge = std::max(m.max_edge, length(a));
         }
     }
+    if (mesh.curved) m.area += detail::area_under_arcs(mesh);
     return m;
 }
 

@@ -23,10 +23,20 @@ struct Boundary {
     std::string label() const { return name.empty() ? std::to_string(number) : name; }
 };
 
+// The true course of an edge: the parabola, or the circle, through its ends and this point.
+struct Arc {
+    Edge edge;
+    Point middle;
+    bool circular = false;
+};
+
 struct Mesh {
     std::vector<Point> vertices;
     std::vector<Triangle> triangles;
     std::vector<Boundary> boundaries;
+    std::vector<Boundary> inner_curves = {};  // along interior edges; a condition on one makes it a thin wall
+    std::vector<Arc> arcs = {};
+    bool curved = false;  // whether the triangles follow the arcs
 };
 
 // Where a boundary turns by more than this, it has a corner; by less, it stands for a curve.

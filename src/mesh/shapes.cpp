@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "base/error.hpp"
+#include "mesh/arcs.hpp"
 #include "mesh/topology.hpp"
 
 namespace ensflow {
@@ -68,7 +69,7 @@ Mesh split(const Mesh& mesh, int parts) {
     if (parts < 1) throw InputError("a triangle cannot be split in ", parts);
     check_size(static_cast<double>(parts) * parts * count(mesh.triangles));
     const Topology topology = find_topology(mesh);
-    Mesh fine{mesh.vertices, {}, mesh.boundaries};
+    Mesh fine{mesh.vertices, {}, mesh.boundaries, mesh.inner_curves};
     for (const auto& [a, b] : topology.edges)
         for (int i = 1; i < parts; ++i)
             fine.vertices.push_back(mesh.vertices[a] +
@@ -96,12 +97,14 @@ Mesh split(const Mesh& mesh, int parts) {
             }
         }
     }
-    for (Boundary& boundary : fine.boundaries) {
-        std::vector<Edge> edges;
-        for (const auto& [a, b] : boundary.edges)
-            for (int i = 0; i < parts; ++i) edges.push_back({along(a, b, i), along(a, b, i + 1)});
-        boundary.edges = std::move(edges);
-    }
+    for (std::vector<Boundary>* curves : {&fine.boundaries, &fine.inner_curves})
+        for (Boundary& boundary : *curves) {
+            std::vector<Edge> edges;
+            for (const auto& [a, b] : boundary.edges)
+                for (int i = 0; i < parts; ++i) edges.push_back({along(a, b, i), along(a, b, i + 1)});
+            boundary.edges = std::move(edges);
+        }
+    if (mesh.curved) detail::bend_pieces(mesh, parts, fine);
     return fine;
 }
 

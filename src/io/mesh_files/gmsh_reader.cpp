@@ -27,7 +27,9 @@ class GmshReader {
             if (name[0] != '$')
                 throw in_.error("expected a section like $Nodes but found '", excerpt(name), "'");
             if (name == "$NOD") throw in_.error("this is Gmsh format 1; save the mesh as version 2.2 or 4.1");
-            if (name == "$Periodic") notes_.emplace_back("periodic links are ignored");
+            if (name == "$Periodic")
+                notes_.emplace_back(
+                    "periodic links are ignored, unless a [boundary] section has type = periodic");
             in_.rest_of_line();
             const bool known = read_section(name);
             in_.binary = false;
@@ -41,7 +43,10 @@ class GmshReader {
             throw in_.error(
                 "the mesh has no triangles; if it has physical curves, Gmsh saves triangles only for a "
                 "Physical Surface");
-        if (quadratic_) notes_.emplace_back("the triangles have 6 nodes; their edges are taken straight");
+        if (quadratic_)
+            notes_.emplace_back(
+                "the triangles have 6 nodes; their edges are taken straight, unless [mesh] has curved = "
+                "true");
         lay_flat();
         collect_boundaries();
         return std::move(mesh_);
@@ -221,6 +226,8 @@ class GmshReader {
         if (type.dimension != 2) return;
         quadratic_ = quadratic_ || type.nodes == 6;
         const Triangle triangle = {nodes[0], nodes[1], nodes[2]};
+        for (int k = 0; k + 3 < type.nodes; ++k)
+            middles_[{std::min(nodes[k], nodes[next(k)]), std::max(nodes[k], nodes[next(k)])}] = nodes[3 + k];
         // Version 2 repeats a triangle for each physical group that it is in.
         Triangle sorted = triangle;
         std::sort(sorted.begin(), sorted.end());
@@ -231,6 +238,10 @@ class GmshReader {
     void lay_flat() {
         if (!detail::project_onto_plane(mesh_, heights_, notes_))
             throw in_.error("the mesh is 3D: its triangles do not lie in one plane");
+        for (const auto& [edge, node] : middles_)
+            if (length(mesh_.vertices[node] - 0.5 * (mesh_.vertices[edge[0]] + mesh_.vertices[edge[1]])) >
+                1e-9 * edge_length(mesh_, edge))
+                mesh_.arcs.push_back({edge, mesh_.vertices[node]});
     }
 
     // By physical group; if no curve has one, by elementary tag. A group's sign only gives a direction.
@@ -274,6 +285,7 @@ class GmshReader {
     std::unordered_map<Tag, int> index_of_;
     std::vector<Line> lines_;
     std::map<Triangle, Tag> first_group_;
+    std::map<Edge, int> middles_;
     std::map<Tag, Tag> parent_of_curve_;
     std::map<Tag, std::string> curve_names_;
     std::map<Tag, std::set<Tag>> groups_of_curve_;
