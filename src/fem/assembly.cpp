@@ -5,6 +5,11 @@ namespace ensflow {
 void SampledVelocity::sample(const Space& space, std::span<const double> velocity_rows) {
     samples_.resize(rule_size * space.cells.size());
     for_each_row(count(space.cells), [&](int c) {
+        if (const detail::CurvedRule* rule = space.curved(c)) {
+            const auto values = rule->sample(gather(space.cells[c], velocity_rows.data()));
+            std::copy(values.begin(), values.end(), &samples_[static_cast<std::size_t>(rule_size) * c]);
+            return;
+        }
         const Interpolant u(space.cells[c].geometry, gather(space.cells[c], velocity_rows.data()));
 #pragma GCC unroll 7
         for (int q = 0; q < rule_size; ++q) samples_[rule_size * c + q] = u(q);
@@ -19,11 +24,11 @@ void add_load(const Space& space, std::span<const Vector> f, std::span<double> l
         for (int q = 0; q < rule_size; ++q) {
             const std::array<double, 6> phi = p2_values(degree_5_rule[q].at);
             for (int i = 0; i < 6; ++i)
-                sum[i] = sum[i] + degree_5_rule[q].weight * phi[i] * f[rule_size * cell.triangle + q];
+                sum[i] = sum[i] + space.weight(c, q) * phi[i] * f[rule_size * cell.triangle + q];
         }
         for (int i = 0; i < 6; ++i) {
-            load[cell.velocity[i]] += cell.geometry.area * sum[i].x;
-            load[cell.velocity[i] + 1] += cell.geometry.area * sum[i].y;
+            load[cell.velocity[i]] += sum[i].x;
+            load[cell.velocity[i] + 1] += sum[i].y;
         }
     });
 }

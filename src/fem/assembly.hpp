@@ -26,6 +26,15 @@ void add_integrals(const Space& space, int panel, Block& rhs, const Function& in
     Pack* const rows = rhs.panel(panel).data();
     space.for_each_cell([&](int c) __attribute__((always_inline, flatten)) {
         const Cell& cell = space.cells[c];
+        if (const detail::CurvedRule* rule = space.curved(c)) {
+            const auto at = [&](int q, const auto&... u) {
+                return integrand(Where{rule_size * c + q, panel}, u...);
+            };
+            return scatter(
+                cell, 1,
+                rule->integrate<Vec2<Pack>>(at, rule->sample(gather(cell, fields.panel(panel).data()))...),
+                rows);
+        }
         const auto over_cell = [&](const auto&... u) {
             const auto at = [&](int q) { return integrand(Where{rule_size * c + q, panel}, u(q)...); };
             if constexpr (std::is_same_v<decltype(at(0)), Vec2<Pack>>)
@@ -33,13 +42,8 @@ void add_integrals(const Space& space, int panel, Block& rhs, const Function& in
             else
                 return integrate<Vec2<Pack>>(cell.geometry, at);
         };
-        const Nodal<Vec2<Pack>> result =
-            over_cell(Interpolant(cell.geometry, gather(cell, fields.panel(panel).data()))...);
-#pragma GCC unroll 6
-        for (int i = 0; i < 6; ++i) {
-            rows[cell.velocity[i]] += cell.geometry.area * result[i].x;
-            rows[cell.velocity[i] + 1] += cell.geometry.area * result[i].y;
-        }
+        scatter(cell, cell.geometry.area,
+                over_cell(Interpolant(cell.geometry, gather(cell, fields.panel(panel).data()))...), rows);
     });
 }
 

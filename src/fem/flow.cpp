@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/error.hpp"
+#include "fem/curved.hpp"
 
 namespace ensflow {
 
@@ -18,12 +19,26 @@ QuadraticMesh quadratic_mesh(const Mesh& mesh, const Topology& topology) {
             nodes[3 + k] = result.vertices + topology.edges_of[t][k];
         }
     }
+    if (mesh.curved) detail::bend(mesh, topology, result);
     return result;
+}
+
+Geometry QuadraticMesh::geometry(int t, const Barycentric& at) const {
+    return is_bent(t) ? detail::bent_geometry(*this, t, at) : geometry(t);
+}
+
+Point QuadraticMesh::point(int t, const Barycentric& at) const {
+    const std::array<int, 6>& own = triangles[t];
+    if (!is_bent(t)) return at[0] * nodes[own[0]] + at[1] * nodes[own[1]] + at[2] * nodes[own[2]];
+    const std::array<double, 6> phi = p2_values(at);
+    Point sum{};
+    for (int i = 0; i < 6; ++i) sum = sum + phi[i] * nodes[own[i]];
+    return sum;
 }
 
 Sample<Vector> velocity_at(const QuadraticMesh& mesh, const Flow& flow, int triangle, const Barycentric& at) {
     const std::array<double, 6> values = p2_values(at);
-    const std::array<Vector, 6> gradients = p2_gradients(mesh.geometry(triangle), at);
+    const std::array<Vector, 6> gradients = p2_gradients(mesh.geometry(triangle, at), at);
     Sample<Vector> sum{};
     for (int i = 0; i < 6; ++i) {
         const int node = mesh.triangles[triangle][i];
@@ -37,14 +52,18 @@ std::vector<double> vorticity(const QuadraticMesh& mesh, const Flow& flow) {
     std::vector<double> result(mesh.nodes.size()), areas(mesh.nodes.size());
     for (int t = 0; t < count(mesh.triangles); ++t) {
         std::array<double, 6> curl{};
+        const Geometry straight = mesh.geometry(t);
+        Nodal<Vector> u;
+        for (int i = 0; i < 6; ++i) u[i] = {flow.u[mesh.triangles[t][i]], flow.v[mesh.triangles[t][i]]};
+        std::array<Vec2<Vector>, 3> grad = vertex_gradients(straight, u);
         for (int i = 0; i < 3; ++i) {
-            Barycentric vertex{};
-            vertex[i] = 1;
-            const Vec2<Vector> grad = velocity_at(mesh, flow, t, vertex).grad;
-            curl[i] = grad.x.y - grad.y.x;
+            if (mesh.is_bent(t))
+                grad[i] =
+                    velocity_at(mesh, flow, t, {i == 0 ? 1.0 : 0, i == 1 ? 1.0 : 0, i == 2 ? 1.0 : 0}).grad;
+            curl[i] = grad[i].x.y - grad[i].y.x;
         }
         for (int i = 0; i < 3; ++i) curl[3 + i] = (curl[i] + curl[next(i)]) / 2;
-        const double area = mesh.geometry(t).area;
+        const double area = straight.area;
         for (int i = 0; i < 6; ++i) {
             result[mesh.triangles[t][i]] += area * curl[i];
             areas[mesh.triangles[t][i]] += area;
@@ -65,7 +84,8 @@ std::pair<Location, double> detail::nearest_location(const QuadraticMesh& mesh, 
     double least = std::numeric_limits<double>::infinity();
     for (int t = first; t < last; ++t) {
         const Geometry g = mesh.geometry(t);
-        const Barycentric at = barycentric(g, mesh.nodes[mesh.triangles[t][0]], p);
+        Barycentric at = barycentric(g, mesh.nodes[mesh.triangles[t][0]], p);
+        if (mesh.is_bent(t)) at = detail::bent_coordinates(mesh, t, p, at);
         const double beyond =
             std::max({-at[0] / length(g.grad[0]), -at[1] / length(g.grad[1]), -at[2] / length(g.grad[2])});
         if (!(beyond < least)) continue;

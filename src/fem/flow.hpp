@@ -15,17 +15,20 @@ struct QuadraticMesh {
     int vertices = 0;
     std::vector<Point> nodes;
     std::vector<std::array<int, 6>> triangles;  // in the mesh's order, with nodes as in basis.hpp
+    std::vector<bool> bent = {};  // for each triangle: is a midpoint off its edge? Empty if none is
 
-    Geometry geometry(int t) const {
+    bool is_bent(int t) const { return !bent.empty() && bent[t]; }
+    // A bent triangle is the image of a straight one under the quadratic map through its nodes. This is the
+    // straight triangle that it is like at one point.
+    Geometry geometry(int t, const Barycentric& at) const;
+    Geometry geometry(int t) const {  // of its vertices alone
         return geometry_of(nodes[triangles[t][0]], nodes[triangles[t][1]], nodes[triangles[t][2]]);
     }
-    Point point(int t, const Barycentric& at) const {
-        return at[0] * nodes[triangles[t][0]] + at[1] * nodes[triangles[t][1]] +
-               at[2] * nodes[triangles[t][2]];
-    }
+    Point point(int t, const Barycentric& at) const;
     int unknowns() const { return 2 * count(nodes) + vertices; }
 };
 
+// Throws InputError if an arc turns a triangle inside out.
 QuadraticMesh quadratic_mesh(const Mesh& mesh, const Topology& topology);
 
 // One value at every node. The pressure is linear, so its midpoint values are means.

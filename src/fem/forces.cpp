@@ -1,14 +1,19 @@
 #include "fem/forces.hpp"
 
-#include <set>
+#include <map>
 
 namespace ensflow {
 
-BoundaryForce::BoundaryForce(const Space& space, const std::vector<Edge>& edges) : product_(space.rows()) {
-    std::set<int> rows;
+BoundaryForce::BoundaryForce(const Space& space, const std::vector<Edge>& edges, std::optional<Point> pivot)
+    : pivot_(pivot), product_(space.rows()) {
+    std::map<int, Point> rows;
     for (const Edge& edge : edges)
-        for (const int node : space.nodes_on(edge)) rows.insert(space.velocity_row[node]);
-    rows_.assign(rows.begin(), rows.end());
+        for (const int node : space.nodes_on(edge))
+            rows.emplace(space.velocity_row[node], space.quadratic.nodes[node]);
+    for (const auto& [row, node] : rows) {
+        rows_.push_back(row);
+        nodes_.push_back(node);
+    }
     for (int c = 0; c < count(space.cells); ++c) {
         const Cell& cell = space.cells[c];
         if (std::any_of(cell.velocity.begin(), cell.velocity.end(),
@@ -26,7 +31,8 @@ BoundaryForce::BoundaryForce(const Space& space, const std::vector<Edge>& edges)
 std::vector<Vector> BoundaryForce::sum(const Block& b) const {
     std::vector<Vector> sums(b.columns());
     for (int j = 0; j < b.columns(); ++j)
-        for (const int row : rows_) sums[j] = sums[j] + Vector{b(row, j), b(row + 1, j)};
+        for (int k = 0; k < count(rows_); ++k)
+            sums[j] = sums[j] + counted_at(nodes_[k], Vector{b(rows_[k], j), b(rows_[k] + 1, j)});
     return sums;
 }
 
@@ -50,19 +56,22 @@ std::vector<Vector> BoundaryForce::from_residual(const SharedOperator& a, const 
             product_[row] = product_[row + 1] = Pack{};  // the other rows are never read
         subtract(p, cells_, state, product_);
         Vec2<Pack> force{};
-        for (const int row : rows_) force = force + Vec2{product_[row], product_[row + 1]};
+        for (int k = 0; k < count(rows_); ++k)
+            force = force + counted_at(nodes_[k], Vec2{product_[rows_[k]], product_[rows_[k] + 1]});
 
         // The traction is linear along a side, so its integral against φ is length/6 × its vertex value.
         Pack viscosity{};
         std::copy_n(&nu[static_cast<std::size_t>(p) * lanes], x.columns_in(p), numbers(&viscosity));
         for (const auto& [c, side, vertex] : spills_) {
             const Cell& cell = cells[c];
-            if (!a.is_fixed(cell.velocity[3 + side])) continue;  // an outflow has no traction
+            if (!a.has_traction(cell.velocity[3 + side])) continue;
             const Vector normal =
                 -2 * cell.geometry.area * cell.geometry.grad[previous(side)];  // times the length
             const Vec2<Vec2<Pack>> grad = vertex_gradients(cell.geometry, gather(cell, state.data()))[vertex];
-            force =
-                force + (1.0 / 6) * (viscosity * dot(normal, grad) - state[cell.pressure[vertex]] * normal);
+            force = force +
+                    counted_at(
+                        a.space().mesh.vertices[a.space().mesh.triangles[cell.triangle][vertex]],
+                        (1.0 / 6) * (viscosity * dot(normal, grad) - state[cell.pressure[vertex]] * normal));
         }
         for (int lane = 0, j = p * lanes; lane < x.columns_in(p); ++lane, ++j)
             loads[j] = loads[j] + Vector{force.x[lane], force.y[lane]};

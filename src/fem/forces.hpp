@@ -4,13 +4,16 @@
 // over. That converges twice as fast as integrating the stress, and is exact in the discrete balance.
 #pragma once
 
+#include <optional>
+
 #include "fem/shared_operator.hpp"
 
 namespace ensflow {
 
 class BoundaryForce {
   public:
-    BoundaryForce(const Space& space, const std::vector<Edge>& edges);
+    // With a `pivot`, the test function turns about it instead, and the x of a result is the torque.
+    BoundaryForce(const Space& space, const std::vector<Edge>& edges, std::optional<Point> pivot = {});
 
     // Σ b over the boundary's nodes, for each member.
     std::vector<Vector> sum(const Block& b) const;
@@ -31,6 +34,14 @@ class BoundaryForce {
         int cell, side, vertex;
     };
 
+    // What a force at a node adds to the result.
+    template <class T>
+    Vec2<T> counted_at(Point node, const Vec2<T>& force) const {
+        return pivot_ ? Vec2<T>{(node.x - pivot_->x) * force.y - (node.y - pivot_->y) * force.x, T{}} : force;
+    }
+
+    std::optional<Point> pivot_;
+    std::vector<Point> nodes_;
     std::vector<int> rows_;   // of u at the boundary's nodes
     std::vector<int> cells_;  // that have such a node
     std::vector<Spill> spills_;

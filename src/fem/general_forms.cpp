@@ -26,7 +26,10 @@ ENSFLOW_INLINE void add_tested(const Place& at, const Terms& f, std::array<Pack,
 std::array<Place, rule_size> places_in(const Space& space, int c) {
     std::array<Place, rule_size> places;
     for (int q = 0; q < rule_size; ++q) {
-        places[q] = place_at(space, c, degree_5_rule[q].at, space.cells[c].geometry);
+        places[q] = place_at(space, c, degree_5_rule[q].at,
+                             space.curved(c) == nullptr
+                                 ? space.cells[c].geometry
+                                 : space.quadratic.geometry(space.cells[c].triangle, degree_5_rule[q].at));
         places[q].where.point += q;
         places[q].weight *= degree_5_rule[q].weight;
     }
@@ -44,7 +47,7 @@ std::vector<Place> places_on(const Space& space, const std::vector<Edge>& edges)
             Barycentric at{};
             at[side] = 1 - s;
             at[next(side)] = s;
-            const Geometry g = space.cells[c].geometry;
+            const Geometry g = space.quadratic.geometry(triangle, at);
             const Vector normal = -2 * g.area * g.grad[previous(side)];  // times the length
             Place& place = places.emplace_back(place_at(space, c, at, g));
             place.normal = (1 / length(normal)) * normal;
@@ -54,7 +57,21 @@ std::vector<Place> places_on(const Space& space, const std::vector<Edge>& edges)
     return places;
 }
 
+std::pair<Point, Vector> along_edge(const Space& space, const Edge& edge, double share) {
+    const Point a = space.mesh.vertices[edge[0]], b = space.mesh.vertices[edge[1]];
+    const Vector bulge = space.quadratic.nodes[space.nodes_on(edge)[1]] - 0.5 * (a + b),
+                 tangent = b - a + (4 - 8 * share) * bulge;
+    return {(1 - share) * a + share * b + 4 * share * (1 - share) * bulge, {tangent.y, -tangent.x}};
+}
+
+// Simpson's rule is exact here.
+std::array<Vector, 3> node_normals(const Space& space, const Edge& edge) {
+    return {(1.0 / 6) * along_edge(space, edge, 0).second, (4.0 / 6) * along_edge(space, edge, 0.5).second,
+            (1.0 / 6) * along_edge(space, edge, 1).second};
+}
+
 std::array<MemberVelocity, rule_size> sample_cell(const Space& space, int c, const Pack* rows) {
+    if (const CurvedRule* rule = space.curved(c)) return rule->sample(gather(space.cells[c], rows));
     std::array<MemberVelocity, rule_size> samples;
     const Interpolant u(space.cells[c].geometry, gather(space.cells[c], rows));
 #pragma GCC unroll 7

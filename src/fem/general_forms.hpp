@@ -52,6 +52,10 @@ namespace detail {
 std::array<Place, rule_size> places_in(const Space& space, int c);
 std::vector<Place> places_on(const Space& space, const std::vector<Edge>& edges);  // three on each edge
 
+// A boundary edge at a share of the way along it: the point, and the outward normal times the length.
+std::pair<Point, Vector> along_edge(const Space& space, const Edge& edge, double share);
+std::array<Vector, 3> node_normals(const Space& space, const Edge& edge);  // ∫ φ n ds, for nodes_on(edge)
+
 std::array<MemberVelocity, rule_size> sample_cell(const Space& space, int c, const Pack* rows);
 Pack pressure_at(const Space& space, const Place& at, const Pack* rows);
 

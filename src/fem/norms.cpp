@@ -20,9 +20,27 @@ ENSFLOW_INLINE Pack quadratic_square(const Nodal<Vec2<Pack>>& u) {
 
 using Sums = PackSums<3>;  // in the order of SquaredNorms
 
-Sums sum_over(std::span<const Cell> cells, const Pack* rows, const double* mean) {
+[[gnu::noinline]] void add_curved(const detail::CurvedRule& rule, const Cell& cell, const Pack* rows,
+                                  const double* mean, Sums& sums) {
+    const auto u = rule.sample(gather(cell, rows));
+    const auto mean_u = rule.sample(gather(cell, mean));
+    for (int q = 0; q < rule_size; ++q) {
+        const Pack curl = u[q].grad.x.y - u[q].grad.y.x;
+        const Vec2<Vec2<Pack>> g = u[q].grad - mean_u[q].grad;
+        sums += {{rule.weight[q] * dot(u[q].value, u[q].value), rule.weight[q] * curl * curl,
+                  rule.weight[q] * (dot(g.x, g.x) + dot(g.y, g.y))}};
+    }
+}
+
+Sums sum_over(const Space& space, int first, int last, const Pack* rows, const double* mean) {
     Pack velocity{}, vorticity{}, fluctuation{};
-    for (const Cell& cell : cells) {
+    Sums sums{};
+    for (int c = first; c < last; ++c) {
+        const Cell& cell = space.cells[c];
+        if (space.curved(c) != nullptr) {
+            add_curved(*space.curved(c), cell, rows, mean, sums);
+            continue;
+        }
         Nodal<Vec2<Pack>> u = gather(cell, rows);
         const double area = cell.geometry.area;
         velocity += area / 180 * quadratic_square(u);
@@ -37,7 +55,8 @@ Sums sum_over(std::span<const Cell> cells, const Pack* rows, const double* mean)
             (linear_square(g[0].x.x, g[1].x.x, g[2].x.x) + linear_square(g[0].x.y, g[1].x.y, g[2].x.y) +
              linear_square(g[0].y.x, g[1].y.x, g[2].y.x) + linear_square(g[0].y.y, g[1].y.y, g[2].y.y));
     }
-    return {{velocity, vorticity, fluctuation}};
+    sums += {{velocity, vorticity, fluctuation}};
+    return sums;
 }
 
 }  // namespace
@@ -46,8 +65,7 @@ std::vector<SquaredNorms> squared_norms(const Space& space, const Block& u, std:
     std::vector<SquaredNorms> result(u.columns());
     for_each_panel(u.panels(), [&](int p) {
         const Sums sums = parallel_sum(count(space.cells), [&](int first, int last) {
-            return sum_over(std::span(space.cells).subspan(first, last - first), u.panel(p).data(),
-                            mean.data());
+            return sum_over(space, first, last, u.panel(p).data(), mean.data());
         });
         for (int lane = 0; lane < u.columns_in(p); ++lane)
             result[p * lanes + lane] = {sums[0][lane], sums[1][lane], sums[2][lane]};
@@ -66,12 +84,13 @@ Errors errors(const QuadraticMesh& mesh, const Flow& flow, const ExactSamples& e
         for (int i = 0; i < 6; ++i) u[i] = {flow.u[nodes[i]], flow.v[nodes[i]]};
         const std::array<Vec2<Vector>, 3> g = vertex_gradients(geometry, u);
         for (const auto& [l, share] : degree_6_rule) {
-            const double weight = share * geometry.area;
+            const double weight = share * (mesh.is_bent(t) ? mesh.geometry(t, l) : geometry).area;
             const std::array<double, 6> phi = p2_values(l);
             Vector e = -exact.velocity[point];
             for (int i = 0; i < 6; ++i) e = e + phi[i] * u[i];
-            const Vec2<Vector> de =
-                l[0] * g[0] + l[1] * g[1] + l[2] * g[2] - Vec2{exact.dx[point], exact.dy[point]};
+            const Vec2<Vector> de = (mesh.is_bent(t) ? velocity_at(mesh, flow, t, l).grad
+                                                     : l[0] * g[0] + l[1] * g[1] + l[2] * g[2]) -
+                                    Vec2{exact.dx[point], exact.dy[point]};
             squares.velocity += weight * dot(e, e);
             squares.gradient += weight * (dot(de.x, de.x) + dot(de.y, de.y));
             if (!exact.pressure.empty()) {

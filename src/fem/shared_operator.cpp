@@ -33,6 +33,21 @@ ENSFLOW_INLINE void add_product(const Cell& cell, const ElementMatrix& f, const 
     for (int a = 0; a < 3; ++a) y[cell.pressure[a]] -= all + near[a] + dot(g[a], u[a]);  // B u
 }
 
+detail::CellMatrix bend_of(const detail::CurvedRule& rule, const Geometry& straight) {
+    const std::array<Nodal<Vector>, 3> b = divergence_matrix(straight);
+    detail::CellMatrix matrix{};
+    for (int a = 0; a < 3; ++a) {
+        for (int i = 0, k = 0; i < 6; ++i, k += 2) {
+            Vector gap = -b[a][i];
+            for (int q = 0; q < rule_size; ++q)
+                gap = gap - rule.weight[q] * degree_5_rule[q].at[a] * rule.grad[q][i];
+            matrix[12 + a][k] = matrix[k][12 + a] = gap.x;
+            matrix[12 + a][k + 1] = matrix[k + 1][12 + a] = gap.y;
+        }
+    }
+    return matrix;
+}
+
 }  // namespace
 
 std::array<Nodal<Vector>, 3> divergence_matrix(const Geometry& g) {
@@ -55,6 +70,8 @@ ElementMatrix symmetric_matrix(const Space& space, int c, Coefficients coefficie
 
 SharedOperator::SharedOperator(const Space& space, std::span<const int> fixed_nodes, bool enclosed)
     : more(count(space.cells)),
+      closed(space.rows()),
+      loaded(space.rows()),
       space_(space),
       enclosed_(enclosed),
       is_fixed_(space.rows()),
@@ -63,6 +80,14 @@ SharedOperator::SharedOperator(const Space& space, std::span<const int> fixed_no
         for (const int row : {space.velocity_row[node], space.velocity_row[node] + 1}) is_fixed_[row] = true;
     for (int row = 0; row < space.rows(); ++row)
         if (is_fixed_[row]) fixed_rows_.push_back(row);
+    for (int c = 0; c < count(space.cells); ++c)
+        if (space.curved(c) != nullptr)
+            bends_.emplace_back(c, bend_of(*space.curved(c), space.cells[c].geometry));
+}
+
+void SharedOperator::reset_more() {
+    more.clear();
+    for (const auto& [c, matrix] : bends_) more[c] = matrix;
 }
 
 void SharedOperator::set_scaling(Coefficients coefficients) {
@@ -99,6 +124,7 @@ void SharedOperator::apply(ConstPanel x, Panel y) const {
                           to = y.data()](int c) { add_product(cells[c], matrices[c], from, to); });
     if (!more.cells().empty())
         space_.for_each_cell([&](int c) { more.add_product(space_.cells[c], c, x.data(), y.data()); });
+    slip.project(y);
     for (const int row : fixed_rows_) y[row] = x[row];
 }
 

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "fem/cell_matrices.hpp"
+#include "fem/slip.hpp"
 
 namespace ensflow {
 
@@ -25,7 +26,14 @@ template <class Function>
         Pack trial{};
         for (int lane = 0; lane < lanes; ++lane) trial[lane] = pack * lanes + lane;
         const auto basis = [&](double node) { return trial == node ? Pack{} + 1 : Pack{}; };
-        const Interpolant<Pack> u(g, {basis(0), basis(1), basis(2), basis(3), basis(4), basis(5)});
+        const Nodal<Pack> nodal = {basis(0), basis(1), basis(2), basis(3), basis(4), basis(5)};
+        if (const detail::CurvedRule* rule = space.curved(c)) {
+            const auto at = [&](int q, const Trial& u) { return integrand(Where{rule_size * c + q, 0}, u); };
+            const Nodal<Pack> rows = rule->integrate<Pack>(at, rule->sample(nodal));
+            for (int i = 0; i < 6; ++i) matrix[i][pack] = rows[i];
+            continue;
+        }
+        const Interpolant<Pack> u(g, nodal);
         const Nodal<Pack> rows = integrate<Pack>(g, [&](int q) {
             return integrand(Where{rule_size * c + q, 0}, u(q));
         });
@@ -51,7 +59,7 @@ class SharedOperator {
     template <class Function>
     void set(Coefficients coefficients, const Function& integrand) {
         for_each_row(count(matrices_), [&](int c) { matrices_[c] = element_matrix(space_, c, integrand); });
-        more.clear();
+        reset_more();
         if (coefficients != coefficients_) set_scaling(coefficients);
     }
 
@@ -76,8 +84,16 @@ class SharedOperator {
     std::span<const double> sizes() const { return sizes_; }
 
     detail::CellMatrices more;  // terms of other shapes, added after set(): see fem/general_forms.hpp
+    detail::SlipNodes slip;
+
+    // A boundary edge whose velocity is not prescribed is open and free of traction, unless it is marked
+    // otherwise here, by the row of its midpoint.
+    std::vector<bool> closed, loaded;
+    bool is_open(int row) const { return !is_fixed(row) && !closed[row]; }
+    bool has_traction(int row) const { return is_fixed(row) || loaded[row]; }
 
   private:
+    void reset_more();
     void set_scaling(Coefficients coefficients);
 
     const Space& space_;
@@ -85,6 +101,7 @@ class SharedOperator {
     std::vector<int> fixed_rows_;
     std::vector<bool> is_fixed_;
     AlignedVector<ElementMatrix> matrices_;
+    std::vector<std::pair<int, detail::CellMatrix>> bends_;  // what B of a curved cell differs by
     Coefficients coefficients_;
     std::vector<double> scale_, weights_, sizes_;
 };

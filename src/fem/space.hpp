@@ -4,6 +4,7 @@
 // and rows numbered as they are first met, so a sweep over the triangles moves steadily through memory.
 #pragma once
 
+#include "fem/curved.hpp"
 #include "fem/element.hpp"
 #include "fem/flow.hpp"
 #include "linalg/block.hpp"
@@ -20,7 +21,8 @@ struct Cell {
 
 class Space {
   public:
-    explicit Space(Mesh triangulation);
+    // The nodes of each pair of `periodic` edges share their rows.
+    explicit Space(Mesh triangulation, const std::vector<std::array<Edge, 2>>& periodic = {});
 
     Mesh mesh;
     Topology topology;
@@ -34,10 +36,16 @@ class Space {
     std::vector<int> pressure_row;           // for each vertex
     std::vector<double> pressure_integrals;  // ∫ψ, for each pressure row in turn
 
-    int rows() const { return quadratic.unknowns(); }
-    int velocity_rows() const { return 2 * count(quadratic.nodes); }
+    int rows() const { return velocity_rows_ + count(pressure_integrals); }
+    int velocity_rows() const { return velocity_rows_; }
 
-    double weight(int c, int q) const { return cells[c].geometry.area * degree_5_rule[q].weight; }
+    // Null for a straight cell.
+    const detail::CurvedRule* curved(int c) const {
+        return curved_.empty() || curved_of_[c] < 0 ? nullptr : &curved_[curved_of_[c]];
+    }
+    double weight(int c, int q) const {
+        return curved(c) != nullptr ? curved(c)->weight[q] : cells[c].geometry.area * degree_5_rule[q].weight;
+    }
 
     // The nodes on a boundary edge: its start, its midpoint and its end.
     std::array<int, 3> nodes_on(const Edge& edge) const {
@@ -60,9 +68,13 @@ class Space {
     }
 
   private:
-    void number_rows(const std::vector<int>& order);
+    void number_rows(const std::vector<int>& order, const std::vector<int>& stand_in);
+    void bend_cells();
     void share_cells();
 
+    int velocity_rows_ = 0;
+    std::vector<detail::CurvedRule> curved_;
+    std::vector<int> curved_of_;
     std::vector<int> all_;
     std::vector<std::vector<int>> shares_;  // one for each thread
     std::vector<int> seam_;                 // the cells that touch an earlier share
@@ -75,6 +87,15 @@ ENSFLOW_INLINE Nodal<Vec2<T>> gather(const Cell& cell, const T* rows) {
         return Vec2<T>{rows[cell.velocity[i]], rows[cell.velocity[i] + 1]};
     };
     return {at(0), at(1), at(2), at(3), at(4), at(5)};
+}
+
+// Adds factor × values to the velocity rows of a cell.
+ENSFLOW_INLINE void scatter(const Cell& cell, double factor, const Nodal<Vec2<Pack>>& values, Pack* rows) {
+#pragma GCC unroll 6
+    for (int i = 0; i < 6; ++i) {
+        rows[cell.velocity[i]] += factor * values[i].x;
+        rows[cell.velocity[i] + 1] += factor * values[i].y;
+    }
 }
 
 }  // namespace ensflow

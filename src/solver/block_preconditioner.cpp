@@ -13,7 +13,7 @@ int linear_node(const Space& space, const Cell& cell, int i) {
 
 ElementPattern linear_pattern(const SharedOperator& a, bool without_fixed) {
     const Space& space = a.space();
-    ElementPattern pattern{space.quadratic.vertices, space.quadratic.vertices, 3, {}, {}};
+    ElementPattern pattern{count(space.pressure_integrals), count(space.pressure_integrals), 3, {}, {}};
     for (const Cell& cell : space.cells)
         for (int i = 0; i < 3; ++i)
             pattern.indices.push_back(
@@ -28,7 +28,7 @@ void laplacian_matrix(const SharedOperator& a, int c, std::span<double> values) 
     for (int k = 0; k < 9; ++k)
         values[k] = cell.geometry.area * dot(cell.geometry.grad[k / 3], cell.geometry.grad[k % 3]);
     for (int i = 0; i < 3; ++i)
-        if (a.space().topology.neighbours[cell.triangle][i] < 0 && !a.is_fixed(cell.velocity[3 + i]))
+        if (a.space().topology.neighbours[cell.triangle][i] < 0 && a.is_open(cell.velocity[3 + i]))
             for (const int end : {i, next(i)}) values[3 * end + end] += 4;
     if (a.enclosed() && c == 0) values[0] += 1;
 }
@@ -58,7 +58,7 @@ BlockPreconditioner::BlockPreconditioner(const SharedOperator& a)
       symmetric_(space_.cells.size()),
       parents_(space_.quadratic.nodes.size()) {
     laplacian_.factor([&](int c, std::span<double> values) { laplacian_matrix(a_, c, values); },
-                      std::vector<double>(space_.quadratic.vertices, 1));
+                      std::vector<double>(count(space_.pressure_integrals), 1));
     for (const Cell& cell : space_.cells)
         for (int n = 0; n < 6; ++n)
             parents_[cell.velocity[n] / 2] = {linear_node(space_, cell, n % 3),
@@ -66,7 +66,7 @@ BlockPreconditioner::BlockPreconditioner(const SharedOperator& a)
 }
 
 void BlockPreconditioner::update() {
-    std::vector<double> scale(space_.quadratic.vertices);
+    std::vector<double> scale(count(space_.pressure_integrals));
     for (const Cell& cell : space_.cells)
         for (int i = 0; i < 3; ++i) scale[linear_node(space_, cell, i)] = a_.scale()[cell.velocity[i]];
     linear_velocity_.factor([&](int c, std::span<double> values) { linear_matrix(a_.matrix(c), values); },
@@ -84,7 +84,7 @@ void BlockPreconditioner::update() {
 // z = (0, -S⁻¹ r_p)
 void BlockPreconditioner::solve_pressure(const Block& r, Block& z) {
     const int offset = space_.velocity_rows();
-    linear_right_.reshape(space_.quadratic.vertices, r.columns());
+    linear_right_.reshape(count(space_.pressure_integrals), r.columns());
     for (int p = 0; p < r.panels(); ++p)
         std::copy_n(&r.panel(p)[offset], linear_right_.rows(), linear_right_.panel(p).data());
     const Operator mass = [&](ConstPanel x, Panel y) {
@@ -110,7 +110,7 @@ void BlockPreconditioner::solve_pressure(const Block& r, Block& z) {
 
 // Adds the linear function that best removes the residual rest_. Each component has panels of its own.
 void BlockPreconditioner::correct_linear(Block& z) {
-    linear_right_.set_zero(space_.quadratic.vertices, 2 * z.panels() * lanes);
+    linear_right_.set_zero(count(space_.pressure_integrals), 2 * z.panels() * lanes);
     parallel_for(2 * z.panels(), [&](int q) {
         const Panel right = linear_right_.panel(q);
         for (int row = q % 2; row < space_.velocity_rows(); row += 2)
@@ -153,10 +153,13 @@ void BlockPreconditioner::apply(const Block& r, Block& z) {
     solve_pressure(r, z);
     residual(a, r, z, rest_);
     correct_linear(z);
+    a_.slip.project(z);
     residual(a, r, z, rest_);
     correct_rest(z);
+    a_.slip.project(z);
     residual(a, r, z, rest_);
     correct_linear(z);
+    a_.slip.project(z);
     for (int p = 0; p < z.panels(); ++p)
         for (const int row : a_.fixed_rows()) z.panel(p)[row] = r.panel(p)[row];
 }

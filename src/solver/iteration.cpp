@@ -94,6 +94,7 @@ int Iteration::run(const Residual& residual, std::span<const int> columns, const
             far = far || before[lane] > 0.01 * sizes[lane];
         }
         anderson_.advance(factors, x_);
+        a_.slip.project(x_);
         if (far) sizes = velocity_sizes();
 
         more = false;

@@ -61,11 +61,13 @@ void LuPreconditioner::update() {
                        [&](int, int, double value) { *next_value++ = value; });
     };
     const auto dense = [&](int c) -> const double* {
-        if (a_.more.find(c) == nullptr) return nullptr;
+        const Cell& cell = a_.space().cells[c];
+        if (a_.more.find(c) == nullptr && !a_.slip.touch(cell)) return nullptr;
         static thread_local detail::CellMatrix whole;
-        whole = *a_.more.find(c);
+        whole = a_.more.find(c) == nullptr ? detail::CellMatrix{} : *a_.more.find(c);
         for_each_entry(a_.matrix(c), divergence_matrix(a_.space().cells[c].geometry),
                        [&](int row, int column, double value) { whole[row][column] += value; });
+        a_.slip.constrain(cell, a_.scale(), whole);
         return whole[0].data();
     };
     lu_.factor(values_of, a_.scale(), dense);

@@ -11,7 +11,10 @@ class LuPreconditioner {
     explicit LuPreconditioner(const SharedOperator& a);
 
     void update();  // factors the operator as it is now
-    void apply(const Block& r, Block& z) { lu_.solve(r, z); }
+    void apply(const Block& r, Block& z) {
+        lu_.solve(r, z);
+        a_.slip.project(z);
+    }
 
     // As in SparseLu.
     void solve(const Block& r, const std::array<Pack, 2>& factors, std::span<FloatPack> z) {
