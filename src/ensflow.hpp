@@ -3,10 +3,12 @@
 
 #include "app/program_main.hpp"
 #include "ensemble/implicit_solve.hpp"
+#include "ensemble/problem_checks.hpp"
 #include "io/case/case_file.hpp"
 #include "io/mesh_files/mesh_file.hpp"
 #include "io/results/vtk.hpp"
 #include "mesh/shapes.hpp"
+#include "mesh/slit.hpp"
 #include "schemes/step.hpp"
 #include "study/comparison.hpp"
 #include "study/convergence.hpp"

@@ -1,7 +1,8 @@
 #include "ensemble/boundary_data.hpp"
 
 #include <map>
-#include <set>
+
+#include "ensemble/slip_walls.hpp"
 
 namespace ensflow {
 namespace {
@@ -47,45 +48,63 @@ std::vector<std::pair<Edge, int>> assign_conditions(const Mesh& mesh,
     if (!missing.empty())
         throw InputError("these boundaries have no condition:\n  ", join(missing, "\n  "),
                          "\nThe mesh's boundaries are ", join(all),
-                         ". Each needs u and v, or the type wall or outflow.");
+                         ". Each needs u and v, or the type wall or outflow (or p, slip or periodic).");
     return {holders.begin(), holders.end()};
 }
 
 BoundaryData::BoundaryData(const Space& space, const std::vector<BoundaryCondition>& conditions)
-    : space_(space) {
-    const std::vector<std::pair<Edge, int>> edges = assign_conditions(space.mesh, conditions);
-    std::vector<int> owner(space.quadratic.nodes.size(), -1);
-    for (const auto& [edge, condition] : edges) {
-        if (conditions[condition].kind == Kind::outflow)
-            enclosed_ = false;
-        else
-            for (const int node : space.nodes_on(edge)) claim(owner[node], condition, conditions);
+    : space_(space), edges_(assign_conditions(space.mesh, conditions)), open_(space, conditions, edges_) {
+    std::vector<int> owner(space.velocity_rows(), -1);  // by row, which periodic nodes share
+    std::vector<Edge> slipping;
+    for (const auto& [edge, condition] : edges_) {
+        const Kind kind = conditions[condition].kind;
+        if (kind == Kind::outflow) enclosed_ = false;
+        if (kind == Kind::slip) slipping.push_back(edge);
+        if (kind == Kind::wall || kind == Kind::velocity)
+            for (const int node : space.nodes_on(edge))
+                claim(owner[space.velocity_row[node]], condition, conditions);
     }
-    for (int node = 0; node < count(owner); ++node)
-        if (owner[node] >= 0) fixed_nodes_.push_back(node);
-    for (int c = 0; c < count(conditions); ++c)
-        if (conditions[c].kind == Kind::velocity && conditions[c].velocity)
-            add_patch(conditions[c].velocity, c, edges, owner);
+    for (int node = 0; node < count(space.velocity_row); ++node)
+        if (owner[space.velocity_row[node]] >= 0) fixed_nodes_.push_back(node);
+    slip_ = detail::find_slip_nodes(space, slipping, fixed_nodes_);
+    slip_places_ = detail::places_on(space, slipping);
+    for (const bool scaled : {false, true})  // a scaled patch must know the corners that others own
+        for (int c = 0; c < count(conditions); ++c)
+            if (conditions[c].kind == Kind::velocity && conditions[c].velocity &&
+                static_cast<bool>(conditions[c].flux) == scaled)
+                add_patch(conditions[c], c, owner);
 }
 
-void BoundaryData::add_patch(const VectorField& velocity, int condition,
-                             const std::vector<std::pair<Edge, int>>& edges, const std::vector<int>& owner) {
+void BoundaryData::mark_edges(const std::vector<BoundaryCondition>& conditions, SharedOperator& a) const {
+    a.slip = slip_;
+    for (const auto& [edge, c] : edges_) {
+        const int row = space_.velocity_row[space_.nodes_on(edge)[1]];
+        a.closed[row] = conditions[c].kind != Kind::outflow;
+        a.loaded[row] = conditions[c].kind == Kind::slip || conditions[c].pressure;
+    }
+}
+
+void BoundaryData::add_patch(const BoundaryCondition& given, int condition, const std::vector<int>& owner) {
+    const VectorField& velocity = given.velocity;
     Patch patch;
     patch.condition = condition;
     std::multimap<int, Vector> normals_at;  // a vertex
-    for (const auto& [edge, holder] : edges)
+    for (const auto& [edge, holder] : edges_)
         for (const int vertex : edge) normals_at.emplace(vertex, outward_normal(space_.mesh, edge));
     std::map<int, Vector> normals;
     std::vector<Point> at_nodes, along_edges;
-    for (const auto& [edge, holder] : edges) {
-        const Vector normal = outward_normal(space_.mesh, edge);
+    for (const auto& [edge, holder] : edges_) {
         const std::array<int, 3> nodes = space_.nodes_on(edge);
-        for (int k = 0; k < 3; ++k)
-            if (owner[nodes[k]] == condition)
-                normals[nodes[k]] = normals[nodes[k]] + (k == 1 ? 4.0 : 1.0) / 6 * normal;
+        const std::array<Vector, 3> shares = detail::node_normals(space_, edge);
+        for (int k = 0; k < 3; ++k) {
+            if (owner[space_.velocity_row[nodes[k]]] == condition)
+                normals[nodes[k]] = normals[nodes[k]] + shares[k];
+            if (holder == condition && given.flux)
+                patch.own_normals.emplace_back(space_.velocity_row[nodes[k]], shares[k]);
+        }
         if (holder != condition) continue;
         patch.edges.push_back(edge);
-        patch.edge_normals.insert(patch.edge_normals.end(), 5, normal);
+        const Vector normal = outward_normal(space_.mesh, edge);
         double& turn = patch.turns.emplace_back(0);
         for (const int vertex : edge)
             for (auto [other, end] = normals_at.equal_range(vertex); other != end; ++other)
@@ -93,10 +112,14 @@ void BoundaryData::add_patch(const VectorField& velocity, int condition,
                         std::abs(std::atan2(cross(normal, other->second), dot(normal, other->second)));
                     angle < corner_angle)
                     turn += angle / 2;
-        for (const double s : {1e-9, 0.25, 0.5, 0.75, 1 - 1e-9})  // a corner's value may be another's affair
-            along_edges.push_back((1 - s) * space_.mesh.vertices[edge[0]] +
-                                  s * space_.mesh.vertices[edge[1]]);
+        for (const double s :
+             {1e-9, 0.25, 0.5, 0.75, 1 - 1e-9}) {  // a corner's value may be another's affair
+            const auto [point, outward] = detail::along_edge(space_, edge, s);
+            along_edges.push_back(point);
+            patch.edge_normals.push_back(outward);
+        }
     }
+    if (given.flux && !patch.edges.empty()) patch.inflow = given.flux.sampler_at({along_edges[0]});
     for (const auto& [node, normal] : normals) {
         at_nodes.push_back(space_.quadratic.nodes[node]);
         patch.rows.push_back(space_.velocity_row[node]);
@@ -126,7 +149,29 @@ BoundaryData::Flux BoundaryData::Patch::flux_of_data(double t, int member) const
             2 * std::abs(fine - (out(0) + 4 * out(2) + out(4)) / 6) + size * (1e-8 * length(g[2]) + 1e-12);
         flux.curvature_doubt += size * turns[e] / 4 * length(g[4] - g[0]);
     }
+    if (double wanted = 0; inflow) {
+        inflow(t, member, {&wanted, 1});
+        return {-wanted, std::abs(wanted), 0, 0, 1e-9 * flux.speed};
+    }
     return flux;
+}
+
+// The patch's own rows of x are still zero.
+void BoundaryData::scale_to_inflow(const Patch& patch, double t, int member, const Block& x, int j,
+                                   std::span<Vector> values) {
+    double wanted = 0, own = 0, gross = 0;
+    patch.inflow(t, member, {&wanted, 1});
+    std::map<int, Vector> by_row;
+    for (int i = 0; i < count(values); ++i) by_row[patch.rows[i]] = values[i];
+    for (const auto& [row, normal] : patch.own_normals) {
+        wanted += dot(normal, Vector{x(row, j), x(row + 1, j)});
+        own -= dot(normal, by_row[row]);
+        gross += length(normal) * length(by_row[row]);
+    }
+    if (wanted != 0 && !(std::abs(own) > 1e-6 * gross))
+        throw InputError("member ", member + 1, ": at t = ", t,
+                         " the given velocity carries nothing in, so it cannot be scaled to a flux");
+    for (Vector& value : values) value = (wanted == 0 ? 0 : wanted / own) * value;
 }
 
 void BoundaryData::check_balance(double t, int member) const {
@@ -150,6 +195,8 @@ std::vector<BoundaryData::Size> BoundaryData::impose(double t, std::span<const i
         for (const int node : fixed_nodes_)
             for (const int row : {space_.velocity_row[node], space_.velocity_row[node] + 1})
                 guess[row] = right[row] = Pack{};
+        slip_.project(guess);
+        slip_.project(right);
         if (patches_.empty()) return;
 
         Pack net{};
@@ -158,6 +205,7 @@ std::vector<BoundaryData::Size> BoundaryData::impose(double t, std::span<const i
             for (const Patch& patch : patches_) {
                 values.resize(patch.rows.size());
                 patch.at_nodes(t, members[j], values);
+                if (patch.inflow) scale_to_inflow(patch, t, members[j], x, j, values);
                 for (int i = 0; i < count(values); ++i) {
                     x(patch.rows[i], j) = b(patch.rows[i], j) = values[i].x;
                     x(patch.rows[i] + 1, j) = b(patch.rows[i] + 1, j) = values[i].y;

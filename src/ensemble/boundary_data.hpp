@@ -1,8 +1,9 @@
 // Turns boundary conditions into prescribed values at the nodes.
 #pragma once
 
+#include "ensemble/open_boundaries.hpp"
 #include "ensemble/problem.hpp"
-#include "fem/space.hpp"
+#include "fem/shared_operator.hpp"
 
 namespace ensflow {
 
@@ -19,6 +20,11 @@ class BoundaryData {
 
     const std::vector<int>& fixed_nodes() const { return fixed_nodes_; }
     bool enclosed() const { return enclosed_; }
+
+    // Tells the operator of the edges that are neither prescribed nor plain outflows.
+    void mark_edges(const std::vector<BoundaryCondition>& conditions, SharedOperator& a) const;
+    const detail::OpenBoundaries& open() const { return open_; }
+    const std::vector<Place>& slip_places() const { return slip_places_; }
 
     // What the data of one member amount to.
     struct Size {
@@ -48,17 +54,24 @@ class BoundaryData {
         std::vector<Vector> node_normals;            // ∫ φ n ds
         std::vector<Vector> edge_normals;            // at those five points, times the length
         std::vector<double> turns;                   // the angle by which the boundary bends, for each edge
+        ScalarField::Sampler inflow;                 // if the velocity is scaled to one
+        std::vector<std::pair<int, Vector>> own_normals;  // by row, ∫ φ n ds over these edges alone
 
         Flux flux_of_data(double t, int member) const;
     };
     const std::vector<Patch>& patches() const { return patches_; }
 
   private:
-    void add_patch(const VectorField& velocity, int condition, const std::vector<std::pair<Edge, int>>& edges,
-                   const std::vector<int>& owner);
+    void add_patch(const BoundaryCondition& given, int condition, const std::vector<int>& owner);
+    static void scale_to_inflow(const Patch& patch, double t, int member, const Block& x, int j,
+                                std::span<Vector> values);
     void check_balance(double t, int member) const;
 
     const Space& space_;
+    std::vector<std::pair<Edge, int>> edges_;
+    detail::OpenBoundaries open_;
+    detail::SlipNodes slip_;
+    std::vector<Place> slip_places_;
     std::vector<int> fixed_nodes_;
     std::vector<Patch> patches_;
     bool enclosed_ = true;

@@ -1,5 +1,8 @@
 #include "ensemble/discretization.hpp"
 
+#include "ensemble/problem_checks.hpp"
+#include "mesh/checks.hpp"
+
 namespace ensflow {
 namespace {
 
@@ -16,20 +19,30 @@ Problem checked(Problem problem, SolverSettings settings) {
     if (!(settings.tolerance > 0 && settings.tolerance < 1))
         throw InputError("the tolerance must lie between 0 and 1");
     require_memory(memory_needed(count(problem.mesh.triangles), 1, settings), "the mesh is too fine");
+    if (!problem.mesh.inner_curves.empty()) check_mesh(problem.mesh);
+    detail::open_thin_walls(problem);
     return problem;
+}
+
+Space space_of(Problem& problem) {
+    const std::vector<EdgePair> periodic = detail::check_conditions(problem);
+    return Space(std::move(problem.mesh), periodic);
 }
 
 }  // namespace
 
 Discretization::Discretization(Problem posed, SolverSettings settings)
     : problem(checked(std::move(posed), settings)),
-      space(std::move(problem.mesh)),
+      space(space_of(problem)),
       boundary(space, problem.boundaries),
       forcing(space, problem.force),
       shared(space, boundary.fixed_nodes(), boundary.enclosed()),
       solver(shared, settings) {
     for (const std::string& name : problem.force_boundaries)
         forces.emplace_back(space, edges_named(space.mesh, name));
+    for (const std::string& name : problem.torque_boundaries)
+        forces.emplace_back(space, edges_named(space.mesh, name), problem.torque_centre);
+    boundary.mark_edges(problem.boundaries, shared);
 }
 
 double memory_needed(int triangles, int group_size, SolverSettings settings, const TimeSettings& /*time*/) {

@@ -27,7 +27,7 @@ struct Discretization {
     Forcing forcing;
     SharedOperator shared;
     Solver solver;
-    std::vector<BoundaryForce> forces;
+    std::vector<BoundaryForce> forces;  // then the torques
 
     SampledVelocity wind;  // workspace of a step
     Block rhs;

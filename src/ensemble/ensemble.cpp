@@ -57,6 +57,10 @@ Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
 
 void Ensemble::start() {
     const Problem& problem = discretization_.problem;
+    if ((method.steady || problem.stokes_viscosity) && discretization_.boundary.fixed_nodes().empty())
+        throw InputError(
+            "a steady flow needs a wall or a given velocity somewhere: without, it may move as a whole at "
+            "any speed");
     Block& state = levels_.blank();
     if (problem.stokes_viscosity) {
         const double nu = *problem.stokes_viscosity;
@@ -98,11 +102,12 @@ std::vector<double> Ensemble::extrapolated_mean() const {
     return rows;
 }
 
-void Ensemble::add_optional_left() { detail::add_optional_left(*this); }
+void Ensemble::add_optional_left() { detail::add_optional_left(*this, wind_); }
 
 const SampledVelocity& Ensemble::sample(std::span<const double> velocity) {
     const Timed timed(profile.seconds[Profile::left_side]);
     discretization_.wind.sample(space(), velocity);
+    if (!discretization_.boundary.open().guarded.empty()) wind_.assign(velocity.begin(), velocity.end());
     return discretization_.wind;
 }
 
@@ -124,11 +129,13 @@ void Ensemble::impose(Block& x, double t) {
     const Timed timed(profile.seconds[Profile::right_side]);
     Discretization& d = discretization_;
     for (int k = 0; k < count(d.forces); ++k) last_.forces[k] = d.forces[k].sum(d.rhs);
+    d.boundary.open().add_pressures(t, members_, d.rhs, last_.force_sizes);
     last_.boundary_sizes = d.boundary.impose(t, members_, x, d.rhs);
 }
 
 void Ensemble::solve_into(Block& x, double t, std::span<const double> viscosities) {
     Discretization& d = discretization_;
+    if (levels_.size() > 0) detail::add_optional_right(*this, wind_, extrapolation_);
     impose(x, t);
     const SolveResult result = d.solver.solve(d.rhs, x, profile);
     if (!result.converged())
@@ -148,6 +155,7 @@ void Ensemble::accept(double t) {
     const Timed timed(profile.seconds[Profile::left_side]);
     levels_.accept(t);
     extrapolation_ = 0;
+    wind_.clear();
     std::swap(means_[0], means_[1]);
     means_[0].resize(space().velocity_rows());
     row_means(state(), means_[0]);

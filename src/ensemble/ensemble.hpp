@@ -80,7 +80,7 @@ class Ensemble {
         int iterations = 0;
         std::vector<double> force_sizes;  // ‖f_j‖
         std::vector<BoundaryData::Size> boundary_sizes;
-        std::vector<std::vector<Vector>> forces;  // by the problem's force_boundaries, then member
+        std::vector<std::vector<Vector>> forces;  // by Discretization::forces, then member
     };
     const LastStep& last_step() const { return last_; }
 
@@ -103,6 +103,7 @@ class Ensemble {
     std::array<std::vector<double>, 2> means_;
     LastStep last_;
     double extrapolation_ = 0;  // ω of this step
+    std::vector<double> wind_;  // what this step sampled last, if a boundary term needs it
 };
 
 double mean(std::span<const double> values);

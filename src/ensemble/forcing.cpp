@@ -17,11 +17,11 @@ void Forcing::integrate(int member, Load& load) const {
     sampler_(time_, member, load.samples);
     add_load(space_, load.samples, load.rows);
     double square = 0;
-    for (const Cell& cell : space_.cells) {
-        const Vector* f = &load.samples[static_cast<std::size_t>(rule_size) * cell.triangle];
+    for (int c = 0; c < count(space_.cells); ++c) {
+        const Vector* f = &load.samples[static_cast<std::size_t>(rule_size) * space_.cells[c].triangle];
         double sum = 0;
-        for (int q = 0; q < rule_size; ++q) sum += degree_5_rule[q].weight * dot(f[q], f[q]);
-        square += cell.geometry.area * sum;
+        for (int q = 0; q < rule_size; ++q) sum += space_.weight(c, q) * dot(f[q], f[q]);
+        square += sum;
     }
     load.size = std::sqrt(square);
 }

@@ -52,12 +52,15 @@ void solve_implicit(Ensemble& ensemble, double t, const CellResidual& subtract, 
         for (int lane = 0; lane < count(columns); ++lane) nu[lane] = viscosities[columns[lane]];
         for_each_row(count(r), [&](int i) { r[i] = b[i]; });
         d.space.for_each_cell([&](int c) { subtract(c, nu, gamma, x.data(), r.data()); });
+        subtract_boundary_terms(d, nu, x.data(), r.data());
+        d.shared.slip.project(r);
         for (const int row : d.shared.fixed_rows()) r[row] = Pack{};
     };
     const PerMember nu(viscosities);
     const BoundaryForce::Subtract near_boundary = [&](int p, std::span<const int> cells, ConstPanel x,
                                                       Panel r) {
         for (const int c : cells) subtract(c, nu[{0, p}], gamma, x.data(), r.data());
+        subtract_boundary_terms(d, nu[{0, p}], x.data(), r.data());
     };
 
     ensemble.solve_with(t, [&](Block& x, std::vector<std::vector<Vector>>& forces) {

@@ -44,11 +44,22 @@ template <class Function>
         f.times_grad_v.y.y -= pressure;
         return f;
     });
-#pragma GCC unroll 6
-    for (int i = 0; i < 6; ++i) {
-        r[cell.velocity[i]] -= area * result[i].x;
-        r[cell.velocity[i] + 1] -= area * result[i].y;
-    }
+    scatter(cell, -area, result, r);
+}
+
+template <class Function>
+void subtract_curved_cell(const Cell& cell, int c, const CurvedRule& rule, const Function& terms,
+                          const Each& nu, double gamma, const Pack* x, Pack* r) {
+    const auto integrand = [&](int q, const MemberVelocity& u) {
+        RightIntegrand f = terms(Where{rule_size * c + q, 0}, nu, u);
+        Pack pressure = -gamma * divergence(u);
+        for (int a = 0; a < 3; ++a) {
+            pressure += degree_5_rule[q].at[a] * x[cell.pressure[a]];
+            r[cell.pressure[a]] += rule.weight[q] * degree_5_rule[q].at[a] * divergence(u);
+        }
+        return RightIntegrand{f.times_v, f.times_grad_v - times_div_v(pressure)};
+    };
+    scatter(cell, -1, rule.integrate<Vec2<Pack>>(integrand, rule.sample(gather(cell, x))), r);
 }
 
 }  // namespace detail
@@ -60,6 +71,8 @@ template <class Function>
 void solve_implicit(Ensemble& ensemble, double t, const Function& terms, const Linearise& linearise) {
     const Space& space = ensemble.space();
     const detail::CellResidual subtract = [&](int c, const Each& nu, double gamma, const Pack* x, Pack* r) {
+        if (const detail::CurvedRule* rule = space.curved(c))
+            return detail::subtract_curved_cell(space.cells[c], c, *rule, terms, nu, gamma, x, r);
         detail::subtract_cell(space.cells[c], c, terms, nu, gamma, x, r);
     };
     detail::solve_implicit(ensemble, t, subtract, linearise);

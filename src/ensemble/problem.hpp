@@ -13,11 +13,20 @@ namespace ensflow {
 
 // Where conditions meet or overlap, a wall wins, else the later one.
 struct BoundaryCondition {
-    enum class Kind : std::uint8_t { velocity, wall, outflow };  // outflow: ν ∂u/∂n - p n = 0
+    enum class Kind : std::uint8_t {
+        velocity,
+        wall,
+        outflow,   // open: ν ∂u/∂n - p n = -pressure n
+        slip,      // u·n = 0, and no tangential stress
+        periodic,  // two names, of sides that are translates of each other
+    };
 
-    std::vector<std::string> names;  // or numbers
+    std::vector<std::string> names;  // or numbers; an inner curve of the mesh becomes a thin wall
     Kind kind = Kind::velocity;
     VectorField velocity = {};
+    ScalarField flux = {};  // velocity: scales it so that exactly this flows in. Only t and the member count
+    ScalarField pressure = {};  // outflow
+    bool backflow = false;      // outflow: adds -½ ∫ min(u·n, 0) u·v
 };
 
 struct ExactSolution {
@@ -35,6 +44,10 @@ struct Problem {
     ExactSolution exact;                        // optional; errors are measured against it
     std::vector<std::string> force_boundaries;  // where the force of the fluid is measured
     std::vector<Point> probes;
+    std::vector<std::string> torque_boundaries = {};  // about torque_centre, counterclockwise
+    Point torque_centre = {};
+    std::vector<std::string> flow_boundaries = {};      // where the outward flow rate is measured
+    std::vector<std::string> pressure_boundaries = {};  // and the mean pressure
 };
 
 struct TimeSettings {

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "fem/general_forms.hpp"
+#include "mesh/slit.hpp"
 
 namespace ensflow {
 
@@ -38,6 +39,41 @@ std::vector<std::string> doubts_about(const Problem& problem, const std::vector<
             "the mesh is too coarse to determine the pressure: it has more pressures than free velocities. "
             "Refine it");
     return doubts;
+}
+
+void detail::open_thin_walls(Problem& problem) {
+    std::vector<std::string> names;
+    for (const BoundaryCondition& condition : problem.boundaries)
+        names.insert(names.end(), condition.names.begin(), condition.names.end());
+    problem.mesh = slit(std::move(problem.mesh), names);
+}
+
+std::vector<EdgePair> detail::check_condition(const Mesh& mesh, const BoundaryCondition& condition) {
+    using Kind = BoundaryCondition::Kind;
+    if ((condition.pressure || condition.backflow) && condition.kind != Kind::outflow)
+        throw InputError("a pressure, and backflow, belong to an open boundary, which ",
+                         join(condition.names), " is not");
+    if (condition.flux && !(condition.kind == Kind::velocity && condition.velocity))
+        throw InputError("a flux scales a velocity, which ", join(condition.names), " has not");
+    if (condition.kind != Kind::periodic) return {};
+    if (condition.names.size() != 2)
+        throw InputError("a periodic condition names two boundaries, as in [boundary left, right]");
+    return match_sides(mesh, edges_named(mesh, condition.names[0]), edges_named(mesh, condition.names[1]));
+}
+
+std::vector<EdgePair> detail::check_conditions(const Problem& problem) {
+    std::vector<EdgePair> pairs;
+    for (const BoundaryCondition& condition : problem.boundaries)
+        for (const EdgePair& pair : check_condition(problem.mesh, condition)) pairs.push_back(pair);
+    std::set<Edge> periodic;
+    for (const EdgePair& pair : pairs) periodic.insert(pair.begin(), pair.end());
+    for (const BoundaryCondition& condition : problem.boundaries)
+        for (const std::string& name : condition.names)
+            for (const Edge& edge : edges_named(problem.mesh, name))
+                if (condition.kind != BoundaryCondition::Kind::periodic && periodic.contains(edge))
+                    throw InputError("the boundary ", name, " is periodic at ",
+                                     problem.mesh.vertices[edge[0]], ", and has another condition too");
+    return pairs;
 }
 
 std::string detail::doubt_about_flux(const Ensemble& ensemble) {

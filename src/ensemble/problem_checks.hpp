@@ -1,7 +1,8 @@
-// What is allowed in a problem, but is unlikely to do what was meant.
+// What is wrong in a problem's conditions, or is unlikely to do what was meant.
 #pragma once
 
 #include "ensemble/ensemble.hpp"
+#include "mesh/periodic.hpp"
 
 namespace ensflow {
 
@@ -10,6 +11,12 @@ namespace ensflow {
 std::vector<std::string> doubts_about(const Problem& problem, const std::vector<std::string>& labels = {});
 
 namespace detail {
+
+void open_thin_walls(Problem& problem);  // along the inner curves that have a condition
+
+// Both throw InputError for parts that do not go together, and return the periodic edges.
+std::vector<EdgePair> check_condition(const Mesh& mesh, const BoundaryCondition& condition);
+std::vector<EdgePair> check_conditions(const Problem& problem);
 
 // A warning if the flow through the boundaries of some condition is over 1% from that of its data.
 std::string doubt_about_flux(const Ensemble& ensemble);

@@ -11,6 +11,7 @@ std::vector<std::string> history_columns(const Problem& problem) {
         names.insert(names.end(), {"fx_" + boundary, "fy_" + boundary});
     for (int k = 1; k <= count(problem.probes); ++k)
         names.insert(names.end(), {text("u_", k), text("v_", k), text("p_", k)});
+    for (const std::string& name : detail::gauge_columns(problem)) names.push_back(name);
     return names;
 }
 
@@ -23,7 +24,8 @@ void detail::add_step_errors(ErrorSums& sums, const Errors& e, double dt) {
             e.pressure};
 }
 
-Monitor::Monitor(const Discretization& discretization) : discretization_(discretization) {
+Monitor::Monitor(const Discretization& discretization)
+    : discretization_(discretization), gauges_(discretization) {
     const Space& space = discretization.space;
     for (const Point p : discretization.problem.probes) {
         const Location where = locate(space.quadratic, p);
@@ -46,14 +48,16 @@ void Monitor::record(const Ensemble& ensemble, double dt, History& history) cons
         squared_norms(ensemble.space(), state, ensemble.mean_velocity());
     const std::vector<double> deviation = deviations(ensemble.viscosities());
     const double mean_nu = mean(ensemble.viscosities());
+    const std::vector<std::vector<double>> gauges = gauges_.read(ensemble);
+    const auto forces =
+        std::span(ensemble.last_step().forces).first(discretization_.problem.force_boundaries.size());
     history.times.push_back(ensemble.time());
     std::vector<double>& values = history.values;
     for (int j = 0; j < ensemble.size(); ++j) {
         values.insert(values.end(), {squares[j].velocity / 2, squares[j].vorticity / 2, dt,
                                      static_cast<double>(ensemble.last_step().iterations), deviation[j],
                                      step_number(ensemble.space(), dt, mean_nu, squares[j].fluctuation)});
-        for (const std::vector<Vector>& force : ensemble.last_step().forces)
-            values.insert(values.end(), {force[j].x, force[j].y});
+        for (const std::vector<Vector>& force : forces) values.insert(values.end(), {force[j].x, force[j].y});
         for (const auto& [cell, at] : probes_) {
             const std::array<double, 6> phi = p2_values(at);
             Vector u{};
@@ -63,6 +67,7 @@ void Monitor::record(const Ensemble& ensemble, double dt, History& history) cons
             for (int i = 0; i < 3; ++i) p += at[i] * state(cell.pressure[i], j);
             values.insert(values.end(), {u.x, u.y, p});
         }
+        for (const std::vector<double>& gauge : gauges) values.push_back(gauge[j]);
     }
 }
 

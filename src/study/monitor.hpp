@@ -3,6 +3,7 @@
 
 #include "ensemble/ensemble.hpp"
 #include "fem/norms.hpp"
+#include "study/gauges.hpp"
 #include "study/history.hpp"
 
 namespace ensflow {
@@ -31,6 +32,7 @@ class Monitor {
     };
 
     const Discretization& discretization_;
+    detail::Gauges gauges_;
     std::vector<Probe> probes_;
     VectorField::Sampler velocity_, dx_, dy_;
     ScalarField::Sampler pressure_;

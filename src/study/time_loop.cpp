@@ -47,12 +47,21 @@ TimeLoop::TimeLoop(Discretization& discretization, Monitor& monitor, const TimeS
 }
 
 std::string TimeLoop::likely_cause() const {
+    const std::string opening =
+        ensemble_.discretization().boundary.open().unguarded_inflow(ensemble_.state());
+    return opening.empty()
+               ? cause_inside()
+               : text("Fluid enters through the open boundary ", opening,
+                      ", which can feed in any energy: set backflow = true there. Or else: ", cause_inside());
+}
+
+std::string TimeLoop::cause_inside() const {
     const std::string warning = deviation_warning(ensemble_.members(), ensemble_.viscosities(), time_);
     if (!warning.empty())
         return "Likely cause: " + warning + ". Set solver.groups = auto, or time.scheme = implicit.";
     if (ensemble_.size() == 1 || !scheme_of(time_).step_condition)
         return text(
-            "Likely cause: a mesh or step too coarse for this viscosity, or backflow through an outflow. "
+            "Likely cause: a mesh or step too coarse for this viscosity. "
             "Take a smaller time.dt",
             scheme_of(time_).independent ? "." : ", or set time.scheme = implicit.");
     return text(

@@ -53,6 +53,7 @@ class TimeLoop {
     void measure(double dt);
     void check_sizes(double dt);
     std::string likely_cause() const;
+    std::string cause_inside() const;
 
     Monitor& monitor_;
     TimeSettings time_;
