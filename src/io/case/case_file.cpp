@@ -5,20 +5,22 @@
 
 #include "ensemble/problem_checks.hpp"
 #include "io/case/flow_sections.hpp"
+#include "io/case/lookup_table.hpp"
 #include "io/case/members_section.hpp"
 #include "io/case/mesh_section.hpp"
 #include "io/case/run_sections.hpp"
 #include "io/decoding.hpp"
+#include "mesh/slit.hpp"
 
 namespace ensflow {
 namespace {
 
 void check_section_names(const Ini& ini) {
     const std::vector<std::string> known = {"mesh",     "members", "define", "time",   "initial", "force",
-                                            "boundary", "exact",   "output", "solver", "scheme"};
+                                            "boundary", "exact",   "output", "solver", "scheme",  "table"};
     for (const Section& section : ini.sections)
         if (std::find(known.begin(), known.end(), section.name) == known.end() ||
-            (section.name != "boundary" && !section.argument.empty()))
+            (section.name != "boundary" && section.name != "table" && !section.argument.empty()))
             throw InputError(section.where, ": unknown section [", excerpt(section.title()), "]",
                              suggestion(section.name, known));
 }
@@ -29,6 +31,42 @@ void read_definitions(const Section& section, Values& values) {
         const Expressions::Id id = values.expression(entry);
         located(entry.where, [&] { values.graph().define(entry.name, id); });
     }
+}
+
+void check_steady_data(const Ini& ini, Case& c) {
+    const auto varies = [](const auto& field) { return field && field.varies_in_time; };
+    bool unsteady = varies(c.problem.force);
+    for (const BoundaryCondition& b : c.problem.boundaries)
+        unsteady = unsteady || varies(b.velocity) || varies(b.pressure) || varies(b.flux);
+    const Section time = ini.section("time");
+    if (unsteady && time.find("end") == nullptr)
+        throw time.require("steady").error("the data depend on t; give end, the time at which to take them");
+    if (unsteady)
+        c.warnings.push_back(
+            text(time.require("steady").where, ": the data depend on t, and are taken at t = ", c.time.end));
+}
+
+Mesh read_case_mesh(const Ini& ini, Values& values, std::vector<std::string>& notes) {
+    std::vector<std::array<std::string, 2>> periodic;
+    for (const Section& section : ini.sections)
+        if (const std::vector<std::string> names = split_list(section.argument);
+            section.name == "boundary" && names.size() == 2 && section.find("type") != nullptr &&
+            lower_case(section.find("type")->value) == "periodic")
+            periodic.push_back({names[0], names[1]});
+    return read_mesh_section(ini.section("mesh"), values, ini.file, notes, periodic);
+}
+
+void open_thin_walls(const Ini& ini, Mesh& mesh, std::vector<std::string>& notes) {
+    for (const Section& section : ini.sections)
+        if (section.name == "boundary")
+            mesh =
+                located(section.where, [&] { return slit(std::move(mesh), split_list(section.argument)); });
+    std::erase_if(notes, [&](const std::string& note) {
+        return note.ends_with("section names it") &&
+               std::none_of(mesh.inner_curves.begin(), mesh.inner_curves.end(), [&](const Boundary& curve) {
+                   return note.find("curve '" + curve.label() + "'") != std::string::npos;
+               });
+    });
 }
 
 // Any key of [members] makes a parameter, so a misspelt `count` or `seed` shows only by being unused.
@@ -89,28 +127,31 @@ Mesh make_case_mesh(const Ini& ini, std::vector<std::string>& notes) {
     check_section_names(ini);
     Expressions graph;
     Values values(graph);
+    detail::read_tables(ini, graph, notes);
     if (!ini.section("members").entries.empty()) declare_members(ini.section("members"), ini.file, graph);
     read_definitions(ini.section("define"), values);
-    return read_mesh_section(ini.section("mesh"), values, ini.file, notes);
+    return read_case_mesh(ini, values, notes);
 }
 
 Case make_case(const Ini& ini) {
     check_section_names(ini);
     const auto formulas = std::make_shared<Formulas>();
     Values values(formulas->graph);
+    Case c;
+    c.tables_digest = detail::read_tables(ini, formulas->graph, c.warnings);
     formulas->members = declare_members(ini.section("members"), ini.file, formulas->graph);
     read_definitions(ini.section("define"), values);
     fill_members(ini.section("members"), values, formulas->members);
 
-    Case c;
     c.ini = ini;
     c.members = formulas->members;
-    c.warnings = c.members.notes;
+    c.warnings.insert(c.warnings.end(), c.members.notes.begin(), c.members.notes.end());
     c.problem.viscosity = c.members.find("nu")->values;
     read_time_section(ini.section("time"), values, c);
     read_scheme_section(ini.section("scheme"), values, c);
     read_solver_section(ini.section("solver"), values, c);
-    c.problem.mesh = read_mesh_section(ini.section("mesh"), values, ini.file, c.warnings);
+    c.problem.mesh = read_case_mesh(ini, values, c.warnings);
+    open_thin_walls(ini, c.problem.mesh, c.warnings);
     try {
         read_flow_sections(ini, formulas, c.problem);
     } catch (const InputError& error) {  // what the mesh reader noted may be the cause
@@ -123,6 +164,7 @@ Case make_case(const Ini& ini) {
         if (section.name == "boundary")
             places.push_back(text(section.where, ": [", excerpt(section.title()), "]"));
     for (std::string& doubt : doubts_about(c.problem, places)) c.warnings.push_back(std::move(doubt));
+    if (c.time.steady) check_steady_data(ini, c);
     read_output_section(ini.section("output"), values, c);
     warn_of_unused_parameters(c);
     return c;

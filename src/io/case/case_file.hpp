@@ -24,6 +24,7 @@ struct Case {
     GroupSettings grouping;
     OutputSettings output;
     std::vector<std::string> warnings;
+    std::string tables_digest = {};
 };
 
 // `overrides` are section.key=value. All of these throw InputError.

@@ -32,7 +32,7 @@ Evaluator::Evaluator(const Expressions& graph, std::span<const Expressions::Id> 
 
 void Evaluator::run(int step, int size, const std::vector<const double*>& values, double* result) const {
     const auto [a, b, c] = steps_[step].operands;
-    steps_[step].operation->apply(size, {values[a], values[b], values[c]}, result);
+    steps_[step].operation->run(size, {values[a], values[b], values[c]}, result);
 }
 
 void Evaluator::keep_static_values(const std::vector<Point>& points) {

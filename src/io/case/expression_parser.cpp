@@ -128,7 +128,7 @@ class Parser {
     }
 
     Id call(std::string_view word) {
-        const Operation* operation = find_operation(word);
+        const Operation* operation = graph_.function(word);
         if (operation == nullptr) {
             std::vector<std::string> known;
             for (const Operation& other : operations())

@@ -40,6 +40,18 @@ void Expressions::define(const std::string& name, Id id) {
                          "' is taken (x, y, t and pi always are, and letter case does not count)");
 }
 
+void Expressions::define_function(Operation operation) {
+    if (function(operation.name) != nullptr)
+        throw InputError("there is a function '", operation.name, "' already");
+    functions_.push_back(std::make_shared<const Operation>(std::move(operation)));
+}
+
+const Operation* Expressions::function(std::string_view name) const {
+    for (const auto& own : functions_)
+        if (own->name == name) return own.get();
+    return find_operation(name);
+}
+
 // -1 if neither operand is a zero that settles the result.
 Expressions::Id Expressions::without_zeros(std::string_view operation, Id a, Id b) {
     if (is(a, 0) && (operation == "*" || operation == "/")) return a;
@@ -56,11 +68,11 @@ Expressions::Id Expressions::apply(std::string_view operation, std::array<Id, 3>
     for (int power = 2; operation == "pow" && power <= 4; ++power)
         if (is(b, power)) return apply("*", {a, power == 2 ? a : apply("pow", {a, number(power - 1)})});
 
-    Node node{find_operation(operation), operands};
+    Node node{function(operation), operands};
     for (int k = 0; k < node.operation->arity; ++k) node.depends |= nodes_[operands[k]].depends;
     if (node.depends != 0) return add(node);
     double value = 0;
-    node.operation->apply(1, {&nodes_[a].value, &nodes_[b].value, &nodes_[c].value}, &value);
+    node.operation->run(1, {&nodes_[a].value, &nodes_[b].value, &nodes_[c].value}, &value);
     return number(value);
 }
 

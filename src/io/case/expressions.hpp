@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -30,6 +31,7 @@ class Expressions {
 
     // These throw InputError. Names are in lower case; parse() folds the case of what it reads.
     void define(const std::string& name, Id id);
+    void define_function(Operation operation);
     Id add_parameter(int column);
     Id parse(std::string_view source);
     Id derivative(Id id, Id coordinate);
@@ -37,7 +39,10 @@ class Expressions {
     const Node& operator[](Id id) const { return nodes_[id]; }
     std::vector<Id> needed_for(std::span<const Id> results) const;  // ascending, and with the results
 
+    std::string nan_hint;  // what to add to a message about a NaN
+
     // For the parser.
+    const Operation* function(std::string_view name) const;  // null if there is none
     Id number(double value);
     Id apply(std::string_view operation, std::array<Id, 3> operands);
 
@@ -49,6 +54,7 @@ class Expressions {
     std::vector<Node> nodes_;
     std::map<std::tuple<const Operation*, std::array<Id, 3>, std::uint64_t, int, int>, Id> known_;
     Names names_;
+    std::vector<std::shared_ptr<const Operation>> functions_;
     bool differentiating_ = false;  // then 0 × anything is 0; in a user's expression it may be NaN
 };
 

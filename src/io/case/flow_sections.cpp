@@ -1,6 +1,7 @@
 #include "io/case/flow_sections.hpp"
 
 #include "ensemble/boundary_data.hpp"
+#include "ensemble/problem_checks.hpp"
 #include "io/case/evaluator.hpp"
 #include "io/case/members_section.hpp"
 #include "io/decoding.hpp"
@@ -43,7 +44,8 @@ Field<T> make_field(const std::shared_ptr<const Formulas>& formulas,
                         bad != results[c] + size)
                         throw InputError(components[c].source, " is ", std::isnan(*bad) ? "NaN" : "infinite",
                                          " for member ", member + 1, " at the point ",
-                                         at[first + (bad - results[c])], " and t = ", t);
+                                         at[first + (bad - results[c])], " and t = ", t,
+                                         formulas->graph.nan_hint);
                 for (int i = 0; i < size; ++i) store(results, i, values[first + i]);
             };
             evaluator.evaluate(
@@ -74,21 +76,39 @@ class FlowReader {
     }
 
     BoundaryCondition boundary(const Section& section, const Mesh& mesh) {
-        section.allow_only({"u", "v", "type"});
+        section.allow_only({"u", "v", "type", "p", "backflow", "flux"});
         BoundaryCondition condition{split_list(section.argument)};
         if (condition.names.empty())
             throw InputError(section.where, ": name the boundary, as in [boundary inlet]");
         for (const std::string& name : condition.names)
             located(section.where, [&] { return find_boundaries(mesh, name); });
-        if (const Entry* type = section.find("type")) {
-            if (section.entries.size() > 1) throw type->error("give either this or u and v");
-            condition.kind = choice(*type, {"wall", "outflow"}) == 0 ? Kind::wall : Kind::outflow;
-        } else {
-            if (section.entries.size() < 2)
-                throw InputError(section.where, ": [", section.title(),
-                                 "] needs both u and v, or type = wall or outflow");
-            condition.velocity = vector(section, "u", "v");
+        const Entry *type = section.find("type"), *p = section.find("p"), *flux = section.find("flux"),
+                    *backflow = section.find("backflow");
+        const int components =
+            (section.find("u") != nullptr ? 1 : 0) + (section.find("v") != nullptr ? 1 : 0);
+        if (type != nullptr || p != nullptr) {
+            if (components > 0) throw(type != nullptr ? type : p)->error("give either this or u and v");
+            constexpr std::array kinds = {Kind::wall, Kind::outflow, Kind::slip, Kind::slip, Kind::periodic};
+            condition.kind = type == nullptr
+                                 ? Kind::outflow
+                                 : kinds[choice(*type, {"wall", "outflow", "slip", "symmetry", "periodic"})];
+        } else if (components < 2) {
+            throw InputError(
+                section.where, ": [", section.title(),
+                "] needs both u and v, or p, or type = wall, outflow, slip, symmetry or periodic");
         }
+        for (const Entry* entry : {p, backflow})
+            if (entry != nullptr && condition.kind != Kind::outflow)
+                throw entry->error("this is for an open boundary: one with p, or type = outflow");
+        if (flux != nullptr && components < 2)
+            throw flux->error("this scales a profile, so give u and v too");
+        if (flux != nullptr && (formulas_->graph[component(flux).id].depends & Expressions::on_space) != 0)
+            throw flux->error("it cannot depend on x or y");
+        condition.velocity = vector(section, "u", "v");
+        if (p != nullptr) condition.pressure = make_field<double>(formulas_, {component(p)});
+        if (flux != nullptr) condition.flux = make_field<double>(formulas_, {component(flux)});
+        condition.backflow = backflow != nullptr && flag(*backflow);
+        located(section.where, [&] { return detail::check_condition(mesh, condition); });
         return condition;
     }
 
@@ -136,8 +156,10 @@ void read_flow_sections(const Ini& ini, const std::shared_ptr<Formulas>& formula
     problem.exact = reader.exact(ini.section("exact"));
     for (const Section& section : ini.sections)
         if (section.name == "boundary") problem.boundaries.push_back(reader.boundary(section, problem.mesh));
-    located(ini.section("boundary").where,
-            [&] { return assign_conditions(problem.mesh, problem.boundaries); });
+    located(ini.section("boundary").where, [&] {
+        assign_conditions(problem.mesh, problem.boundaries);
+        detail::check_conditions(problem);
+    });
 }
 
 }  // namespace ensflow

@@ -1,5 +1,6 @@
 #include "io/case/mesh_section.hpp"
 
+#include "fem/flow.hpp"
 #include "io/mesh_files/mesh_file.hpp"
 #include "mesh/shapes.hpp"
 
@@ -7,7 +8,7 @@ namespace ensflow {
 namespace {
 
 void allow(const Section& section, std::vector<std::string> keys) {
-    keys.insert(keys.end(), {"shape", "split"});
+    keys.insert(keys.end(), {"shape", "split", "curved", "scale"});
     section.allow_only(keys);
 }
 
@@ -66,7 +67,8 @@ Domain read_polygon(const Section& section, Values& values) {
     return domain;
 }
 
-Mesh read_shape(const Section& section, Values& values) {
+Mesh read_shape(const Section& section, Values& values,
+                const std::vector<std::array<std::string, 2>>& periodic) {
     const Entry& shape = section.require("shape");
     const int kind = choice(shape, {"rectangle", "polygon", "offset_cylinders", "channel_cylinder"});
     if (kind == 0) return read_rectangle(section, values);
@@ -85,22 +87,40 @@ Mesh read_shape(const Section& section, Values& values) {
     if (const Entry* entry = section.find("size")) domain.size = values.positive(*entry);
     if (const Entry* entry = section.find("grading")) domain.grading = values.between(*entry, 0.01, 1);
     if (const Entry* entry = section.find("min_angle")) domain.min_angle = values.between(*entry, 0, 30);
+    domain.periodic = periodic;
     return located(shape.where, [&] { return triangulate(domain); });
 }
 
 }  // namespace
 
 Mesh read_mesh_section(const Section& section, Values& values, const Path& case_file,
-                       std::vector<std::string>& notes) {
+                       std::vector<std::string>& notes,
+                       const std::vector<std::array<std::string, 2>>& periodic) {
     section.allow_only({"file", "shape", "split", "cells", "x", "y", "stretch", "points", "size", "grading",
-                        "min_angle", "outline", "sides", "hole", "hole_size"});
+                        "min_angle", "outline", "sides", "hole", "hole_size", "curved", "scale"});
     const Entry *file = section.find("file"), *parts = section.find("split");
     if ((file == nullptr) == (section.find("shape") == nullptr))
         throw InputError(section.where, ": [mesh] needs either 'file' or 'shape'");
-    if (file != nullptr) section.allow_only({"file", "split"});
+    if (file != nullptr) section.allow_only({"file", "split", "curved", "scale"});
     Mesh mesh = file == nullptr
-                    ? read_shape(section, values)
+                    ? read_shape(section, values, periodic)
                     : located(file->where, [&] { return read_mesh(path_in(*file, case_file), &notes); });
+    if (const Entry* entry = section.find("scale")) {
+        const double factor = values.between(*entry, 1e-30, 1e30);
+        for (Point& p : mesh.vertices) p = factor * p;
+        for (Arc& arc : mesh.arcs) arc.middle = factor * arc.middle;
+    }
+    if (const Entry* entry = section.find("curved"); entry != nullptr && flag(*entry)) {
+        mesh.curved = !mesh.arcs.empty();
+        located(entry->where, [&] { return quadratic_mesh(mesh, find_topology(mesh)); });
+        std::erase_if(notes, [](const std::string& note) { return note.ends_with("curved = true"); });
+        if (!mesh.curved)
+            notes.push_back(text(entry->where,
+                                 ": curved has no effect: the mesh has no circle, and no curved edge of a "
+                                 "6-node triangle (gmsh -order 2)"));
+    }
+    if (!periodic.empty())
+        std::erase_if(notes, [](const std::string& note) { return note.ends_with("type = periodic"); });
     if (parts == nullptr) return mesh;
     return located(parts->where, [&] { return split(mesh, values.integer(*parts, 1, 10'000)); });
 }

@@ -7,6 +7,7 @@
 namespace ensflow {
 
 Mesh read_mesh_section(const Section& section, Values& values, const Path& case_file,
-                       std::vector<std::string>& notes);
+                       std::vector<std::string>& notes,
+                       const std::vector<std::array<std::string, 2>>& periodic = {});
 
 }  // namespace ensflow

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string_view>
 
@@ -17,6 +18,12 @@ struct Operation {
     // An expression for the derivative, in the operands a, b, c, their derivatives da, db, dc, and the
     // result f.
     std::string_view derivative;
+    std::function<double(double)> function = {};  // of the case's own, in place of `apply`
+
+    void run(int size, const Operands& operands, double* results) const {
+        if (!function) return apply(size, operands, results);
+        for (int i = 0; i < size; ++i) results[i] = function(operands[0][i]);
+    }
 };
 
 std::span<const Operation> operations();

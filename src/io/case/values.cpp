@@ -72,7 +72,8 @@ double Values::number(const Entry& entry, const std::string& source) {
     if (node.depends != 0)
         throw entry.error("'", excerpt(source),
                           "' must be a constant: it cannot depend on x, y, t or a member's parameters");
-    if (!std::isfinite(node.value)) throw entry.error("'", excerpt(source), "' is ", node.value);
+    if (!std::isfinite(node.value))
+        throw entry.error("'", excerpt(source), "' is ", node.value, graph_.nan_hint);
     return node.value;
 }
 

@@ -26,6 +26,7 @@ std::string mesh_digest(const Mesh& mesh) {
     std::string parts = digest(bytes_of(places)) + digest(bytes_of(mesh.triangles));
     for (const Boundary& boundary : mesh.boundaries)
         parts += boundary.label() + digest(bytes_of(boundary.edges));
+    if (mesh.curved) parts += text("curved ", significant(measure_mesh(mesh).area, 9));
     return digest(parts);
 }
 
@@ -57,6 +58,8 @@ std::string options_of(const Case& c) {
     for (const Scheme::Parameter& parameter : scheme_of(c.time).parameters)
         if (const double value = method_of(c.time).parameter(parameter.name); value != parameter.value)
             options.push_back(parameter.name + " = " + significant(value, 12));
+    for (const BoundaryCondition& condition : c.problem.boundaries)
+        if (condition.backflow) options.push_back("backflow on " + join(condition.names, " and "));
     return join(options);
 }
 
@@ -80,6 +83,7 @@ Fingerprint problem_of(const Case& c, const std::vector<Group>& groups) {
     parts.insert(
         parts.end(),
         {{"time.scheme", c.time.scheme}, {"time.steady", text(c.time.steady)}, {"[scheme]", options_of(c)}});
+    if (!c.tables_digest.empty()) parts.push_back({"[table]", c.tables_digest});
     for (const char* name : {"define", "initial", "force", "boundary", "exact"})
         parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
     return parts;
@@ -156,7 +160,8 @@ Fingerprint detail::flow_parts(const Fingerprint& problem) {
 std::string detail::output_digest(const Problem& problem, const OutputSettings& output) {
     return digest(text(join(problem.force_boundaries), ";", bytes_of(problem.probes), ";",
                        output.fields_every, ";", bytes_of(output.vtu_members), ";",
-                       bytes_of(output.npy_members)));
+                       bytes_of(output.npy_members), join(gauge_columns(problem)),
+                       problem.torque_boundaries.empty() ? "" : text(problem.torque_centre)));
 }
 
 std::string detail::member_list(std::vector<int> members) {

@@ -15,6 +15,10 @@ void transfer(A& a, Boundary& b) {
     a(b.name, b.number, b.edges);
 }
 template <class A>
+void transfer(A& a, Arc& arc) {
+    a(arc.edge, arc.middle, arc.circular);
+}
+template <class A>
 void transfer(A& a, Setting& s) {
     a(s.key, s.value);
 }
@@ -37,7 +41,8 @@ void transfer(A& a, RunInfo& r) {
       r.time.adaptive);
     a(r.output.fields_every, r.output.vtu_members, r.output.npy_members, r.shard.index, r.shard.total,
       r.warnings);
-    if (a.format >= 2) return a(r.time.scheme, r.time.steady, r.methods, r.method_of_group);
+    if (a.format >= 2)
+        return a(r.mesh.arcs, r.mesh.curved, r.time.scheme, r.time.steady, r.methods, r.method_of_group);
     r.problem.insert(r.problem.end(), {{"time.scheme", "ensemble"}, {"time.steady", "0"}, {"[scheme]", ""}});
     r.methods = {{r.time, detail::method_parts(r.problem), ""}};
     r.method_of_group.assign(r.groups.size(), 0);

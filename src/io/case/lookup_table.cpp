@@ -1,0 +1,104 @@
+#include "io/case/lookup_table.hpp"
+
+#include <algorithm>
+
+#include "base/checksum.hpp"
+#include "base/limits.hpp"
+#include "io/case/member_table.hpp"
+#include "io/decoding.hpp"
+#include "io/escaping.hpp"
+
+namespace ensflow::detail {
+namespace {
+
+MemberTable read_two_columns(const Section& section, const Path& case_file) {
+    const Entry &file = section.require("file"), *names = section.find("file columns"),
+                *chosen = section.find("columns");
+    const Path path = path_in(file, case_file);
+    const std::string bytes = located(file.where, [&] { return read_file(path); });
+    MemberTable table;
+    try {
+        table = parse_member_table(bytes, path.string(),
+                                   names == nullptr ? std::vector<std::string>() : split_list(names->value));
+    } catch (const InputError& error) {
+        if (std::string_view(error.what()).find("expected a header") == std::string_view::npos) throw;
+        table = parse_member_table(bytes, path.string(), {"argument", "value"});
+    }
+    std::erase_if(table.columns, [](const MemberColumn& column) { return column.name == "own_row"; });
+    std::vector<std::string> all;
+    for (const MemberColumn& column : table.columns) all.push_back(column.name);
+    if (chosen != nullptr) {
+        std::vector<MemberColumn> two;
+        for (const std::string& name : split_list(chosen->value))
+            two.push_back(table.columns[choice({"columns", "", name, chosen->where}, all)]);
+        table.columns = two;
+    }
+    if (table.columns.size() != 2)
+        throw(chosen != nullptr ? *chosen : file)
+            .error("a table needs two columns, and ", path.string(), " has ", join(all),
+                   "; pick them with: columns = a, b");
+    for (const MemberColumn& column : table.columns)
+        if (column.values.empty()) throw InputError(column.why_not_numbers);
+    if (table.size < 2) throw file.error("a table needs at least two rows");
+    return table;
+}
+
+}  // namespace
+
+double LookupTable::at(double s, bool slope) const {
+    const double first = arguments.front(), span = arguments.back() - first;
+    if (outside == Outside::repeat) s -= span * std::floor((s - first) / span);
+    const double inside = std::clamp(s, first, arguments.back());
+    if (std::isnan(s) || (outside == Outside::error && std::abs(s - inside) > 1e-9 * span))
+        return std::nan("");
+    const auto k = std::upper_bound(arguments.begin() + 1, arguments.end() - 1, inside) - arguments.begin();
+    const double rate = (values[k] - values[k - 1]) / (arguments[k] - arguments[k - 1]);
+    if (slope) return std::abs(s - inside) > 1e-9 * span ? 0 : rate;
+    return values[k - 1] + rate * (inside - arguments[k - 1]);
+}
+
+std::string read_tables(const Ini& ini, Expressions& graph, std::vector<std::string>& notes) {
+    std::string digests;
+    for (const Section& section : ini.sections) {
+        if (section.name != "table") continue;
+        section.allow_only({"file", "file columns", "columns", "outside"});
+        const std::string name = lower_case(section.argument);
+        if (name.empty() ||
+            name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") != std::string::npos ||
+            name[0] <= '9')
+            throw InputError(section.where, ": a table's name is one word, as in [table profile]");
+        const MemberTable read = read_two_columns(section, ini.file);
+        notes.insert(notes.end(), read.notes.begin(), read.notes.end());
+        const auto table = std::make_shared<LookupTable>(
+            LookupTable{name, "_slope_of_" + name, "_slope_of_" + name + "(a)*da", read.columns[0].values,
+                        read.columns[1].values});
+        const bool falling = table->arguments.front() > table->arguments.back();
+        for (int k = 1; k < read.size; ++k)
+            if (!((table->arguments[k] - table->arguments[k - 1]) * (falling ? -1 : 1) > 0))
+                throw section.require("file").error(
+                    "the first column must rise or fall throughout, but its row ", k + 1, " has ",
+                    table->arguments[k], " after ", table->arguments[k - 1]);
+        if (falling) {
+            std::reverse(table->arguments.begin(), table->arguments.end());
+            std::reverse(table->values.begin(), table->values.end());
+        }
+        if (const Entry* entry = section.find("outside"))
+            table->outside = static_cast<LookupTable::Outside>(choice(*entry, {"error", "hold", "repeat"}));
+        located(section.where, [&] {
+            graph.define_function({table->name, 1, nullptr, table->derivative,
+                                   [table](double s) { return table->at(s, false); }});
+            graph.define_function(
+                {table->slope_name, 1, nullptr, "0", [table](double s) { return table->at(s, true); }});
+        });
+        if (table->outside == LookupTable::Outside::error)
+            graph.nan_hint += text("\nThe table ", name, " (", section.where, ") covers only ",
+                                   table->arguments.front(), " to ", table->arguments.back(),
+                                   "; for arguments beyond, give it outside = hold or repeat");
+        digests += text(name, " ",
+                        fingerprint_of(bytes_of(table->arguments), fingerprint_of(bytes_of(table->values))),
+                        " ", static_cast<int>(table->outside), ";");
+    }
+    return digests;
+}
+
+}  // namespace ensflow::detail
