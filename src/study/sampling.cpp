@@ -37,18 +37,56 @@ double normal_quantile(double p) {
     return p < 0.5 ? -z : z;
 }
 
+double quantile_of(Law law, double p) {
+    if (law.kind == Law::Kind::uniform) return law.a + (law.b - law.a) * p;
+    const double value = law.a + law.b * normal_quantile(p);
+    return law.kind == Law::Kind::lognormal ? exponential(value) : value;
+}
+
+int prime(int index) {
+    for (int candidate = 2;; ++candidate) {
+        int divisor = 2;
+        while (divisor * divisor <= candidate && candidate % divisor != 0) ++divisor;
+        if (divisor * divisor > candidate && index-- == 0) return candidate;
+    }
+}
+
 }  // namespace
 
 std::vector<double> draw(Law law, int size, bool latin, std::uint64_t seed) {
     Random random(seed);
     const std::vector<int> ranges = random.permutation(latin ? size : 0);
     std::vector<double> values(size);
+    for (int j = 0; j < size; ++j)
+        values[j] = quantile_of(law, latin ? (ranges[j] + random.uniform()) / size : random.uniform());
+    return values;
+}
+
+// The digits of j are mirrored about the point. Each goes through a random map d → (a d + c) mod base that
+// depends on the digits before it, as in Owen's scrambling, so that every point is uniform by itself.
+std::vector<double> draw_halton(Law law, int size, int dimension, std::uint64_t seed) {
+    const int base = prime(dimension);
+    std::vector<double> values(size);
     for (int j = 0; j < size; ++j) {
-        const double p = latin ? (ranges[j] + random.uniform()) / size : random.uniform();
-        values[j] =
-            law.kind == Law::Kind::uniform ? law.a + (law.b - law.a) * p : law.a + law.b * normal_quantile(p);
-        if (law.kind == Law::Kind::lognormal) values[j] = exponential(values[j]);
+        Random random(seed);
+        double p = 0, place = 1;
+        for (int rest = j; place > 1e-9; rest /= base) {
+            const std::int64_t a = 1 + random.below(base - 1), c = random.below(base);
+            p += static_cast<double>((a * (rest % base) + c) % base) * (place /= base);
+            random = Random(random.bits() + 0x632be59bd9b4e019U * (1 + rest % base));
+        }
+        values[j] = quantile_of(law, p + place * random.uniform());
     }
+    return values;
+}
+
+std::vector<double> draw_saltelli(Law law, int base_points, int factor, int factors, std::uint64_t seed) {
+    const std::vector<double> a = draw_halton(law, base_points, factor, seed),
+                              b = draw_halton(law, base_points, factors + factor, ~seed);
+    std::vector<double> values;
+    for (int point = 0; point < base_points; ++point)
+        for (int k = 0; k < factors + 2; ++k)
+            values.push_back(k == factor + 1 || k == factors + 1 ? b[point] : a[point]);
     return values;
 }
 

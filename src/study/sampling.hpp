@@ -20,4 +20,11 @@ struct Law {
 // each with its own seed, gives a Latin hypercube.
 std::vector<double> draw(Law law, int size, bool latin, std::uint64_t seed);
 
+// The first points of a Halton sequence in one of its dimensions, counted from 0, scrambled by the seed.
+std::vector<double> draw_halton(Law law, int size, int dimension, std::uint64_t seed);
+
+// One of `factors` parameters in Saltelli's design. Each of the base points gives factors + 2 members in a
+// row: A; A with each factor in turn taken from B; and B. The two are independent Halton points.
+std::vector<double> draw_saltelli(Law law, int base_points, int factor, int factors, std::uint64_t seed);
+
 }  // namespace ensflow

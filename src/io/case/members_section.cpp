@@ -6,12 +6,15 @@
 
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
+#include "io/case/design.hpp"
 #include "io/case/evaluator.hpp"
 #include "io/decoding.hpp"
 #include "study/sampling.hpp"
 
 namespace ensflow {
 namespace {
+
+using detail::Design;
 
 bool is_setting(const Entry& entry) {
     return entry.name == "file" || entry.name == "count" || entry.name == "seed" || entry.name == "sampling";
@@ -55,6 +58,43 @@ int count_members(const Section& section, Values& values, int table_rows) {
     return size;
 }
 
+// Of the values that an entry has along its axis of a grid.
+int axis_size(const Entry& entry, const Section& section, Values& values) {
+    if (is_setting(entry)) return 1;
+    const int generator = generator_of(entry);
+    if (generator < 0) return std::max(1, count(list_items(entry)));
+    if (generator < linspace)
+        throw entry.error("sampling = grid combines lists and ranges, and cannot draw from a law");
+    const Call call = as_call(entry.value);
+    return call.arguments.size() == 3 ? values.integer(entry, call.arguments[2], 1, max_members)
+                                      : values.integer(section.require("count"), 1, max_members);
+}
+
+// Where a design fixes the number of members; else 0.
+int count_designed(const Section& section, Values& values, const Design& design) {
+    if (design.kind != Design::Kind::grid && design.kind != Design::Kind::saltelli) return 0;
+    const Entry& sampling = section.require("sampling");
+    if (section.find("file") != nullptr)
+        throw sampling.error("a table has its own rows; give either this or 'file'");
+    double size = 1;
+    for (const Entry& entry : section.entries) {
+        if (design.kind == Design::Kind::grid)
+            size *= axis_size(entry, section, values);
+        else if (!is_setting(entry) &&
+                 (generator_of(entry) >= linspace || list_items(entry).size() > 1 || entry.name == "weight"))
+            throw entry.error(
+                "with sampling = saltelli, a parameter has a law, a value or a formula, and there are no "
+                "weights");
+    }
+    if (design.kind == Design::Kind::saltelli) {
+        if (design.drawn.empty())
+            throw sampling.error("saltelli needs parameters with a law, like uniform(0, 1)");
+        size = (2.0 + count(design.drawn)) * values.integer(section.require("count"), 2, max_members);
+    }
+    if (size > max_members) throw sampling.error("gives ", size, " members; the limit is ", max_members);
+    return static_cast<int>(size);
+}
+
 std::vector<double> generate(const Entry& entry, const Section& section, Values& values, int size) {
     const int generator = generator_of(entry);
     const Call call = as_call(entry.value);
@@ -66,10 +106,17 @@ std::vector<double> generate(const Entry& entry, const Section& section, Values&
         if (b < (law.kind == Law::Kind::uniform ? a : 0))
             throw entry.error(law.kind == Law::Kind::uniform ? "the range must go from low to high"
                                                              : "a standard deviation cannot be negative");
-        const Entry *seed = section.find("seed"), *sampling = section.find("sampling");
+        const Entry* seed = section.find("seed");
         const int number = seed == nullptr ? 1 : values.integer(*seed, 0, std::numeric_limits<int>::max());
-        return draw(law, size, sampling != nullptr && choice(*sampling, {"random", "latin", "lhs"}) > 0,
-                    fingerprint_of(text(number, " ", entry.name)));
+        const std::uint64_t own_seed = fingerprint_of(text(number, " ", entry.name));
+        const Design design = detail::design_of(section);
+        const int factors = count(design.drawn),
+                  factor = static_cast<int>(std::find(design.drawn.begin(), design.drawn.end(), entry.name) -
+                                            design.drawn.begin());
+        if (design.kind == Design::Kind::halton) return draw_halton(law, size, factor, own_seed);
+        if (design.kind == Design::Kind::saltelli)
+            return draw_saltelli(law, size / (factors + 2), factor, factors, own_seed);
+        return draw(law, size, design.kind == Design::Kind::latin, own_seed);
     }
     if (generator == geomspace && !(a > 0 && b > 0))
         throw entry.error("geomspace takes two positive numbers");
@@ -81,14 +128,18 @@ std::vector<double> generate(const Entry& entry, const Section& section, Values&
     return spaced;
 }
 
-// One expression for all members, or one for each. They may use the parameters above them.
-std::vector<double> evaluate_list(const Entry& entry, Values& values, const MemberTable& table) {
+// One expression for all members, or each in turn for `stride` members. They may use the parameters above
+// them.
+std::vector<double> evaluate_list(const Entry& entry, Values& values, const MemberTable& table, int stride) {
     const std::vector<std::string> items = list_items(entry);
     if (items.empty()) throw entry.error("the value is missing");
     std::vector<double> result(table.size);
     for (int i = 0; i < count(items); ++i) {
+        const auto after = [&](int j) {
+            return j + 1 + ((j + 1) % stride == 0 ? (count(items) - 1) * stride : 0);
+        };
         if (const std::optional<double> plain = parse_number(items[i]); plain && count(items) > 1) {
-            result[i] = *plain;
+            for (int j = i * stride; j < table.size; j = after(j)) result[j] = *plain;
             continue;
         }
         const std::array id{values.expression(entry, items[i])};
@@ -96,7 +147,7 @@ std::vector<double> evaluate_list(const Entry& entry, Values& values, const Memb
             throw entry.error("a parameter cannot depend on x, y or t; put this under [define]");
         require_numbers(table, values.graph(), id, entry);
         const Evaluator evaluator(values.graph(), id, {Point{}});
-        for (int j = i; j < (count(items) == 1 ? table.size : i + 1); ++j)
+        for (int j = i * stride; j < table.size; j = after(j))
             evaluator.evaluate(
                 0, [&](int column) { return table.columns[column].values[j]; },
                 [&](int, int, std::span<const double* const> r) { result[j] = *r[0]; });
@@ -124,6 +175,18 @@ void check_table(const Section& section, const MemberTable& table) {
 }
 
 }  // namespace
+
+Design detail::design_of(const Section& members) {
+    Design design;
+    if (const Entry* sampling = members.find("sampling")) {
+        constexpr std::array kinds = {Design::Kind::random, Design::Kind::latin,    Design::Kind::latin,
+                                      Design::Kind::halton, Design::Kind::saltelli, Design::Kind::grid};
+        design.kind = kinds[choice(*sampling, {"random", "latin", "lhs", "halton", "saltelli", "grid"})];
+    }
+    for (const Entry& entry : members.entries)
+        if (generator_of(entry) >= 0 && generator_of(entry) < linspace) design.drawn.push_back(entry.name);
+    return design;
+}
 
 MemberTable declare_members(const Section& section, const Path& case_file, Expressions& graph) {
     MemberTable table;
@@ -156,12 +219,24 @@ MemberTable declare_members(const Section& section, const Path& case_file, Expre
 }
 
 void fill_members(const Section& section, Values& values, MemberTable& table) {
-    table.size = count_members(section, values, table.size);
+    const Design design = detail::design_of(section);
+    const int designed = count_designed(section, values, design);
+    table.size = designed > 0 ? designed : count_members(section, values, table.size);
     require_memory(8.0 * table.size * count(table.columns), "there are too many members and parameters");
-    for (MemberColumn& column : table.columns)
-        if (const Entry* entry = section.find(column.name); entry != nullptr && !is_setting(*entry))
-            column.values = generator_of(*entry) >= 0 ? generate(*entry, section, values, table.size)
-                                                      : evaluate_list(*entry, values, table);
+    int run = table.size;  // on a grid: the members in a row that agree in the parameters so far
+    for (MemberColumn& column : table.columns) {
+        const Entry* entry = section.find(column.name);
+        if (entry == nullptr || is_setting(*entry)) continue;
+        const bool grid = design.kind == Design::Kind::grid;
+        const int size = grid ? axis_size(*entry, section, values) : table.size,
+                  stride = grid ? run /= size : 1;
+        if (generator_of(*entry) < 0) {
+            column.values = evaluate_list(*entry, values, table, stride);
+            continue;
+        }
+        const std::vector<double> own = generate(*entry, section, values, size);
+        for (int j = 0; j < table.size; ++j) column.values.push_back(own[j / stride % size]);
+    }
     check_table(section, table);
 }
 
