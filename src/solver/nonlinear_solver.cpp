@@ -1,6 +1,7 @@
 #include "solver/nonlinear_solver.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "base/stopwatch.hpp"
 
@@ -73,6 +74,7 @@ void NonlinearSolver::linearise(const Task& task, Team& team, std::span<const in
     task.equations.linearise({mean_, nu, shift, newton && lu != nullptr});
     solver_.update(task.profile);
     team.policy.factored(lu == nullptr ? 0 : 2 * lu->update_cost());
+    cost_ += lu == nullptr ? 0 : 2 * lu->update_cost();
 }
 
 // Returns the cost.
@@ -85,6 +87,7 @@ double NonlinearSolver::iterate(const Task& task, std::span<const int> columns, 
             iteration_.run(task.equations.residual, some, task.b, task.x, patience, progress_, task.profile);
         if (const LuPreconditioner* lu = solver_.lu()) cost += iterations * lu->iteration_cost(count(some));
     }
+    cost_ += cost;
     return cost;
 }
 
@@ -136,12 +139,12 @@ bool NonlinearSolver::too_costly(Team& team) const {
     double alone = 0, together = 0;
     for (int k = 0, most = 0; k < count(team.columns); ++k) {
         const Progress& own = progress_[team.columns[k]];
-        alone += std::max(1.3, 0.8 * std::log10(own.first / own.tolerance));
+        alone += doubt_ * std::max(1.3, 0.8 * std::log10(own.first / own.tolerance));
         most = std::max(k % lanes == 0 ? 0 : most, own.iterations);
         if (k % lanes == lanes - 1 || k + 1 == count(team.columns)) together += (k < lanes ? 1 : 0.6) * most;
     }
     team.excess = std::max(0.0, team.excess + together - alone);
-    return team.columns.size() > 1 && team.excess > 40;
+    return team.columns.size() > 1 && team.excess > 40 && teams_.size() < slot_owners_.size();
 }
 
 void NonlinearSolver::split(const Task& task, int team) {
@@ -150,6 +153,24 @@ void NonlinearSolver::split(const Task& task, int team) {
         halves(teams_[team].columns, task.x, a_.space().velocity_rows(), task.equations.viscosities);
     teams_[team] = {std::move(kept), teams_[team].id};
     teams_.push_back({std::move(parted), next_id_++});
+}
+
+// A cut for the sake of cost is a trial. If the teams then cost twice what they did before it, they are
+// joined, and the next trial comes later.
+void NonlinearSolver::review_teams(const Task& task) {
+    const double cost = std::exchange(cost_, 0);
+    if (cost_before_cut_ == 0) usual_cost_ = usual_cost_ == 0 ? cost : 0.8 * usual_cost_ + 0.2 * cost;
+    loss_ = cost_before_cut_ == 0 ? 0 : std::max(0.0, loss_ + cost - 2 * cost_before_cut_);
+    if (loss_ > 4 * cost_before_cut_) {
+        doubt_ *= 1.5;
+        solves_apart_ = rejoin_after_;
+        return;
+    }
+    for (int t = count(teams_) - 1; t >= 0; --t) {
+        if (!too_costly(teams_[t])) continue;
+        cost_before_cut_ = usual_cost_;
+        split(task, t);
+    }
 }
 
 // A correction with the shifted operator is a linearly implicit step in pseudo-time. The step is kept so
@@ -191,7 +212,8 @@ const std::vector<Progress>& NonlinearSolver::solve(const Equations& equations, 
         progress_[j] = {
             .tolerance = equations.tolerances[j], .first = progress_[j].first, .last = progress_[j].first};
     if (teams_.empty() || (teams_.size() > 1 && ++solves_apart_ >= rejoin_after_)) {
-        rejoin_after_ *= 4;
+        rejoin_after_ = std::min(4 * rejoin_after_, 1 << 20);
+        cost_before_cut_ = 0;
         solves_apart_ = 0;
         teams_ = {{std::vector<int>(x.columns()), next_id_++}};
         std::iota(teams_[0].columns.begin(), teams_[0].columns.end(), 0);
@@ -206,8 +228,7 @@ const std::vector<Progress>& NonlinearSolver::solve(const Equations& equations, 
             split(task, t);
         }
     }
-    for (int t = count(teams_) - 1; t >= 0; --t)
-        if (too_costly(teams_[t])) split(task, t);
+    review_teams(task);
     return progress_;
 }
 

@@ -55,6 +55,7 @@ class NonlinearSolver {
     bool solve_together(const Task& task, Team& team);
     bool too_costly(Team& team) const;
     void split(const Task& task, int team);
+    void review_teams(const Task& task);
     void solve_in_pseudo_time(const Task& task, Team& team);
 
     const SharedOperator& a_;
@@ -65,6 +66,8 @@ class NonlinearSolver {
     std::vector<Progress> progress_;
     std::vector<double> mean_;
     int next_id_ = 0, solves_apart_ = 0, rejoin_after_ = 16;
+    double cost_ = 0, usual_cost_ = 0, cost_before_cut_ = 0;  // of a solve, in the units of LuPreconditioner
+    double loss_ = 0, doubt_ = 1;
 };
 
 }  // namespace detail
