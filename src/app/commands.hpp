@@ -10,6 +10,7 @@ int run_command(const Arguments& arguments, Console& console);
 int mesh_command(const Arguments& arguments, Console& console);
 int compare_command(const Arguments& arguments, Console& console);
 int converge_command(const Arguments& arguments, Console& console);
+int report_command(const Arguments& arguments, Console& console);
 int schemes_command(const Arguments& arguments, Console& console);
 int merge_command(const Arguments& arguments, Console& console);
 

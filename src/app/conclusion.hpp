@@ -15,6 +15,7 @@ inline void point_to_results(const ResultDirectory& directory, Console& console)
 
 // Returns the exit status.
 inline int conclude(const ResultDirectory& directory, const Outcome& outcome, Console& console) {
+    if (!console.quiet) console.print(outcome.headline);
     for (const std::string& finding : outcome.findings) console.warn(finding);
     if (outcome.status != "done")
         console.complain((outcome.status == "failed" ? "error: " : "") + outcome.message);

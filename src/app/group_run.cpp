@@ -16,7 +16,8 @@ class GroupRun {
           loop_(loop),
           group_(group),
           grid_(loop.settings()),
-          synced_steps_(loop.record().history.first_step) {}
+          synced_steps_(loop.record().history.first_step),
+          settled_(loop.profile()) {}
 
     void append_history() {
         const History& history = loop_.record().history;
@@ -37,12 +38,23 @@ class GroupRun {
     }
 
     void keep() {
+        settle_times();
         const std::lock_guard guard(run_.lock);
         run_.state.outcome.add(run_.info, group_, loop_.record(),
                                [&](int j) { return loop_.ensemble().flow(j); });
     }
 
   private:
+    // Groups that run at once share the clock, so that the times of all add up to the time that passed.
+    void settle_times() {
+        Profile& profile = loop_.profile();
+        for (int phase = 0; phase < count(profile.seconds); ++phase)
+            profile.seconds[phase] =
+                std::lerp(settled_.seconds[phase], profile.seconds[phase], 1.0 / run_.workers);
+        profile.loop_seconds = std::lerp(settled_.loop_seconds, profile.loop_seconds, 1.0 / run_.workers);
+        settled_ = profile;
+    }
+
     bool advance() {
         const int steps = loop_.record().history.steps();
         const double before = loop_.ensemble().time();
@@ -65,6 +77,7 @@ class GroupRun {
 
     // All that a checkpoint counts on is on the disk before it.
     void save(const std::string& name, const std::string& failure) {
+        settle_times();
         run_.frames.sync(group_, loop_.ensemble().time());
         if (std::exchange(synced_steps_, loop_.record().history.first_step) <
             loop_.record().history.first_step)
@@ -111,6 +124,7 @@ class GroupRun {
     int group_;
     TimeGrid grid_;
     int synced_steps_;
+    Profile settled_;
     std::size_t shown_ = 0;  // warnings
     bool saved_ = true;      // the present state: it is the initial one, or in a checkpoint
 };

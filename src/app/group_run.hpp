@@ -17,6 +17,7 @@ struct RunContext {
     Frames frames;
     OutputFile history;  // history.csv, in the order in which the rows come
     std::vector<std::string> extra_columns;
+    int workers = 1;                                // groups that run at once
     std::map<int, std::vector<int>> to_blame = {};  // by failed group: the members, if that is known
     std::mutex lock = {};                           // for `state`, `history` and `to_blame`
     std::atomic<bool> stopping = false;             // another group has met an error that ends the run

@@ -56,6 +56,10 @@ RunInfo joined_info(const std::vector<ShardResults>& shards) {
     info.groups = {};
     info.methods = {};
     for (const ShardResults& shard : shards) {
+        for (const std::string& warning : shard.info.warnings)
+            if (std::count(info.warnings.begin(), info.warnings.end(), warning) == 0 &&
+                info.warnings.size() < 20)
+                info.warnings.push_back(warning);
         for (const int g : shard.info.own_groups()) {
             const RunMethod& method = shard.info.method(g);
             const auto same = std::find_if(

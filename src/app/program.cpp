@@ -17,6 +17,7 @@ usage: ensflow run CASE.ini [--resume] [--shard I/N]    run a case
        ensflow converge CASE.ini [--in space|time|both] [--levels N] [--schemes A,B,...]
                                                         errors and rates against [exact], or a finer run
        ensflow merge DIR... --out DIR                   join the shards of a run
+       ensflow report DIR [--case CASE.ini]             quantities and report again, from stored results
        ensflow schemes                                  list the schemes and their parameters
        ensflow --help | --version
 
@@ -45,6 +46,7 @@ int dispatch(const std::vector<std::string>& words, Console& console) {
         {"compare", compare_command, {"--set=", "--all", "--members=", "--reference="}},
         {"converge", converge_command, {"--set=", "--in=", "--levels=", "--schemes="}},
         {"merge", merge_command, {}},
+        {"report", report_command, {"--set=", "--case="}},
         {"schemes", schemes_command, {}}};
     const auto given = [&](const char* word) { return std::count(words.begin(), words.end(), word) > 0; };
     if (words.empty()) throw InputError("no command given\n\n", help);

@@ -1,5 +1,6 @@
 #include "app/runner.hpp"
 
+#include "app/coupling.hpp"
 #include "app/interruption.hpp"
 #include "io/results/tables.hpp"
 
@@ -58,7 +59,7 @@ std::map<int, std::vector<int>> Runner::run_round(ResultDirectory& directory, Re
         run_one_group(run, workers_[worker]->discretization, workers_[worker]->monitor, groups[k]);
     };
     if (const int workers = whole_threads(groups); workers > 0)
-        run_jobs(count(groups), workers, job);
+        run_jobs(count(groups), run.workers = workers, job);
     else
         for (int k = 0; k < count(groups); ++k) job(0, k);
     run.history.close();
@@ -102,6 +103,12 @@ void Runner::run(ResultDirectory& directory, Resumption& state) {
                 continue;
             outcome.status = "interrupted";
             outcome.message = text("interrupted before group ", g + 1, ": go on with --resume");
+        }
+        if (const std::string warning =
+                outcome.status == "done" ? coupling_warning(workers_[0]->discretization, info_, outcome) : "";
+            !warning.empty()) {
+            console_.warn(info_.warnings.emplace_back(warning));
+            write_description(directory, info_);
         }
         report_failures(info_, outcome);
     } catch (const std::exception& error) {

@@ -4,20 +4,24 @@
 #include <set>
 
 #include "ensemble/problem_checks.hpp"
+#include "io/case/design.hpp"
 #include "io/case/flow_sections.hpp"
 #include "io/case/lookup_table.hpp"
 #include "io/case/members_section.hpp"
 #include "io/case/mesh_section.hpp"
+#include "io/case/quantities.hpp"
 #include "io/case/run_sections.hpp"
 #include "io/decoding.hpp"
 #include "mesh/slit.hpp"
+#include "study/monitor.hpp"
 
 namespace ensflow {
 namespace {
 
 void check_section_names(const Ini& ini) {
-    const std::vector<std::string> known = {"mesh",     "members", "define", "time",   "initial", "force",
-                                            "boundary", "exact",   "output", "solver", "scheme",  "table"};
+    const std::vector<std::string> known = {"mesh",   "members",  "define",    "time",   "initial",
+                                            "force",  "boundary", "exact",     "output", "solver",
+                                            "scheme", "table",    "quantities"};
     for (const Section& section : ini.sections)
         if (std::find(known.begin(), known.end(), section.name) == known.end() ||
             (section.name != "boundary" && section.name != "table" && !section.argument.empty()))
@@ -69,15 +73,22 @@ void open_thin_walls(const Ini& ini, Mesh& mesh, std::vector<std::string>& notes
     });
 }
 
-// Any key of [members] makes a parameter, so a misspelt `count` or `seed` shows only by being unused.
-void warn_of_unused_parameters(Case& c) {
-    std::string all_values = " ";
-    for (const Section& section : c.ini.sections)
-        for (const Entry& entry : section.entries) all_values += lower_case(entry.value) + " ";
+// In lower case, and each between spaces.
+std::string words_of(const std::string& value) {
+    std::string words = " " + lower_case(value) + " ";
     std::replace_if(
-        all_values.begin(), all_values.end(),
+        words.begin(), words.end(),
         [](char k) { return std::string_view("+-*/^(),;<>=!&|?:\t").find(k) != std::string_view::npos; },
         ' ');
+    return words;
+}
+
+// Any key of [members] makes a parameter, so a misspelt `count` or `seed` shows only by being unused.
+void warn_of_unused_parameters(Case& c) {
+    std::string all_values;
+    for (const Section& section : c.ini.sections)
+        for (const Entry& entry : section.entries)
+            if (entry.name != "file") all_values += words_of(entry.value);
     const Section members = c.ini.section("members");
     for (MemberColumn& column : c.members.columns) {
         if (members.find(column.name) != nullptr) continue;
@@ -101,8 +112,16 @@ void warn_of_unused_parameters(Case& c) {
                                                   : "the viscosity is 'nu', which does not depend on it"));
     }
     for (const Entry& entry : members.entries) {
+        // One that is computed from others, like re = 1/nu, is there to be plotted against.
+        const bool derived =
+            std::any_of(c.members.columns.begin(), c.members.columns.end(), [&](const MemberColumn& column) {
+                return words_of(entry.value).find(" " + column.name + " ") != std::string::npos;
+            });
+        if (entry.name == "sampling" && detail::design_of(members).drawn.empty() &&
+            lower_case(entry.value) != "grid")
+            c.warnings.push_back(text(entry.where, ": sampling has no effect, since no parameter has a law"));
         if (c.members.find(entry.name) == nullptr || entry.name == "nu" || entry.name == "weight" ||
-            all_values.find(" " + entry.name + " ") != std::string::npos)
+            derived || all_values.find(" " + entry.name + " ") != std::string::npos)
             continue;
         c.warnings.push_back(text(
             entry.where, ": no expression uses the parameter '", entry.name, "'",
@@ -166,6 +185,8 @@ Case make_case(const Ini& ini) {
     for (std::string& doubt : doubts_about(c.problem, places)) c.warnings.push_back(std::move(doubt));
     if (c.time.steady) check_steady_data(ini, c);
     read_output_section(ini.section("output"), values, c);
+    detail::read_quantities(ini, c.members, history_columns(c.problem),
+                            c.time);  // so that a mistake shows before the run
     warn_of_unused_parameters(c);
     return c;
 }

@@ -119,7 +119,8 @@ void read_solver_section(const Section& section, Values& values, Case& c) {
 
 void read_output_section(const Section& section, Values& values, Case& c) {
     section.allow_only({"forces", "probes", "fields_every", "fields_members", "npy_members",
-                        "checkpoint_every", "torques", "torque_centre", "flow_rates", "mean_pressures"});
+                        "checkpoint_every", "torques", "torque_centre", "flow_rates", "mean_pressures",
+                        "window"});
     Problem& problem = c.problem;
     for (const auto& [key, names] : {std::pair{"forces", &problem.force_boundaries},
                                      {"torques", &problem.torque_boundaries},

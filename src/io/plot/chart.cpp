@@ -55,9 +55,11 @@ Figure empty_figure(const Chart& chart) {
         add(band.high);
     }
     all = drawable(chart, all);
+    const bool dotted = std::any_of(chart.curves.begin(), chart.curves.end(),
+                                    [](const Curve& curve) { return curve.style >= Curve::Style::marked; });
     const Box box = all.empty() ? Box{{1, 1}, {1, 1}} : bounding_box(all);
     return {chart.title,
-            padded_axis(chart.x_label, box.low.x, box.high.x, chart.log_x, chart.log_x ? 0.04 : 0),
+            padded_axis(chart.x_label, box.low.x, box.high.x, chart.log_x, chart.log_x || dotted ? 0.04 : 0),
             padded_axis(chart.y_label, box.low.y, box.high.y, chart.log_y, 0.04),
             {520, 320},
             true};
@@ -73,9 +75,14 @@ std::string svg(const Chart& chart) {
         if (outline.empty() || top.empty()) continue;
         outline.insert(outline.end(), top.rbegin(), top.rend());
         figure.draw({outline}, text("fill='", band.colour, "' stroke='", band.colour, "'"));
-        figure.legend(band.label, text("stroke='", band.colour, "' stroke-width='12'"));
+        if (!band.label.empty())
+            figure.legend(band.label, text("stroke='", band.colour, "' stroke-width='12'"));
     }
     for (const Curve& curve : chart.curves) {
+        if (curve.style == Curve::Style::scattered) {
+            figure.scatter(drawable(chart, curve.points), line_colour(curve.colour));
+            continue;
+        }
         const std::vector<Point> points = thinned(figure, drawable(chart, curve.points));
         const std::string colour = line_colour(curve.colour);
         const std::string style = text("fill='none' stroke='", colour, "' stroke-width='1.8'",

@@ -10,7 +10,7 @@
 namespace ensflow {
 
 struct Curve {
-    enum class Style : std::uint8_t { solid, dashed, marked };
+    enum class Style : std::uint8_t { solid, dashed, marked, scattered };
 
     std::string label;          // none keeps it out of the legend
     std::vector<Point> points;  // in order of x

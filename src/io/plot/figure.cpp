@@ -34,6 +34,8 @@ std::vector<double> Axis::ticks(int most) const {
     const auto add = [&](double value) {
         if (fraction(value) > -1e-9 && fraction(value) < 1 + 1e-9) result.push_back(value);
     };
+    for (int k = 0; k < count(names); ++k) add(k);
+    if (!names.empty()) return result;
     const double decades = logarithmic ? std::log10(high) - std::log10(low) : 0;
     if (decades > 0.7) {
         const int stride = static_cast<int>(std::ceil(decades / most));
@@ -51,6 +53,7 @@ std::vector<double> Axis::ticks(int most) const {
 }
 
 std::string Axis::tick_text(double value) const {
+    if (!names.empty()) return excerpt(names.at(std::lround(value)));
     const double size = std::max(std::abs(low), std::abs(high));
     return significant(value, size >= 1e5 && high - low > size / 100 ? 3 : 9);
 }
@@ -110,6 +113,14 @@ void Figure::draw(const std::vector<std::vector<Point>>& lines, const std::strin
 void Figure::dot(Point data, const std::string& colour) {
     body_ += text("<circle cx='", decimals(pixel(data).x, 1), "' cy='", decimals(pixel(data).y, 1),
                   "' r='3.5' fill='", colour, "'/>\n");
+}
+
+// A stroke of no length with round ends is the shortest way to write a dot.
+void Figure::scatter(const std::vector<Point>& data, const std::string& colour) {
+    body_ += "<path d='";
+    for (const Point p : data) body_ += "M" + pair_text(pixel(p)) + "h0";
+    body_ += text("' stroke='", colour, "' stroke-linecap='round' stroke-width='", data.size() > 300 ? 3 : 6,
+                  "'/>\n");
 }
 
 void Figure::image(const Image& picture, Point top_left, Vector size) {

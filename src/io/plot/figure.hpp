@@ -1,6 +1,7 @@
 // An SVG figure with one pair of axes, and room on the right for a legend or a colour bar.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,7 @@ struct Axis {
     std::string label;
     double low = 0, high = 1;
     bool logarithmic = false;
+    std::vector<std::string> names = {};  // if any, they stand at 0, 1, 2, ... in place of numbers
 
     double fraction(double value) const;  // 0 at low, 1 at high
     std::vector<double> ticks(int most) const;
@@ -37,6 +39,7 @@ class Figure {
     // `style` is a list of SVG attributes. Lines are given in data coordinates.
     void draw(const std::vector<std::vector<Point>>& lines, const std::string& style);
     void dot(Point data, const std::string& colour);
+    void scatter(const std::vector<Point>& data, const std::string& colour);
     void image(const Image& picture, Point top_left, Vector size);
     void write(Point at, const std::string& words, const std::string& style = "");
     void legend(const std::string& label, const std::string& style);

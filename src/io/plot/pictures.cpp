@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "io/decoding.hpp"
+#include "io/escaping.hpp"
 #include "io/plot/figure.hpp"
 
 namespace ensflow {
@@ -77,6 +78,14 @@ Axis colour_axis(std::vector<double> samples, Shading shading) {
     if (size < 1e-200) return {"", diverging ? -1.0 : 0.0, 1};
     if (diverging) return {"", -size, size};
     return {"", low, std::max(high, low + 1e-4 * size)};
+}
+
+void paint(Image& image, const std::vector<double>& samples, const Axis& axis) {
+    for (int i = 0; i < count(samples); ++i)
+        image.pixels[i] = std::isnan(samples[i])
+                              ? 0
+                              : static_cast<std::uint8_t>(
+                                    1 + std::clamp(shades * axis.fraction(samples[i]), 0.0, shades - 1.0));
 }
 
 void draw_colour_bar(Figure& figure, const Axis& axis, const std::vector<Colour>& colours) {
@@ -154,14 +163,56 @@ std::string mesh_picture(const Mesh& mesh, const std::string& title) {
 
 std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title,
                           Shading shading) {
+    return detail::field_film(mesh, {{values.begin(), values.end()}}, title, shading).picture;
+}
+
+detail::Film detail::field_film(const QuadraticMesh& mesh, const std::vector<std::vector<double>>& frames,
+                                const std::string& title, Shading shading) {
     Figure figure(title, bounding_box(mesh.nodes));
     Image image = blank_image(figure, palette(shading == Shading::diverging));
-    const std::vector<double> samples = sample_pixels(mesh, values, figure, image);
+    std::vector<double> samples;
+    for (int k = count(frames) - 1; k >= 0; k -= 1 + count(frames) / 6)
+        for (const double sample : sample_pixels(mesh, frames[k], figure, image)) samples.push_back(sample);
     const Axis axis = colour_axis(samples, shading);
-    for (int i = 0; i < count(samples); ++i)
-        if (!std::isnan(samples[i]))
-            image.pixels[i] = static_cast<std::uint8_t>(
-                1 + std::clamp(shades * axis.fraction(samples[i]), 0.0, shades - 1.0));
+    Film film;
+    for (const std::vector<double>& frame : frames) {
+        paint(image, frames.size() == 1 ? samples : sample_pixels(mesh, frame, figure, image), axis);
+        if (frames.size() > 1) film.images.push_back(base64(png(image)));
+    }
+    figure.image(image, figure.corner(), figure.size());
+    draw_colour_bar(figure, axis, image.palette);
+    film.picture = figure.svg();
+    return film;
+}
+
+// Each point of the grid colours what is nearest to it.
+std::string detail::map_picture(const GridAxis& x, const GridAxis& y, const std::vector<double>& values,
+                                const std::string& title) {
+    const auto axis_of = [](const GridAxis& grid) {
+        const auto beyond = [&](double end, double next) {
+            return grid.logarithmic ? end * std::sqrt(end / next) : end + (end - next) / 2;
+        };
+        const std::vector<double>& at = grid.places;
+        return Axis{grid.label, beyond(at[0], at[1]), beyond(at.back(), at[at.size() - 2]), grid.logarithmic};
+    };
+    const auto nearest = [&](const GridAxis& grid, int pixels) {
+        std::vector<int> indices(pixels);
+        const Axis axis = axis_of(grid);
+        for (int pixel = 0, k = 0; pixel < pixels; indices[pixel++] = k)
+            while (k + 1 < count(grid.places) &&
+                   axis.fraction(grid.places[k]) + axis.fraction(grid.places[k + 1]) <
+                       (2.0 * pixel + 1) / pixels)
+                ++k;
+        return indices;
+    };
+    Figure figure(title, axis_of(x), axis_of(y), {440, 320}, false);
+    Image image = blank_image(figure, palette(false));
+    const std::vector<int> across = nearest(x, image.width), up = nearest(y, image.height);
+    std::vector<double> samples;
+    for (int row = image.height - 1; row >= 0; --row)
+        for (const int i : across) samples.push_back(values[i * y.places.size() + up[row]]);
+    const Axis axis = colour_axis(samples, Shading::whole_range);
+    paint(image, samples, axis);
     figure.image(image, figure.corner(), figure.size());
     draw_colour_bar(figure, axis, image.palette);
     return figure.svg();

@@ -17,4 +17,25 @@ enum class Shading : std::uint8_t { whole_range, clipped, diverging };
 std::string field_picture(const QuadraticMesh& mesh, std::span<const double> values, const std::string& title,
                           Shading shading = Shading::whole_range);
 
+namespace detail {
+
+// A field at several times, in one range of colours: the picture of the last, and a PNG in base64 for each,
+// to take the place of that picture's first image.
+struct Film {
+    std::string picture;
+    std::vector<std::string> images;
+};
+Film field_film(const QuadraticMesh& mesh, const std::vector<std::vector<double>>& frames,
+                const std::string& title, Shading shading);
+
+// A value over a grid of two parameters, both ascending: values[i * y.size() + j] is at x[i], y[j].
+struct GridAxis {
+    std::string label;
+    std::vector<double> places;
+    bool logarithmic;
+};
+std::string map_picture(const GridAxis& x, const GridAxis& y, const std::vector<double>& values,
+                        const std::string& title);
+
+}  // namespace detail
 }  // namespace ensflow

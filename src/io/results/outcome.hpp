@@ -24,6 +24,7 @@ struct Outcome {
     std::map<int, std::string> failures = {};  // by group, with the cause
     Path directory = {};                       // where the older steps of the histories are
     std::vector<std::string> findings = {};    // warnings that the results themselves give
+    std::string headline = {};  // a short table of the quantities, once the results are written
 
     // Takes over a group's record; flow_of(j) gives the last state of its member j.
     void add(const RunInfo& info, int group, GroupRecord record, const std::function<Flow(int)>& flow_of);

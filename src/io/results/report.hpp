@@ -1,4 +1,4 @@
-// The curves of a run, and report.html: one page that needs no other file.
+// report.html: one page that needs no other file. Its parts are in io/report/.
 #pragma once
 
 #include "io/results/frames.hpp"
@@ -9,4 +9,14 @@ namespace ensflow {
 
 std::string report_html(const RunInfo& info, const Outcome& outcome, const Frames& frames);
 
+namespace detail {
+
+// Writes the quantities, the report and its figures, and adds what they show to the outcome's findings.
+// Returns a short table of the quantities.
+std::string write_report(ResultDirectory& directory, const RunInfo& info, Outcome& outcome,
+                         const Frames& frames);
+
+std::vector<std::string> report_files();  // all but the figures
+
+}  // namespace detail
 }  // namespace ensflow

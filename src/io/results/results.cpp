@@ -18,7 +18,10 @@ bool is_resumable(const ResultDirectory& directory) {
 }  // namespace
 
 std::vector<std::string> detail::closing_files() {
-    return {"summary.json", "errors.csv", "statistics.csv", "runs.csv", "report.html", "energy.svg"};
+    std::vector<std::string> names = {"summary.json", "errors.csv", "statistics.csv", "runs.csv",
+                                      "energy.svg"};
+    for (const std::string& name : report_files()) names.push_back(name);
+    return names;
 }
 
 // In the order in which they are removed: if that is cut short, no later run can resume into results that
@@ -41,6 +44,7 @@ void detail::write_description(ResultDirectory& directory, const RunInfo& info) 
 
 void discard_results(ResultDirectory& directory) {
     for (const std::string& name : detail::run_files()) directory.remove(name);
+    directory.remove("figures/");
 }
 
 void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwrite) {
@@ -108,7 +112,7 @@ void detail::write_results(ResultDirectory& directory, const RunInfo& info, Outc
         if (!outcome.counts(group)) frames.leave_out(group);
     frames.finish();
     directory.write("energy.svg", svg(history_chart(info, outcome, History::energy)));
-    directory.write("report.html", report_html(info, outcome, frames));
+    outcome.headline = write_report(directory, info, outcome, frames);
     directory.write("summary.json", summary_json(info, outcome));
 }
 

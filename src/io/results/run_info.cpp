@@ -166,6 +166,7 @@ std::string detail::output_digest(const Problem& problem, const OutputSettings& 
 
 std::string detail::member_list(std::vector<int> members) {
     std::sort(members.begin(), members.end());
+    members.erase(std::unique(members.begin(), members.end()), members.end());
     std::vector<std::string> runs;
     for (int first = 0, last = 0; first < count(members); first = ++last) {
         while (last + 1 < count(members) && members[last + 1] == members[last] + 1) ++last;

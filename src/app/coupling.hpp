@@ -1,0 +1,13 @@
+// Sobol indices take each member's result for a function of its own parameters. Sharing an operator breaks
+// that.
+#pragma once
+
+#include "io/results/outcome.hpp"
+
+namespace ensflow::detail {
+
+// In Saltelli's design, runs a few members again alone, and warns if a quantity moves by a notable share of
+// its spread. Returns nothing for other designs, and for members that are independent anyway.
+std::string coupling_warning(Discretization& discretization, const RunInfo& info, const Outcome& outcome);
+
+}  // namespace ensflow::detail

@@ -1,0 +1,60 @@
+#include "app/commands.hpp"
+#include "io/report/answers.hpp"
+#include "io/results/report.hpp"
+#include "io/results/resume.hpp"
+
+namespace ensflow {
+namespace {
+
+bool is_analysis(const std::string& key) { return key.starts_with("quantities.") || key == "output.window"; }
+
+// [quantities] and output.window are taken from --case, if it is given, and then from --set.
+void change_analysis(const Arguments& arguments, RunInfo& info) {
+    const std::optional<std::string> file = arguments.last("--case");
+    Ini ini = file ? read_ini(*file, {}) : detail::stored_case(info);
+    for (const std::string& assignment : arguments.all("--set")) {
+        if (!is_analysis(lower_case(trim(assignment.substr(0, assignment.find('='))))))
+            throw InputError(
+                "--set ", assignment,
+                ": without running the flow again, only quantities.NAME and output.window can change");
+        ini.set(assignment);
+    }
+    detail::read_quantities(ini, info.members, info.columns, info.time);
+    std::erase_if(info.settings, [](const Setting& s) {
+        return is_analysis(s.key) || s.key.starts_with("define.") || s.key.starts_with("output.");
+    });
+    for (const char* name : {"define", "output", "quantities"})
+        for (const Entry& entry : ini.section(name).entries)
+            info.settings.push_back({text(name, ".", entry.name), entry.value});
+}
+
+}  // namespace
+
+int report_command(const Arguments& arguments, Console& console) {
+    const Path path = arguments.input();
+    if (arguments.has("--out"))
+        throw InputError("report writes into the directory that it reads, and takes no --out");
+    if (!std::filesystem::exists(path / run_info_name))
+        throw InputError(path.string(), " holds no results of a run: ", run_info_name, " is missing");
+    RunInfo info = read_run_info(path / run_info_name);
+    change_analysis(arguments, info);
+    ResultDirectory directory(path);
+    directory.require_free(detail::report_files());
+    Outcome outcome = detail::stored_outcome(path, info);
+    Frames frames(directory, info);
+    for (const int g : info.own_groups()) {
+        if (outcome.failures.contains(g)) frames.leave_out(g);
+        if (outcome.failures.contains(g) || outcome.finished(info, g)) continue;
+        outcome.status = "unfinished";
+        outcome.message = "not all members have reached the end: go on with --resume";
+    }
+    detail::report_failures(info, outcome);
+    const std::string table = detail::write_report(directory, info, outcome, frames);
+    if (!outcome.message.empty()) console.warn(outcome.message);
+    for (const std::string& warning : outcome.warnings(info)) console.warn(warning);
+    console.print(table);
+    console.say("Report: ", (path / "report.html").string());
+    return 0;
+}
+
+}  // namespace ensflow

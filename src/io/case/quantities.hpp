@@ -1,0 +1,32 @@
+// [quantities]: formulas that reduce a member's history to numbers.
+#pragma once
+
+#include "io/case/member_table.hpp"
+#include "io/case/values.hpp"
+#include "study/reduction.hpp"
+#include "study/time_grid.hpp"
+
+namespace ensflow::detail {
+
+// The graph's parameters are the members' columns, then those of the history, then the reduced signals.
+struct Quantities {
+    struct Signal {
+        Reduction::Kind kind;
+        Expressions::Id id;
+        std::string quantity;
+        bool from_step_1;  // forces and pressures have no value at the start
+    };
+
+    Expressions graph;
+    int first_column = 0, first_signal = 0;
+    std::vector<Signal> signals;
+    std::vector<std::string> names;
+    std::vector<Expressions::Id> results;
+    double from = 0, to = 0;  // the window
+};
+
+// With no such section, they are the final values of the flow's columns. Throws InputError.
+Quantities read_quantities(const Ini& ini, const MemberTable& members,
+                           const std::vector<std::string>& columns, const TimeSettings& time);
+
+}  // namespace ensflow::detail

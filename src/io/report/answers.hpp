@@ -1,0 +1,32 @@
+// What a study has found: the quantities of each member, their statistics, and their sensitivities.
+#pragma once
+
+#include "io/case/design.hpp"
+#include "io/case/quantities.hpp"
+#include "io/results/outcome.hpp"
+#include "study/sensitivity.hpp"
+
+namespace ensflow::detail {
+
+struct Answer {
+    std::string name;
+    std::vector<double> values;  // by member; NaN for one that has not finished here
+    int members = 0;             // that have a value
+    Summary summary = {};
+    double sampling_error = 0;  // of the mean; NaN where the members are no sample
+    SobolIndices indices = {};  // empty without Saltelli's design
+};
+
+struct Answers {
+    Design design;
+    std::vector<Answer> quantities;
+    std::vector<std::string> statuses;  // by member; empty for one of another shard
+    std::vector<std::string> warnings;
+};
+
+// From the settings in `info`. Throws InputError for a mistake in them.
+Answers find_answers(const RunInfo& info, const Outcome& outcome);
+
+Ini stored_case(const RunInfo& info);  // the settings, as sections again
+
+}  // namespace ensflow::detail

@@ -1,0 +1,65 @@
+#include "study/reduction.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+namespace ensflow::detail {
+
+bool Reduction::clip(Point& a, Point& b) const {
+    if (b.x <= from_ || a.x >= to_) return false;
+    const double slope = (b.y - a.y) / (b.x - a.x);
+    if (a.x < from_) a = {from_, a.y + slope * (from_ - a.x)};
+    if (b.x > to_) b = {to_, b.y + slope * (to_ - b.x)};
+    return true;
+}
+
+// The halves are weighted by sin², so that an oscillation hardly moves their means.
+void Reduction::add(Point a, Point b) {
+    last_ = b.y;
+    if (!clip(a, b)) return;
+    const Point middle = 0.5 * (a + b);
+    const double share = (middle.x - from_) / (to_ - from_), dt = b.x - a.x;
+    integral_ += dt * middle.y;
+    span_ += dt;
+    low_ = std::min({low_, a.y, b.y});
+    high_ = std::max({high_, a.y, b.y});
+    Vector& half = halves_[share < 0.5 ? 0 : 1];
+    half = half + dt * std::pow(std::sin(2 * std::numbers::pi * share), 2) * Vector{middle.y, 1};
+    ++pieces_;
+}
+
+// An upward crossing of the mean counts if the signal has come from well below, and goes on to well above.
+void Reduction::count(Point a, Point b) {
+    if (!clip(a, b)) return;
+    const double level = mean();
+    was_low_ = was_low_ || a.y < level - 0.3 * (level - low_);
+    if (a.y < level && b.y >= level) candidate_ = a.x + (b.x - a.x) * (level - a.y) / (b.y - a.y);
+    if (!was_low_ || b.y < level + 0.3 * (high_ - level)) return;
+    was_low_ = false;
+    if (crossings_++ == 0) {
+        first_crossing_ = candidate_;
+    } else {
+        shortest_ = std::min(shortest_, candidate_ - last_crossing_);
+        longest_ = std::max(longest_, candidate_ - last_crossing_);
+    }
+    last_crossing_ = candidate_;
+}
+
+double Reduction::value(Kind kind) const {
+    if (kind == final) return last_;
+    if (kind == time_mean || std::isnan(integral_)) return mean();
+    const double low = span_ > 0 ? low_ : last_, high = span_ > 0 ? high_ : last_;
+    if (kind != frequency) return kind == time_min ? low : kind == time_max ? high : (high - low) / 2;
+    // Noise is tiny, or irregular, or has a period of a few steps.
+    const bool oscillates = crossings_ >= 2 && high - low > 1e-6 * std::max(-low, high) &&
+                            longest_ < 1.5 * shortest_ && shortest_ > 4 * span_ / pieces_;
+    return oscillates ? (crossings_ - 1) / (last_crossing_ - first_crossing_) : std::nan("");
+}
+
+bool Reduction::drifts() const {
+    if (!(halves_[0].y > 0 && halves_[1].y > 0)) return false;
+    return std::abs(halves_[0].x / halves_[0].y - halves_[1].x / halves_[1].y) >
+           0.01 * std::abs(mean()) + 0.05 * value(amplitude);
+}
+
+}  // namespace ensflow::detail
