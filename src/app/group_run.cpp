@@ -142,6 +142,7 @@ void run_one_group(RunContext& run, Discretization& discretization, Monitor& mon
         loop.emplace(discretization, monitor, run.info.time_of(group), std::move(checkpoint.record),
                      checkpoint.past);
     }
+    loop->shorten_for_one = !scheme_of(loop->settings()).independent;
     GroupRun own(run, *loop, group);
     try {
         if (from == run.state.going.end()) own.append_history();

@@ -43,11 +43,16 @@ const Scheme& scheme_of(const TimeSettings& time) {
     return scheme;
 }
 
+double accuracy_of(const TimeSettings& time) {
+    if (!(time.accuracy >= 0 && time.accuracy < 1)) throw InputError("the accuracy must lie between 0 and 1");
+    if (!time.adaptive) return 0;
+    return time.accuracy > 0 || scheme_of(time).step_condition ? time.accuracy : 1e-4;
+}
+
 Method method_of(const TimeSettings& time) {
     const Scheme& scheme = scheme_of(time);
-    const bool by_accuracy = time.adaptive && (time.accuracy > 0 || !scheme.step_condition);
     Method method{time.order, time.steady,
-                  time.steady ? 2 : std::max({3, scheme.levels, by_accuracy ? time.order + 2 : 0})};
+                  time.steady ? 2 : std::max({3, scheme.levels, accuracy_of(time) > 0 ? time.order + 2 : 0})};
     for (const Scheme::Parameter& parameter : scheme.parameters)
         method.parameters[parameter.name] = parameter.value;
     for (const auto& [name, value] : time.parameters) {

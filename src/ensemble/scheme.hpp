@@ -47,4 +47,7 @@ const Scheme& find_scheme(std::string_view name);
 const Scheme& scheme_of(const TimeSettings& time);
 Method method_of(const TimeSettings& time);
 
+// The local error that adaptive steps are to keep to, or 0 if they mind only stability, or are not adaptive.
+double accuracy_of(const TimeSettings& time);
+
 }  // namespace ensflow

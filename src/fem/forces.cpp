@@ -68,10 +68,12 @@ std::vector<Vector> BoundaryForce::from_residual(const SharedOperator& a, const 
             const Vector normal =
                 -2 * cell.geometry.area * cell.geometry.grad[previous(side)];  // times the length
             const Vec2<Vec2<Pack>> grad = vertex_gradients(cell.geometry, gather(cell, state.data()))[vertex];
-            force = force +
-                    counted_at(
-                        a.space().mesh.vertices[a.space().mesh.triangles[cell.triangle][vertex]],
-                        (1.0 / 6) * (viscosity * dot(normal, grad) - state[cell.pressure[vertex]] * normal));
+            Vec2<Pack> traction = viscosity * dot(normal, grad) - state[cell.pressure[vertex]] * normal;
+            if (a.slip.normals.contains(cell.velocity[3 + side]))
+                traction = dot(normal, traction) / dot(normal, normal) * normal;
+            force =
+                force + counted_at(a.space().mesh.vertices[a.space().mesh.triangles[cell.triangle][vertex]],
+                                   (1.0 / 6) * traction);
         }
         for (int lane = 0, j = p * lanes; lane < x.columns_in(p); ++lane, ++j)
             loads[j] = loads[j] + Vector{force.x[lane], force.y[lane]};

@@ -5,7 +5,8 @@
 namespace ensflow::detail {
 namespace {
 
-constexpr int stall_window = 8;  // iterations in which the correction must halve
+constexpr double rounding_level = 1e-10;  // a correction this small that has stopped shrinking is noise
+constexpr int stall_window = 8;           // iterations in which the correction must halve
 
 // Is this a whole panel, in its order?
 bool is_panel(std::span<const int> columns, const Block& block) {
@@ -108,7 +109,8 @@ int Iteration::run(const Residual& residual, std::span<const int> columns, const
             own.last = correction == 0 ? 0 : correction / sizes[lane];
             if (k == 0) own.first = own.last;
             const double error = error_left(correction, before[lane]), allowed = own.tolerance * sizes[lane];
-            own.converged = error <= allowed;
+            const bool at_rounding = k > 0 && own.last < rounding_level && correction > before[lane] / 2;
+            own.converged = error <= allowed || at_rounding;
             const bool stalled = k > 0 && (correction > 30 * mark[lane] ||
                                            (k % stall_window == 0 && correction > mark[lane] / 2));
             if (k % stall_window == 0) mark[lane] = correction;

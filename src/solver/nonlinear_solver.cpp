@@ -9,7 +9,18 @@ namespace ensflow::detail {
 namespace {
 
 constexpr double factor_bytes = 200e6;  // for the teams' factors; further teams take turns in the last slot
+constexpr double far_off = 0.25;        // from here on, every correction gets a new operator
 constexpr double near_enough = 0.05;    // for Newton's operator: the relative size of a correction
+
+// Beyond twice the operator's viscosity, a correction overshoots by more than it mends.
+bool too_viscous(const std::vector<int>& columns, std::span<const double> nu) {
+    double sum = 0, most = 0;
+    for (const int j : columns) {
+        sum += nu[j];
+        most = std::max(most, nu[j]);
+    }
+    return most > 2.5 * sum / count(columns);
+}
 
 // Two members far apart, in flow and in viscosity, and each of the others with the nearer of them.
 std::array<std::vector<int>, 2> halves(const std::vector<int>& columns, const Block& x, int velocity_rows,
@@ -109,6 +120,7 @@ bool NonlinearSolver::solve_together(const Task& task, Team& team) {
         return value;
     };
     if (open.empty()) return true;
+    if (too_viscous(team.columns, task.equations.viscosities)) return false;
     const bool kept = select_factors(team);
     const int start = worst(&Progress::iterations);
     for (int round = 0, setbacks = 0; setbacks < 2; ++round) {
@@ -116,8 +128,10 @@ bool NonlinearSolver::solve_together(const Task& task, Team& team) {
         const bool near = distance < near_enough;
         if (round > 0 || !kept || team.policy.due()) linearise(task, team, open, 0, near && setbacks == 0);
         if (round > 0 && near) ++task.profile.escalations[Profile::refactored];
+        if (distance >= far_off && !guess_saved_) guess_ = task.x;  // such steps are taken blindly
+        guess_saved_ = guess_saved_ || distance >= far_off;
         const int left = budget - (worst(&Progress::iterations) - start);
-        const double cost = iterate(task, open, std::min(left, near ? patience : distance < 0.25 ? 4 : 1));
+        const double cost = iterate(task, open, std::min(left, near ? patience : distance < far_off ? 4 : 1));
         if (open.size() == team.columns.size())
             team.policy.solved(cost);
         else
@@ -125,11 +139,16 @@ bool NonlinearSolver::solve_together(const Task& task, Team& team) {
         open = unsolved(open);
         if (open.empty()) return true;
         if (worst(&Progress::iterations) - start >= budget) break;
-        const double hoped = distance < 0.25 ? 0.5 * std::min(distance, worst(&Progress::first))
-                             : round < 3     ? 10
-                                             : 0.9 * distance;
+        const double hoped = distance < far_off ? 0.5 * std::min(distance, worst(&Progress::first))
+                             : round < 3        ? 10
+                                                : 0.9 * distance;
         if (!(worst(&Progress::last) < hoped)) ++setbacks;
         for (const int j : open) progress_[j].last = std::min(progress_[j].last, progress_[j].first);
+    }
+    for (const int j : open) {
+        if (!guess_saved_ || progress_[j].last < far_off) continue;
+        for (int i = 0; i < task.x.rows(); ++i) task.x(i, j) = guess_(i, j);
+        progress_[j].last = 1;
     }
     return false;
 }
@@ -207,6 +226,7 @@ void NonlinearSolver::solve_in_pseudo_time(const Task& task, Team& team) {
 const std::vector<Progress>& NonlinearSolver::solve(const Equations& equations, const Block& b, Block& x,
                                                     Profile& profile) {
     const Task task{equations, b, x, profile};
+    guess_saved_ = false;
     progress_.resize(x.columns(), {.first = 1});
     for (int j = 0; j < x.columns(); ++j)  // the guess is taken to be as good as the last one was
         progress_[j] = {

@@ -65,6 +65,8 @@ class NonlinearSolver {
     std::vector<int> slot_owners_;  // the ids of the teams whose factors are kept
     std::vector<Progress> progress_;
     std::vector<double> mean_;
+    Block guess_;  // to go back to, for a member that its team has led astray
+    bool guess_saved_ = false;
     int next_id_ = 0, solves_apart_ = 0, rejoin_after_ = 16;
     double cost_ = 0, usual_cost_ = 0, cost_before_cut_ = 0;  // of a solve, in the units of LuPreconditioner
     double loss_ = 0, doubt_ = 1;

@@ -136,13 +136,21 @@ SolveResult Solver::solve_with_block(const Block& b, Block& x, SolveOptions opti
 SolveResult Solver::solve(const Block& b, Block& x, Profile& profile) {
     SolveOptions options{.tolerance = settings_.tolerance,
                          .size_of = [&](ConstPanel guess) { return size_of(guess); }};
-    SolveResult result;
-    if (lu_) {
-        result = solve_with_lu(*lu_, b, x, options, profile);
-    } else {
+    const auto attempt = [&] {
+        return lu_ ? solve_with_lu(*lu_, b, x, options, profile) : solve_with_block(b, x, options, profile);
+    };
+    if (block_) {
         update(profile);
         options.max_iterations = settings_.max_iterations;
-        result = solve_with_block(b, x, options, profile);
+    }
+    SolveResult result = attempt();
+    if (result.stop ==
+        Stop::stagnated) {  // at rounding level, if the residual is small beside the right side
+        const int iterations = result.iterations;
+        options.size_of = {};
+        remove_pressure_mean(x);  // the guess for a flow that dies fast may have left a large one
+        result = attempt();
+        result.iterations += iterations;
     }
     const Timed timed(profile.seconds[Profile::iterate]);
     remove_pressure_mean(x);

@@ -28,21 +28,26 @@ void Reduction::add(Point a, Point b) {
     ++pieces_;
 }
 
-// An upward crossing of the mean counts if the signal has come from well below, and goes on to well above.
+// An upward crossing counts if the signal has come from well below, and goes on to well above.
+void Reduction::Crossings::add(Point a, Point b, double low, double high) {
+    armed = armed || a.y < 0.3 * low;
+    if (a.y < 0 && b.y >= 0) candidate = a.x + (b.x - a.x) * a.y / (a.y - b.y);
+    if (!armed || b.y < 0.3 * high) return;
+    armed = false;
+    if (count++ == 0) {
+        first = candidate;
+    } else {
+        shortest = std::min(shortest, candidate - last);
+        longest = std::max(longest, candidate - last);
+    }
+    last = candidate;
+}
+
 void Reduction::count(Point a, Point b) {
     if (!clip(a, b)) return;
     const double level = mean();
-    was_low_ = was_low_ || a.y < level - 0.3 * (level - low_);
-    if (a.y < level && b.y >= level) candidate_ = a.x + (b.x - a.x) * (level - a.y) / (b.y - a.y);
-    if (!was_low_ || b.y < level + 0.3 * (high_ - level)) return;
-    was_low_ = false;
-    if (crossings_++ == 0) {
-        first_crossing_ = candidate_;
-    } else {
-        shortest_ = std::min(shortest_, candidate_ - last_crossing_);
-        longest_ = std::max(longest_, candidate_ - last_crossing_);
-    }
-    last_crossing_ = candidate_;
+    up_.add({a.x, a.y - level}, {b.x, b.y - level}, low_ - level, high_ - level);
+    down_.add({a.x, level - a.y}, {b.x, level - b.y}, level - high_, level - low_);
 }
 
 double Reduction::value(Kind kind) const {
@@ -50,10 +55,11 @@ double Reduction::value(Kind kind) const {
     if (kind == time_mean || std::isnan(integral_)) return mean();
     const double low = span_ > 0 ? low_ : last_, high = span_ > 0 ? high_ : last_;
     if (kind != frequency) return kind == time_min ? low : kind == time_max ? high : (high - low) / 2;
+    const Crossings& c = up_.count >= 2 ? up_ : down_;
     // Noise is tiny, or irregular, or has a period of a few steps.
-    const bool oscillates = crossings_ >= 2 && high - low > 1e-6 * std::max(-low, high) &&
-                            longest_ < 1.5 * shortest_ && shortest_ > 4 * span_ / pieces_;
-    return oscillates ? (crossings_ - 1) / (last_crossing_ - first_crossing_) : std::nan("");
+    const bool oscillates = c.count >= 2 && high - low > 1e-6 * std::max(-low, high) &&
+                            c.longest < 1.5 * c.shortest && c.shortest > 4 * span_ / pieces_;
+    return oscillates ? (c.count - 1) / (c.last - c.first) : std::nan("");
 }
 
 bool Reduction::drifts() const {

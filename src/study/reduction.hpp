@@ -32,9 +32,16 @@ class Reduction {
     double from_, to_;
     double last_ = std::nan(""), integral_ = 0, span_ = 0, low_ = HUGE_VAL, high_ = -HUGE_VAL;
     std::array<Vector, 2> halves_{};  // ∫ w value and ∫ w
-    int pieces_ = 0, crossings_ = 0;
-    bool was_low_ = false;
-    double candidate_ = 0, first_crossing_ = 0, last_crossing_ = 0, shortest_ = HUGE_VAL, longest_ = 0;
+    int pieces_ = 0;
+
+    struct Crossings {
+        int count = 0;
+        bool armed = false;
+        double candidate = 0, first = 0, last = 0, shortest = HUGE_VAL, longest = 0;
+
+        void add(Point a, Point b, double low, double high);  // of a signal whose mean is 0
+    };
+    Crossings up_, down_;  // the second serves if a short window has too few of the first
 };
 
 }  // namespace ensflow::detail

@@ -6,11 +6,6 @@
 
 namespace ensflow::detail {
 
-StepControl::StepControl(const TimeSettings& time) : time_(time) {
-    if (!(time.accuracy >= 0 && time.accuracy < 1)) throw InputError("the accuracy must lie between 0 and 1");
-    if (time.adaptive) accuracy_ = time.accuracy > 0 || scheme_of(time).step_condition ? time.accuracy : 1e-4;
-}
-
 double StepControl::room(const Ensemble& ensemble) const {
     if (accuracy_ == 0) return no_limit;
     const std::vector<double> errors =

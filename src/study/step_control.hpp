@@ -9,7 +9,7 @@ namespace ensflow::detail {
 // before, which keeps the second-order difference stable. It has no state but the ensemble's own.
 class StepControl {
   public:
-    explicit StepControl(const TimeSettings& time);
+    explicit StepControl(const TimeSettings& time) : time_(time), accuracy_(accuracy_of(time)) {}
 
     double floor() const { return time_.min_dt > 0 ? time_.min_dt : 1e-4 * time_.dt; }
 
@@ -23,7 +23,7 @@ class StepControl {
     double stable(const Ensemble& ensemble) const;
 
     TimeSettings time_;
-    double accuracy_ = 0;  // none
+    double accuracy_;
 };
 
 }  // namespace ensflow::detail

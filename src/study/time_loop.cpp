@@ -43,7 +43,8 @@ TimeLoop::TimeLoop(Discretization& discretization, Monitor& monitor, const TimeS
     ensemble_.method.kept = std::exchange(record_.kept, {});
     History& history = record_.history;
     history.extra_names = detail::start_extras(ensemble_, scheme_of(time));
-    history.extras.resize(history.times.size() * history.members.size() * history.extra_names.size());
+    history.extras.resize(history.times.size() * history.members.size() * history.extra_names.size(),
+                          std::nan(""));
 }
 
 std::string TimeLoop::likely_cause() const {
@@ -113,6 +114,7 @@ double TimeLoop::take_step(double remaining) {
             most = std::max(control_.floor(), dt * std::max(0.2, 0.8 * room));
             ++record_.profile.escalations[Profile::rejected];
         } catch (const NotConverged& error) {
+            if (!shorten_for_one && !time_.adaptive && ensemble_.size() > 1) throw;
             if (!can_shorten)
                 throw NotConverged(
                     text(error.what(), time_.steady

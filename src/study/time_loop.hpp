@@ -45,6 +45,10 @@ class TimeLoop {
     const GroupRecord& record() const { return record_; }
     const TimeSettings& settings() const { return time_; }
     GroupRecord& record() { return record_; }
+    // If a member's step has no solution, the whole group's is shortened. A caller that can run such a member
+    // alone instead clears this, and gets NotConverged.
+    bool shorten_for_one = true;
+
     bool sound() const;  // no member has more energy than its data can supply
     Profile& profile() { return record_.profile; }
 

@@ -70,6 +70,8 @@ std::vector<std::string> start_extras(Ensemble& ensemble, const Scheme& scheme) 
 
 std::vector<std::string> record_extras(Ensemble& ensemble, const TimeSettings& time, History& history) {
     const bool stepped = history.steps() > 0 && !time.steady;
+    const bool unknown =
+        history.steps() > 1 && !ensemble.method.kept.contains("zigzag changes");  // in format 1
     const std::vector<double> sizes = stepped ? zigzag(ensemble) : std::vector<double>(ensemble.size());
     std::vector<std::string> warnings = {watch_zigzag(ensemble, time, sizes)};
     const auto step = static_cast<unsigned>(history.steps());
@@ -80,7 +82,7 @@ std::vector<std::string> record_extras(Ensemble& ensemble, const TimeSettings& t
     const std::vector<Scheme::Column>& columns = scheme_of(time).columns;
     for (const Scheme::Column& column : columns) warnings.push_back(watch_column(ensemble, time, column));
     for (int j = 0; j < ensemble.size(); ++j) {
-        history.extras.push_back(sizes[j]);
+        history.extras.push_back(unknown ? std::nan("") : sizes[j]);
         for (const Scheme::Column& column : columns)
             history.extras.push_back(ensemble.method.kept.at(column.name).at(j));
     }

@@ -127,7 +127,7 @@ void detail::write_group_state(const Path& file, const RunInfo& info, const Time
     GroupRecord record = loop.record();
     record.kept = ensemble.method.kept;
     const TimeSettings& settings = loop.settings();
-    const bool all = ensemble.method.levels > TimeLevels::depth || scheme_of(settings).levels > 0;
+    const bool all = accuracy_of(settings) > 0 || scheme_of(settings).levels > 0;
     int levels = settings.steady || !failure.empty()
                      ? 1
                      : std::min(all ? TimeLevels::max_depth : settings.order, ensemble.levels().size());
@@ -142,7 +142,10 @@ void detail::write_group_state(const Path& file, const RunInfo& info, const Time
             out(flow);
         }
     }
-    if (std::error_code none_yet; !previous.empty()) std::filesystem::rename(file, previous, none_yet);
+    if (std::error_code no_links; !previous.empty()) {  // without links there is nothing to fall back to
+        std::filesystem::remove(previous, no_links);
+        std::filesystem::create_hard_link(file, previous, no_links);
+    }
     out.commit(true);
 }
 

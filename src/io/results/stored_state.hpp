@@ -30,7 +30,7 @@ namespace detail {
 std::string previous_checkpoint_name(int group);
 std::string failure_name(int group);  // a checkpoint of where a failed attempt ended; never resumed from
 
-// What the file replaces is renamed to `previous`, if that is given.
+// What the file replaces is kept as `previous`, if that is given.
 void write_group_state(const Path& file, const RunInfo& info, const TimeLoop& loop,
                        const std::string& failure, const Path& previous);
 
