@@ -9,7 +9,7 @@ Vector stirring(Point p, double t, int member) {
 }
 
 // Member j of the problem behaves as `roles[j]`.
-Problem stirred(const std::vector<int>& roles, int cells = 6) {
+Problem stirred_box(const std::vector<int>& roles, int cells = 6) {
     Problem problem;
     problem.mesh = rectangle(cells, cells - 1, {{0, 0}, {1, 1}}, 0.3);
     for (const int role : roles) problem.viscosity.push_back(0.05 + 0.004 * role);
@@ -34,7 +34,7 @@ std::vector<Flow> after_steps(Problem problem, SolverSettings settings = {.toler
 // Each step multiplies the stiffest mode by about -deviation at first order, and by the roots of
 // r² + 2 deviation r - deviation at second order. Returns the growth from step 50 to step 300.
 double growth(double deviation, void (*stepper)(Ensemble&, double)) {
-    Problem problem = stirred({0, 0, 0}, 3);
+    Problem problem = stirred_box({0, 0, 0}, 3);
     problem.viscosity = {1 + deviation, 1 - deviation / 2, 1 - deviation / 2};
     problem.force = {};
     problem.initial = [](Point p, double, int) {
@@ -56,7 +56,7 @@ double growth(double deviation, void (*stepper)(Ensemble&, double)) {
 //   (‖u'‖² - ‖u‖² + ‖u' - u‖²)/(2Δt) + ν̄‖∇u'‖² = (f', u') - b*(u - ū, u, u') - (ν - ν̄)(∇u, ∇u'),
 // with the paper's b*(w, u, v) = ½ (w·∇u, v) - ½ (w·∇v, u).
 TEST_CASE("each step satisfies the discrete energy identity, and is discretely free of divergence") {
-    Discretization d(stirred({0, 3, 7}), {.tolerance = 1e-12});
+    Discretization d(stirred_box({0, 3, 7}), {.tolerance = 1e-12});
     const QuadraticMesh& mesh = d.space.quadratic;
     const std::vector<Point> points = quadrature_points(mesh, degree_6_rule);
     const double dt = 0.03, mean_nu = 0.05 + 0.004 * 10 / 3;
@@ -98,30 +98,30 @@ TEST_CASE("each step satisfies the discrete energy identity, and is discretely f
 }
 
 TEST_CASE("identical members equal one member") {
-    const Flow alone = after_steps(stirred({2}))[0];
-    for (const Flow& flow : after_steps(stirred(std::vector(19, 2))))
+    const Flow alone = after_steps(stirred_box({2}))[0];
+    for (const Flow& flow : after_steps(stirred_box(std::vector(19, 2))))
         CHECK(largest_difference(flow, alone) < 1e-9);
 }
 
 TEST_CASE("permuted members give permuted results") {
     const std::vector<int> order = Random(3).permutation(11);
-    const std::vector<Flow> plain = after_steps(stirred({0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10})),
-                            permuted = after_steps(stirred(order));
+    const std::vector<Flow> plain = after_steps(stirred_box({0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10})),
+                            permuted = after_steps(stirred_box(order));
     for (int j = 0; j < 11; ++j) CHECK(largest_difference(permuted[j], plain[order[j]]) < 1e-9);
     CHECK(largest_difference(plain[0], plain[1]) > 0.01);
 }
 
 TEST_CASE("a repeated run gives the same bits") {
     const std::vector<int> roles = Random(4).permutation(20);
-    const std::vector<Flow> first = after_steps(stirred(roles, 20), {}),
-                            second = after_steps(stirred(roles, 20), {});
+    const std::vector<Flow> first = after_steps(stirred_box(roles, 20), {}),
+                            second = after_steps(stirred_box(roles, 20), {});
     for (int j = 0; j < 20; ++j) CHECK(largest_difference(first[j], second[j]) == 0);
 }
 
 TEST_CASE("both preconditioners give the same answers") {
     for (const bool outflow : {false, true}) {
         for (const int members : {1, 9}) {
-            Problem problem = stirred(Random(5).permutation(members));
+            Problem problem = stirred_box(Random(5).permutation(members));
             if (outflow)
                 problem.boundaries = {{{"left", "bottom", "top"}, BoundaryCondition::Kind::wall},
                                       {{"right"}, BoundaryCondition::Kind::outflow}};
@@ -146,7 +146,7 @@ TEST_CASE("the iterations of the block preconditioner stay flat under refinement
 
 TEST_CASE("a solve that fails is an error") {
     CHECK_SAYS(refusal<RunError>([] {
-                   after_steps(stirred({0, 1}), {.tolerance = 1e-25});
+                   after_steps(stirred_box({0, 1}), {.tolerance = 1e-25});
                }),
                "no convergence at t = 0.02");
 }

@@ -70,6 +70,31 @@ inline Convergence converge_case(const Path& file, const Words& overrides, Refin
     return converge(c.problem, c.time, c.solver, c.grouping, refinement, levels);
 }
 
+inline Convergence converge_case_text(std::string_view contents, const Words& overrides,
+                                      int levels_in_space) {
+    const Case c = case_of(contents, overrides);
+    return converge(c.problem, c.time, c.solver, c.grouping, Refinement::space, levels_in_space);
+}
+
+// Every scheme that is known, and each of its orders, as overrides.
+inline std::vector<Words> all_methods() {
+    std::vector<Words> methods;
+    for (const Scheme& scheme : schemes())
+        for (const int order : scheme.orders)
+            methods.push_back({"time.scheme=" + scheme.name, text("time.order=", order)});
+    return methods;
+}
+
+// A column of the last step, by its name.
+inline double last_value(const Case& c, const GroupRecord& record, const std::string& column, int j = 0) {
+    const Words names = history_columns(c.problem);
+    const auto found = std::find(names.begin(), names.end(), column);
+    REQUIRE_MESSAGE(found != names.end(), column);
+    return record.history.row(record.history.steps(), j)[found - names.begin()];
+}
+
+inline std::string fault(const std::string& name) { return "tests/fixtures/faults/" + name; }
+
 // Runs a case file, which must succeed, with its results in `out`.
 inline Reply run_ok(const std::string& file, const std::string& out, const Words& more = {}) {
     Reply reply = command(Words{"run", file, "--out", out} + more);

@@ -48,6 +48,7 @@ Csv::Csv(const Path& file) {
     for (CsvRow& row : parse_csv(read_file(file), ',', max_steps)) cells_.push_back(std::move(row.cells));
     names_ = cells_.at(0);
     cells_.erase(cells_.begin());
+    for (Words& row : cells_) row.resize(std::max(row.size(), names_.size()));  // empty cells at the end
 }
 
 const std::string& Csv::cell(int row, const std::string& name) const {
