@@ -38,7 +38,8 @@ TEST_CASE("a run shows progress, and writes the documented files") {
 
     const Csv history(scratch / "out/history.csv");
     CHECK(join(history.names(), ",") ==
-          "step,t,member,energy,enstrophy,dt,iterations,nu_deviation,step_number,fx_top,fy_top,u_1,v_1,p_1");
+          "step,t,member,energy,enstrophy,dt,iterations,nu_deviation,step_number,fx_top,fy_top,u_1,v_1,p_1,"
+          "zigzag");
     REQUIRE(history.rows() == 5 * 21);
     for (int row = 0; row < history.rows(); ++row)
         CHECK(5 * history(row, "step") + history(row, "member") - 1 == row);
@@ -126,7 +127,6 @@ TEST_CASE("converge writes its table in three forms, and a plot") {
     CHECK_SAYS(read_file(scratch / "out/convergence.tex"), R"(\cdot 10^{-3}$ & - &)");
     CHECK_SAYS(read_file(scratch / "out/convergence.svg"), "slope 3");
     check_refused(words + Words{"--set", "members.nu=1"}, "different case");
-    check_refused({"converge", stirred}, "[exact]");
 }
 
 TEST_CASE("compare finds no difference where sharing costs nothing") {

@@ -70,13 +70,18 @@ TEST_CASE("a mistake in a case file gives status 2, the line and the cause") {
     }
 }
 
-TEST_CASE("a run past the machine's memory is refused before it allocates") {
+TEST_CASE("a run past the machine's memory or disk is refused before it allocates") {
     const Scratch scratch;
     const Reply reply =
         command(Words{"run", scratch.write("case.ini", clean), "--out", scratch / "out"} +
                 with_set({"members.nu=0.1", "members.a=1", "members.count=1e5", "time.end=1e6"}));
     CHECK(reply.status == 2);
-    CHECK_SAYS(reply.errors, "GB of memory");
+    CHECK_SAYS(reply.errors, "GB of disk");
+    CHECK_SAYS(command(Words{"run", scratch / "case.ini", "--out", scratch / "out"} +
+                       with_set({"members.nu=0.1", "members.a=1", "members.count=1e6", "solver.groups=1",
+                                 "mesh.cells=300"}))
+                   .errors,
+               "GB of memory");
 }
 
 TEST_CASE("a case file as people save it means the same as the clean one") {

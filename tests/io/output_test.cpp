@@ -16,16 +16,7 @@ std::vector<double> doubles_in(std::string_view bytes) {
 }
 
 std::vector<double> vtu_array(const Path& file, const std::string& name) {
-    const std::string contents = read_file(file);
-    const std::string digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    std::string bytes;
-    unsigned buffer = 0, bits = 0;
-    for (std::size_t i = contents.find('>', contents.find("Name=\"" + name + "\"")) + 1;
-         digits.find(contents.at(i)) != std::string::npos; ++i) {
-        buffer = buffer << 6 | digits.find(contents[i]);
-        if ((bits += 6) >= 8) bytes += static_cast<char>(buffer >> (bits -= 8));
-    }
-    return doubles_in(bytes.substr(8));
+    return detail::vtu_values(read_file(file), name);
 }
 
 }  // namespace
