@@ -161,6 +161,8 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
         find_worst(residuals_, result);
         if (size_in_doubt && result.worst_residual <= std::max(options.tolerance, 1e-3)) start();
         if (result.worst_residual <= options.tolerance) return result;
+        if (result.worst_residual > 0.25 * best)
+            max_basis_ = std::max(max_basis_, std::min(2 * max_basis_, options.grown_basis));
         idle_cycles = result.worst_residual < 0.99 * best ? 0 : idle_cycles + 1;
         best = std::min(best, result.worst_residual);
         if (!std::isfinite(result.worst_residual))

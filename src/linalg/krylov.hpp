@@ -20,6 +20,7 @@ struct SolveOptions {
     bool near_inverse = false;
     // GMRES: if given, ‖W b_j‖ is replaced by this size of the solution where that is smaller and not zero.
     std::function<Pack(std::span<const Pack> x)> size_of = {};
+    int grown_basis = 0;  // GMRES: max_basis doubles, up to this, after each cycle that gains little
 };
 
 enum class Stop : std::uint8_t { converged, iteration_limit, stagnated, not_finite };

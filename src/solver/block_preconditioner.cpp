@@ -3,49 +3,11 @@
 namespace ensflow {
 namespace {
 
-constexpr int linear_leaf_triangles = 32;
-constexpr int mass_iterations = 3, velocity_iterations = 3;
+constexpr int mass_iterations = 3;
 
-// P1 nodes are numbered like the pressures.
-int linear_node(const Space& space, const Cell& cell, int i) {
-    return cell.pressure[i] - space.velocity_rows();
-}
-
-ElementPattern linear_pattern(const SharedOperator& a, bool without_fixed) {
-    const Space& space = a.space();
-    ElementPattern pattern{count(space.pressure_integrals), count(space.pressure_integrals), 3, {}, {}};
-    for (const Cell& cell : space.cells)
-        for (int i = 0; i < 3; ++i)
-            pattern.indices.push_back(
-                without_fixed && a.is_fixed(cell.velocity[i]) ? -1 : linear_node(space, cell, i));
-    for (int k = 0; k < 9; ++k) pattern.entries.push_back({k / 3, k % 3});
-    return pattern;
-}
-
-// The pressure is tied to zero along an outflow, and at one vertex if there is none.
-void laplacian_matrix(const SharedOperator& a, int c, std::span<double> values) {
-    const Cell& cell = a.space().cells[c];
-    for (int k = 0; k < 9; ++k)
-        values[k] = cell.geometry.area * dot(cell.geometry.grad[k / 3], cell.geometry.grad[k % 3]);
-    for (int i = 0; i < 3; ++i)
-        if (a.space().topology.neighbours[cell.triangle][i] < 0 && a.is_open(cell.velocity[3 + i]))
-            for (const int end : {i, next(i)}) values[3 * end + end] += 4;
-    if (a.enclosed() && c == 0) values[0] += 1;
-}
-
-// F on the linear functions: λ_i is φ_i plus half of each neighbouring midpoint function.
-void linear_matrix(const ElementMatrix& f, std::span<double> values) {
-    const auto linear = [](int i, const auto& of) { return of(i) + (of(3 + i) + of(3 + previous(i))) / 2; };
-    for (int k = 0; k < 9; ++k)
-        values[k] = linear(
-            k / 3, [&](int row) { return linear(k % 3, [&](int column) { return entry(f, row, column); }); });
-}
-
-Preconditioner diagonal(std::function<double(int)> factor) {
-    return [of_row = std::move(factor)](const Block& r, Block& z) {
-        apply([&](ConstPanel x, Panel y) { for_each_row(count(x), [&](int i) { y[i] = of_row(i) * x[i]; }); },
-              r, z);
-    };
+// 1 / the least height, squared.
+double thinness(const Geometry& g) {
+    return std::max({dot(g.grad[0], g.grad[0]), dot(g.grad[1], g.grad[1]), dot(g.grad[2], g.grad[2])});
 }
 
 }  // namespace
@@ -53,40 +15,82 @@ Preconditioner diagonal(std::function<double(int)> factor) {
 BlockPreconditioner::BlockPreconditioner(const SharedOperator& a)
     : a_(a),
       space_(a.space()),
-      laplacian_(linear_pattern(a, false), space_.parts, linear_leaf_triangles),
-      linear_velocity_(linear_pattern(a, true), space_.parts, linear_leaf_triangles),
-      symmetric_(space_.cells.size()),
-      parents_(space_.quadratic.nodes.size()) {
-    laplacian_.factor([&](int c, std::span<double> values) { laplacian_matrix(a_, c, values); },
-                      std::vector<double>(count(space_.pressure_integrals), 1));
+      cycle_(a),
+      laplacian_(detail::linear_pattern(a, false), space_.parts, 32),
+      mobility_(space_.cells.size()) {
     for (const Cell& cell : space_.cells)
-        for (int n = 0; n < 6; ++n)
-            parents_[cell.velocity[n] / 2] = {linear_node(space_, cell, n % 3),
-                                              linear_node(space_, cell, n < 3 ? n : next(n - 3))};
+        slender_ = slender_ || cell.geometry.area * thinness(cell.geometry) > 30;
+}
+
+// The pressure is tied to zero along an open boundary, and at one vertex if there is none.
+void BlockPreconditioner::laplacian_matrix(int c, std::span<double> values) const {
+    const Cell& cell = space_.cells[c];
+    const Geometry& g = cell.geometry;
+    for (int k = 0; k < 9; ++k) values[k] = mobility_[c] * g.area * dot(g.grad[k / 3], g.grad[k % 3]);
+    for (int i = 0; i < 3; ++i)
+        if (space_.topology.neighbours[cell.triangle][i] < 0 && a_.is_open(cell.velocity[3 + i]))
+            for (const int end : {i, next(i)})
+                values[3 * end + end] +=
+                    4 * mobility_[c] * g.area * dot(g.grad[previous(i)], g.grad[previous(i)]);
+    if (a_.enclosed() && c == count(mobility_) / 2) values[0] *= 2;
+}
+
+// A cell also has the flow of its own bubble, which the linear w misses.
+void BlockPreconditioner::factor_laplacian() {
+    const std::vector<double> w = cycle_.mobility();
+    std::vector<double> scale(w.size());
+    std::array<double, 9> entries{};
+    for (int c = 0; c < count(mobility_); ++c) {
+        const Cell& cell = space_.cells[c];
+        const double bubble =
+            1 / (coefficients_.mass + 30 * coefficients_.viscosity * thinness(cell.geometry));
+        double linear = 0;
+        for (const int row : cell.pressure) linear += std::max(0.0, w[row - space_.velocity_rows()]) / 3;
+        mobility_[c] = linear + bubble * std::max(0.0, 1 - coefficients_.mass * linear);
+        laplacian_matrix(c, entries);
+        for (int i = 0; i < 3; ++i) scale[cell.pressure[i] - space_.velocity_rows()] += entries[3 * i + i];
+    }
+    for (double& entry : scale) entry = 1 / std::sqrt(entry);
+    const auto values_of = [&](int c, std::span<double> values) {
+        laplacian_matrix(c, values);
+        for (int i = 0; slender_ && i < 3; ++i)
+            values[3 * i + i] *= 1 + 2e-6;  // which keeps the factors definite
+    };
+    laplacian_.factor(values_of, scale);
 }
 
 void BlockPreconditioner::update() {
-    std::vector<double> scale(count(space_.pressure_integrals));
-    for (const Cell& cell : space_.cells)
-        for (int i = 0; i < 3; ++i) scale[linear_node(space_, cell, i)] = a_.scale()[cell.velocity[i]];
-    linear_velocity_.factor([&](int c, std::span<double> values) { linear_matrix(a_.matrix(c), values); },
-                            scale);
-
-    if (coefficients_ == a_.coefficients()) return;
-    coefficients_ = a_.coefficients();
-    for_each_row(count(symmetric_),
-                 [&](int c) { symmetric_[c] = symmetric_matrix(space_, c, coefficients_); });
-    inverse_diagonal_.resize(space_.velocity_rows());
-    for (int row = 0; row < space_.velocity_rows(); ++row)
-        inverse_diagonal_[row] = a_.is_fixed(row) ? 0 : a_.scale()[row] * a_.scale()[row];
+    if (coefficients_ != a_.coefficients()) {
+        coefficients_ = a_.coefficients();
+        factor_laplacian();
+    }
+    cycle_.update();
 }
 
-// z = (0, -S⁻¹ r_p)
+void BlockPreconditioner::solve_laplacian() {
+    if (!slender_) return laplacian_.solve(pressure_right_, by_laplacian_);
+    const Operator product = [&](ConstPanel x, Panel y) {
+        fill_zero(y);
+        space_.for_each_cell([&](int c) {
+            std::array<double, 9> values{};
+            laplacian_matrix(c, values);
+            const std::array<int, 3>& rows = space_.cells[c].pressure;
+            for (int k = 0; k < 9; ++k)
+                y[rows[k / 3] - space_.velocity_rows()] +=
+                    values[k] * x[rows[k % 3] - space_.velocity_rows()];
+        });
+    };
+    by_laplacian_.set_zero(pressure_right_.rows(), pressure_right_.columns());
+    static_cast<void>(cg_.solve(product, [&](const Block& r, Block& z) { laplacian_.solve(r, z); },
+                                pressure_right_, by_laplacian_, {.tolerance = 1e-4, .max_iterations = 200}));
+}
+
+// z_p = -S⁻¹ r_p
 void BlockPreconditioner::solve_pressure(const Block& r, Block& z) {
     const int offset = space_.velocity_rows();
-    linear_right_.reshape(count(space_.pressure_integrals), r.columns());
+    pressure_right_.reshape(count(space_.pressure_integrals), r.columns());
     for (int p = 0; p < r.panels(); ++p)
-        std::copy_n(&r.panel(p)[offset], linear_right_.rows(), linear_right_.panel(p).data());
+        std::copy_n(&r.panel(p)[offset], pressure_right_.rows(), pressure_right_.panel(p).data());
     const Operator mass = [&](ConstPanel x, Panel y) {
         fill_zero(y);
         space_.for_each_cell([&](int c) {
@@ -97,71 +101,48 @@ void BlockPreconditioner::solve_pressure(const Block& r, Block& z) {
                 y[row - offset] += cell.geometry.area / 12 * (sum + x[row - offset]);
         });
     };
-    cg_.approximate(mass, diagonal([&](int i) { return 1 / space_.pressure_integrals[i]; }), linear_right_,
-                    correction_, mass_iterations);
-    laplacian_.solve(linear_right_, linear_solution_);
-    z.set_zero(r.rows(), r.columns());
-    for (int p = 0; p < r.panels(); ++p)
-        for_each_row(linear_right_.rows(), [&](int i) {
-            z.panel(p)[offset + i] = -coefficients_.viscosity * correction_.panel(p)[i] -
-                                     coefficients_.mass * linear_solution_.panel(p)[i];
-        });
-}
-
-// Adds the linear function that best removes the residual rest_. Each component has panels of its own.
-void BlockPreconditioner::correct_linear(Block& z) {
-    linear_right_.set_zero(count(space_.pressure_integrals), 2 * z.panels() * lanes);
-    parallel_for(2 * z.panels(), [&](int q) {
-        const Panel right = linear_right_.panel(q);
-        for (int row = q % 2; row < space_.velocity_rows(); row += 2)
-            for (const int parent : parents_[row / 2]) right[parent] += 0.5 * rest_.panel(q / 2)[row];
-        for (const int fixed : linear_velocity_.analysis().left_out) right[fixed] = Pack{};
-    });
-    linear_velocity_.solve(linear_right_, linear_solution_);
-    for (int p = 0; p < z.panels(); ++p)
-        for_each_row(space_.velocity_rows(), [&](int row) {
-            const ConstPanel solution = linear_solution_.panel(2 * p + row % 2);
-            z.panel(p)[row] += 0.5 * (solution[parents_[row / 2][0]] + solution[parents_[row / 2][1]]);
-        });
-}
-
-void BlockPreconditioner::correct_rest(Block& z) {
-    const Operator symmetric = [&](ConstPanel x, Panel y) {
-        fill_zero(y);
-        space_.for_each_cell([&](int c) {
-            const Cell& cell = space_.cells[c];
-            const Nodal<Vec2<Pack>> u = gather(cell, x.data());
-            for (int i = 0; i < 6; ++i) {
-                Vec2<Pack> sum{};
-                for (int j = 0; j < 6; ++j) sum = sum + entry(symmetric_[c], i, j) * u[j];
-                y[cell.velocity[i]] += sum.x;
-                y[cell.velocity[i] + 1] += sum.y;
-            }
-        });
+    const Operator lumped = [&](ConstPanel x, Panel y) {
+        for_each_row(count(x), [&](int i) { y[i] = x[i] * (1 / space_.pressure_integrals[i]); });
     };
-    correction_.reshape(space_.velocity_rows(), z.columns());
-    for (int p = 0; p < z.panels(); ++p)
-        std::copy_n(rest_.panel(p).data(), correction_.rows(), correction_.panel(p).data());
-    cg_.approximate(symmetric, diagonal([&](int row) { return inverse_diagonal_[row]; }), correction_,
-                    correction_, velocity_iterations);
-    for (int p = 0; p < z.panels(); ++p)
-        for_each_row(correction_.rows(), [&](int row) { z.panel(p)[row] += correction_.panel(p)[row]; });
+    cg_.approximate(
+        mass, [&](const Block& rest, Block& out) { ensflow::apply(lumped, rest, out); }, pressure_right_,
+        by_mass_, mass_iterations);
+    solve_laplacian();
+    for (int p = 0; p < r.panels(); ++p)
+        for_each_row(pressure_right_.rows(), [&](int i) {
+            z.panel(p)[offset + i] =
+                -coefficients_.viscosity * by_mass_.panel(p)[i] - by_laplacian_.panel(p)[i];
+        });
+}
+
+// z_u = F⁻¹ (r_u - Bᵀ z_p). The pressure's share is taken in double precision: it may nearly cancel.
+void BlockPreconditioner::solve_velocity(ConstPanel r, Panel z) {
+    for_each_row(space_.velocity_rows(), [&](int i) { z[i] = r[i]; });
+    space_.for_each_cell([&](int c) {
+        const Cell& cell = space_.cells[c];
+        const std::array<Vector, 3>& g = cell.geometry.grad;
+        const double third = cell.geometry.area / 3;
+        const std::array<Pack, 3> p = {third * z[cell.pressure[0]], third * z[cell.pressure[1]],
+                                       third * z[cell.pressure[2]]};
+        const auto midpoint = [&](int i) {
+            return (p[0] + p[1] + p[2] + p[i]) * g[next(i)] + (p[0] + p[1] + p[2] + p[next(i)]) * g[i];
+        };
+        scatter(cell, 1, {p[0] * g[0], p[1] * g[1], p[2] * g[2], midpoint(0), midpoint(1), midpoint(2)},
+                z.data());
+    });
+    a_.slip.project(z);
+    detail::VelocityCycle::Nodes& right = cycle_.right_side();
+    for_each_row(space_.velocity_rows(), [&](int i) { detail::narrow(z[i], right.data(), i); });
+    const detail::VelocityCycle::Nodes& solution = cycle_.solve();
+    for_each_row(space_.velocity_rows(), [&](int i) { z[i] = detail::widened(solution.data(), i); });
+    a_.slip.project(z);
+    for (const int row : a_.fixed_rows()) z[row] = r[row];
 }
 
 void BlockPreconditioner::apply(const Block& r, Block& z) {
-    const Operator a = [&](ConstPanel x, Panel y) { a_.apply(x, y); };
+    z.reshape(r.rows(), r.columns());
     solve_pressure(r, z);
-    residual(a, r, z, rest_);
-    correct_linear(z);
-    a_.slip.project(z);
-    residual(a, r, z, rest_);
-    correct_rest(z);
-    a_.slip.project(z);
-    residual(a, r, z, rest_);
-    correct_linear(z);
-    a_.slip.project(z);
-    for (int p = 0; p < z.panels(); ++p)
-        for (const int row : a_.fixed_rows()) z.panel(p)[row] = r.panel(p)[row];
+    for (int p = 0; p < r.panels(); ++p) solve_velocity(r.panel(p), z.panel(p));
 }
 
 }  // namespace ensflow

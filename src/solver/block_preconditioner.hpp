@@ -1,15 +1,15 @@
 // The `block` preconditioner, for meshes whose LU would not fit: nothing larger than P1 is factored.
 //
 //     | F  Bᵀ | |z_u|   |r_u|
-//     | 0  -S | |z_p| = |r_p|,      S⁻¹ ≈ viscosity M⁻¹ + mass L⁻¹   (Cahouet and Chabard)
+//     | 0  -S | |z_p| = |r_p|,      S⁻¹ ≈ viscosity M⁻¹ + L⁻¹
 //
-// M and L are the P1 mass matrix and Laplacian. F⁻¹ is one two-level cycle: an exact solve on the linear
-// functions, convection included; block CG on the symmetric part for what they miss; the exact solve again.
+// M is the P1 mass matrix, solved by block CG, and L = -∇·(w ∇), where F w = 1: w is the speed that a unit
+// force gives. Away from walls it is 1/mass, and this is the form of Cahouet and Chabard; in a narrow gap it
+// is Poiseuille's profile. F⁻¹ is in velocity_cycle.hpp.
 #pragma once
 
-#include "fem/shared_operator.hpp"
 #include "linalg/block_cg.hpp"
-#include "linalg/sparse_lu.hpp"
+#include "solver/velocity_cycle.hpp"
 
 namespace ensflow {
 
@@ -21,19 +21,21 @@ class BlockPreconditioner {
     void apply(const Block& r, Block& z);
 
   private:
+    void laplacian_matrix(int c, std::span<double> values) const;
+    void factor_laplacian();
+    void solve_laplacian();
     void solve_pressure(const Block& r, Block& z);
-    void correct_linear(Block& z);
-    void correct_rest(Block& z);
+    void solve_velocity(ConstPanel r, Panel z);
 
     const SharedOperator& a_;
     const Space& space_;
-    SparseLu laplacian_, linear_velocity_;
+    detail::VelocityCycle cycle_;
+    SparseLu laplacian_;
     Coefficients coefficients_;
-    AlignedVector<ElementMatrix> symmetric_;
-    std::vector<double> inverse_diagonal_;     // of the symmetric part; 0 where the velocity is fixed
-    std::vector<std::array<int, 2>> parents_;  // the P1 nodes that each velocity node lies between
+    std::vector<double> mobility_;  // w, by cell
+    bool slender_ = false;          // some cells are so thin that single precision loses L along them
     BlockCg cg_;
-    Block rest_, correction_, linear_right_, linear_solution_;
+    Block pressure_right_, by_mass_, by_laplacian_;
 };
 
 }  // namespace ensflow

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <bit>
+#include "base/limits.hpp"
 
 #include "base/stopwatch.hpp"
 
@@ -9,7 +10,8 @@ namespace ensflow {
 namespace {
 
 constexpr int patience_with_old_factors = 12;  // iterations
-constexpr double block_basis_bytes = 0.9e9;    // what `block` may spend on its two Krylov bases
+constexpr double block_basis_bytes =
+    0.9e9;  // what `block` may spend on its two Krylov bases, if short ones stall
 
 bool near(double a, double b) { return std::abs(a - b) <= 0.1 * std::max(a, b); }
 
@@ -124,9 +126,10 @@ void Solver::update(Profile& profile) {
 
 // Blocks take memory by the panel, so the basis is counted in whole panels.
 SolveResult Solver::solve_with_block(const Block& b, Block& x, SolveOptions options, Profile& profile) {
-    const double panels = std::clamp(block_basis_bytes / (2.0 * sizeof(Pack) * b.rows()), 6.0, 100.0);
+    const double bytes = std::min(block_basis_bytes, detail::available_memory() / 4);
     options.max_width = lanes;
-    options.max_basis = static_cast<int>(panels) * lanes;
+    options.max_basis = 5 * lanes;
+    options.grown_basis = static_cast<int>(std::min(bytes / (2.0 * sizeof(Pack) * b.rows()), 200.0)) * lanes;
     const Preconditioner m = [&](const Block& r, Block& z) {
         if (block_) block_->apply(r, z);
     };

@@ -23,6 +23,17 @@ TEST_CASE("a gradient force a million times the flow's own changes only the pres
     CHECK(relative_error(last_value(c, run_case(c), "u_1"), -2.050e-6) < 1e-3);
 }
 
+TEST_CASE("the block preconditioner copes with slender and with stretched triangles") {
+    const Case gap = read_case(fault("thin_gap.ini"));
+    CHECK(relative_error(last_value(gap, run_case(gap), "p_1"), 8e6) < 1e-5);  // Poiseuille: 8 ν U L / H²
+
+    const Words cavity = {"mesh.cells=32", "time.end=10"};
+    const auto flow = [](const Words& overrides) {
+        return final_flows(read_case("data/cavity_re1000.ini", overrides))[0].u;
+    };
+    CHECK(largest_difference(flow(cavity + Words{"solver.preconditioner=block"}), flow(cavity)) < 1e-5);
+}
+
 TEST_CASE("input with no effect, or with another than was meant, is named") {
     const auto warnings = [](const std::string& file, const Words& overrides = {}) {
         return join(read_case(fault(file), overrides).warnings);
