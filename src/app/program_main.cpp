@@ -1,5 +1,9 @@
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include <csignal>
 #include <cstdlib>
 #include <iostream>
@@ -35,6 +39,10 @@ void shorten_spin_waits([[maybe_unused]] char** argv) {
 
 int program_main(int argc, char** argv) {
     shorten_spin_waits(argv);
+#ifdef __GLIBC__  // Fields come and go by the megabyte, and fresh pages for each cost more than filling them.
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
     std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit is then a failed write, with a message
     std::signal(SIGPIPE, SIG_IGN);  // a run outlives the reader of its progress
     Console console(std::cout, std::cerr, isatty(STDOUT_FILENO) != 0);

@@ -14,6 +14,12 @@ std::vector<int> all_if_none(std::vector<int> members, const Problem& problem) {
     return members;
 }
 
+// At first order a third level only improves the guess. A very large group is spared its memory: the rank of
+// its residuals is low either way.
+int levels_for(const Method& method, int members) {
+    return method.spare_level && members >= 512 ? 2 : method.levels;
+}
+
 }  // namespace
 
 double mean(std::span<const double> values) {
@@ -28,7 +34,7 @@ Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
     : method(std::move(chosen)),
       discretization_(discretization),
       members_(all_if_none(std::move(members), discretization.problem)),
-      levels_(space().rows(), size(), method.levels) {
+      levels_(space().rows(), size(), levels_for(method, size())) {
     const std::vector<double>& viscosity = discretization.problem.viscosity;
     for (const int member : members_) {
         if (member < 0 || member >= count(viscosity))

@@ -19,6 +19,8 @@ struct Method {
     // one number for each member.
     std::map<std::string, std::vector<double>> kept = {};
 
+    bool spare_level = false;  // the oldest of the levels serves the guess alone
+
     double parameter(const std::string& name) const {
         if (!parameters.contains(name))
             throw InputError("the scheme has not declared the parameter '", name, "'");

@@ -1,16 +1,17 @@
 #include "ensemble/zigzag.hpp"
 
-#include <utility>
+#include <cstring>
 
 namespace ensflow::detail {
 
 std::vector<double> zigzag(Ensemble& ensemble) {
     const Space& space = ensemble.space();
     const Block &now = ensemble.state(), &before = ensemble.levels().state(1);
-    const int nodes = count(space.velocity_row), stride = 1 + nodes / 300, members = ensemble.size();
+    const int nodes = count(space.velocity_row), stride = 1 + nodes / 200, members = ensemble.size();
     const std::size_t samples = 2 * static_cast<std::size_t>(packs_for(nodes, stride));
-    std::vector<double>& changes = ensemble.method.kept["zigzag changes"];  // by member, then sample
-    changes.resize(samples * members);
+    std::vector<double>& changes =
+        ensemble.method.kept["zigzag changes"];  // by eight members, then sample, then member
+    changes.resize(samples * packs_for(members, 8) * 8);
     std::vector<double> result(members);
     const double width = std::sqrt(space.measures.area);
     const double rest =
@@ -20,9 +21,10 @@ std::vector<double> zigzag(Ensemble& ensemble) {
         for (int node = 0, k = 0; node < nodes; node += stride) {
             for (const int row : {space.velocity_row[node], space.velocity_row[node] + 1}) {
                 const Pack u = now.panel(p)[row], change = u - before.panel(p)[row];
-                Pack last{};
-                for (int lane = 0; lane < now.columns_in(p); ++lane)
-                    last[lane] = std::exchange(changes[(p * lanes + lane) * samples + k], change[lane]);
+                double* const kept = &changes[(p * lanes / 8 * samples + k) * 8 + p * lanes % 8];
+                Pack last;
+                std::memcpy(&last, kept, sizeof last);
+                std::memcpy(kept, &change, sizeof change);
                 reversed -= change * last < 0 ? change * last : Pack{};
                 const Pack noise = rest * now.panel(p)[space.pressure_row[node % space.quadratic.vertices]];
                 size += u * u + noise * noise;

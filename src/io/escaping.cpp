@@ -1,9 +1,11 @@
 #include "io/escaping.hpp"
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 
 #include "base/text.hpp"
 #include "io/decoding.hpp"
@@ -24,16 +26,25 @@ std::string xml_text(std::string_view raw) {
     return out;
 }
 
+// Three bytes give four digits, which are looked up in pairs.
 std::string base64(std::string_view bytes) {
-    std::string out;
-    out.reserve(bytes.size() / 3 * 4 + 4);
-    for (std::size_t i = 0; i < bytes.size(); i += 3) {
-        unsigned three = 0;
-        for (std::size_t k = i; k < i + 3; ++k)
-            three = three << 8 | (k < bytes.size() ? static_cast<unsigned char>(bytes[k]) : 0);
-        for (std::size_t k = 0; k < 4; ++k)
-            out += i + k <= bytes.size() ? base64_digits[three >> (18 - 6 * k) & 63] : '=';
-    }
+    static const auto pairs = [] {
+        std::array<std::array<char, 2>, 4096> all{};
+        for (std::size_t k = 0; k < all.size(); ++k) all[k] = {base64_digits[k / 64], base64_digits[k % 64]};
+        return all;
+    }();
+    std::string out((bytes.size() + 2) / 3 * 4, '=');
+    char* next = out.data();
+    const auto encode = [&](const char* from) {
+        const auto* three = reinterpret_cast<const unsigned char*>(from);
+        std::memcpy(next, pairs[three[0] << 4 | three[1] >> 4].data(), 2);
+        std::memcpy(next + 2, pairs[(three[1] & 15) << 8 | three[2]].data(), 2);
+        next += 4;
+    };
+    for (; bytes.size() >= 3; bytes.remove_prefix(3)) encode(bytes.data());
+    if (bytes.empty()) return out;
+    encode(std::string(bytes).append(2, '\0').data());
+    std::fill(next - 3 + bytes.size(), next, '=');
     return out;
 }
 

@@ -4,10 +4,10 @@
 //     (u_j', v)/Δt  +  b(ū, u_j', v)  +  ((ν̄ + 2 ν_T) ∇u_j', ∇v)  -  (p_j', ∇·v)
 //
 //          (4)            (5)                  (6)                       (7)
-//   =  (f_j', v)  +  (u_j, v)/Δt  -  b(u_j - ū, u_j, v)  -  (ν_j - ν̄)(∇u_j, ∇v),      ν_T = μ Δt max_j |u_j -
-//   ū|²
+//   =  (f_j', v)  +  (u_j, v)/Δt  -  b(u_j - ū, u_j, v)  -  (ν_j - ν̄)(∇u_j, ∇v)
 //
-// It absorbs what (6) feeds in, so the time-step condition goes. It is of order Δt, and so is the scheme.
+// with ν_T = μ Δt max_j |u_j - ū|². It absorbs what (6) feeds in, so the time-step condition goes.
+// It is of order Δt, and so is the scheme.
 #include "ensemble/vocabulary.hpp"
 
 namespace ensflow {

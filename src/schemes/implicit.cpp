@@ -1,12 +1,11 @@
 // The implicit step. With ∂u' = a u' - (b u - c u°) for backward Euler or BDF2, each member j solves
 //
-//          (1)                 (2)                  (3)                                  (4)              (5)
-//     a (u_j', v)  +  b(u_j', u_j', v)  +  ν_j (∇u_j', ∇v)  -  (p_j', ∇·v)  =  (f_j', v)  +  (b u_j - c u_j°,
-//     v)
+//        (1)              (2)                (3)                          (4)             (5)
+//   a (u_j', v) + b(u_j', u_j', v) + ν_j (∇u_j', ∇v) - (p_j', ∇·v)  =  (f_j', v) + (b u_j - c u_j°, v)
 //
 // with (∇·u_j', q) = 0. No mean appears, so there is no stability condition, and a member's result does not
-// depend on its company. The paper's shared operator is only the preconditioner. A steady flow has a = b = c
-// = 0.
+// depend on its company. The paper's shared operator is only the preconditioner.
+// A steady flow has a = b = c = 0.
 #include "ensemble/implicit_solve.hpp"
 
 namespace ensflow {

@@ -60,6 +60,7 @@ const RegisteredScheme largest_viscosity({
     .step = largest_viscosity_step,
     .orders = {1, 2},
     .deviation_limits = {no_limit, no_limit},
+    .levels = 3,
     .columns = {{.name = "viscous_lag", .high = 0.5}},
 });
 

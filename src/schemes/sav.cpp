@@ -1,9 +1,8 @@
 // Explicit convection, scaled by a scalar auxiliary variable S_j whose exact value is 1 (after Jiang and
 // Yang). With ∂ the backward difference and e the extrapolated velocity, each member solves
 //
-//          (1)               (2)                                (3)               (4)                    (5)
-//     (∂u_j', v)  +  ν̄ (∇u_j', ∇v)  -  (p_j', ∇·v)  =  (f_j', v)  -  S_j' b(e_j, e_j, v)  -  (ν_j - ν̄)(∇e_j,
-//     ∇v)
+//        (1)            (2)                         (3)              (4)                   (5)
+//     (∂u_j', v) + ν̄ (∇u_j', ∇v) - (p_j', ∇·v) = (f_j', v) - S_j' b(e_j, e_j, v) - (ν_j - ν̄)(∇e_j, ∇v)
 //
 //     C ∂S_j'  +  C (S_j' - 1)/τ  =  b(e_j, e_j, u_j' - e_j)                                             (6)
 //

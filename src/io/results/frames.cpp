@@ -30,6 +30,12 @@ void add_arrays(const FrameValues& values, const std::string& suffix, std::vecto
     if (!suffix.empty()) arrays.push_back({"speed" + suffix, values[FrameValues::speed]});
 }
 
+void write_vtu(const Path& path, const QuadraticMesh& mesh, const std::vector<NodeArray>& arrays) {
+    AtomicFile file(path);
+    detail::stream_vtu(mesh, arrays, [&](std::string_view piece) { file.append(piece); });
+    file.commit();
+}
+
 bool holds(const std::vector<int>& ascending, int value) {
     return std::binary_search(ascending.begin(), ascending.end(), value);
 }
@@ -152,7 +158,8 @@ void Frames::write(const Ensemble& ensemble, int group) {
         if (!holds(info_.output.vtu_members, member)) continue;
         std::vector<NodeArray> arrays;
         add_arrays(values, "", arrays);
-        directory_.write(written.emplace_back(vtu_name(member_stem(member), frame)), vtu_text(mesh_, arrays));
+        write_vtu(directory_.claim(written.emplace_back(vtu_name(member_stem(member), frame))), mesh_,
+                  arrays);
         extend_series(member_stem(member), frame);
     }
     if (info_.members.size > 1)
@@ -306,7 +313,7 @@ void Frames::finish() {
         std::vector<NodeArray> arrays;
         add_arrays(means, "_mean", arrays);
         add_arrays(deviations, "_std", arrays);
-        directory_.write(vtu_name("statistics", frame), vtu_text(mesh_, arrays));
+        write_vtu(directory_.claim(vtu_name("statistics", frame)), mesh_, arrays);
     }
     write_series("statistics");
     for (const int member : info_.output.vtu_members) write_series(member_stem(member));

@@ -8,13 +8,24 @@
 namespace ensflow {
 namespace {
 
-template <class T>
-std::string data_array(const char* type, const std::string& name, int components,
-                       const std::vector<T>& values) {
-    const std::array<std::uint64_t, 1> size = {values.size() * sizeof(T)};
-    return text("<DataArray type=\"", type, "\" Name=\"", xml_text(name),
-                components > 1 ? text("\" NumberOfComponents=\"", components) : "", "\" format=\"binary\">",
-                base64(std::string(bytes_of(size)).append(bytes_of(values))), "</DataArray>\n");
+// `entry(i)` gives a std::array of the numbers of item i.
+template <class Entry>
+void write_array(const std::function<void(std::string_view)>& write, const char* type,
+                 const std::string& name, int components, int items, const Entry& entry) {
+    constexpr std::size_t piece = 98'304;  // bytes: a multiple of 3, so that base64 pads only the last
+    write(text("<DataArray type=\"", type, "\" Name=\"", xml_text(name),
+               components > 1 ? text("\" NumberOfComponents=\"", components) : "", "\" format=\"binary\">"));
+    const std::uint64_t size = sizeof(entry(0)) * items;
+    std::string bytes(piece + sizeof(entry(0)), '\0');
+    std::memcpy(bytes.data(), &size, sizeof size);
+    std::size_t used = sizeof size;
+    for (int i = 0; i < items; ++i) {
+        std::memcpy(&bytes[used], entry(i).data(), sizeof(entry(0)));
+        if ((used += sizeof(entry(0))) < piece) continue;
+        write(base64({bytes.data(), piece}));
+        std::memcpy(bytes.data(), &bytes[piece], used -= piece);
+    }
+    write(base64({bytes.data(), used}) + "</DataArray>\n");
 }
 
 std::string opening(const char* type) {
@@ -24,28 +35,35 @@ std::string opening(const char* type) {
 
 }  // namespace
 
-std::string vtu_text(const QuadraticMesh& mesh, const std::vector<NodeArray>& arrays) {
+void detail::stream_vtu(const QuadraticMesh& mesh, const std::vector<NodeArray>& arrays,
+                        const std::function<void(std::string_view)>& write) {
     constexpr std::uint8_t quadratic_triangle = 22;
-    std::string file = opening("UnstructuredGrid") + text("<Piece NumberOfPoints=\"", mesh.nodes.size(),
-                                                          "\" NumberOfCells=\"", mesh.triangles.size(),
-                                                          "\">\n<PointData>\n");
+    const int nodes = count(mesh.nodes), cells = count(mesh.triangles);
+    write(opening("UnstructuredGrid") +
+          text("<Piece NumberOfPoints=\"", nodes, "\" NumberOfCells=\"", cells, "\">\n<PointData>\n"));
     for (const NodeArray& array : arrays) {
-        std::vector<double> values;
-        for (int i = 0; i < count(array.x); ++i) {
-            values.push_back(array.x[i]);
-            if (!array.y.empty()) values.insert(values.end(), {array.y[i], 0});
-        }
-        file += data_array("Float64", array.name, array.y.empty() ? 1 : 3, values);
+        if (array.y.empty())
+            write_array(write, "Float64", array.name, 1, count(array.x),
+                        [&](int i) { return std::array{array.x[i]}; });
+        else
+            write_array(write, "Float64", array.name, 3, count(array.x), [&](int i) {
+                return std::array{array.x[i], array.y[i], 0.0};
+            });
     }
-    std::vector<double> points;
-    for (const Point p : mesh.nodes) points.insert(points.end(), {p.x, p.y, 0});
-    std::vector<int> ends(mesh.triangles.size());
-    for (int t = 0; t < count(ends); ++t) ends[t] = 6 * (t + 1);
-    file += "</PointData>\n<Points>\n" + data_array("Float64", "Points", 3, points) + "</Points>\n<Cells>\n";
-    file += data_array("Int32", "connectivity", 1, mesh.triangles);
-    file += data_array("Int32", "offsets", 1, ends);
-    file += data_array("UInt8", "types", 1, std::vector(ends.size(), quadratic_triangle));
-    file += "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+    write("</PointData>\n<Points>\n");
+    write_array(write, "Float64", "Points", 3, nodes, [&](int i) {
+        return std::array{mesh.nodes[i].x, mesh.nodes[i].y, 0.0};
+    });
+    write("</Points>\n<Cells>\n");
+    write_array(write, "Int32", "connectivity", 1, cells, [&](int t) { return mesh.triangles[t]; });
+    write_array(write, "Int32", "offsets", 1, cells, [](int t) { return std::array{6 * (t + 1)}; });
+    write_array(write, "UInt8", "types", 1, cells, [&](int) { return std::array{quadratic_triangle}; });
+    write("</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+}
+
+std::string vtu_text(const QuadraticMesh& mesh, const std::vector<NodeArray>& arrays) {
+    std::string file;
+    detail::stream_vtu(mesh, arrays, [&](std::string_view piece) { file += piece; });
     return file;
 }
 

@@ -1,6 +1,7 @@
 // VTK's XML formats, for ParaView.
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "fem/flow.hpp"
@@ -16,6 +17,10 @@ struct NodeArray {
 std::string vtu_text(const QuadraticMesh& mesh, const std::vector<NodeArray>& arrays);
 
 namespace detail {
+// vtu_text() in pieces, so that the whole is never in memory.
+void stream_vtu(const QuadraticMesh& mesh, const std::vector<NodeArray>& arrays,
+                const std::function<void(std::string_view)>& write);
+
 // The numbers of an array in a text from vtu_text(); none if it is not there.
 std::vector<double> vtu_values(std::string_view file, const std::string& name);
 }  // namespace detail
