@@ -37,8 +37,9 @@ int compare_command(const Arguments& arguments, Console& console) {
     const RunInfo info = describe_run(c, {});
     const Group chosen = parse_member_list(
         option(arguments, "--members", arguments.has("--all") ? "all" : "none"), c.members.size);
-    require_memory(memory_needed(count(c.problem.mesh.triangles), largest_size(info.groups), c.solver),
-                   "the groups are too large for this mesh");
+    require_memory(
+        memory_needed(count(c.problem.mesh.triangles), largest_size(info.groups), c.solver, c.time),
+        "the groups are too large for this mesh");
     for (const std::string& warning : info.warnings) console.warn(warning);
     ResultDirectory directory(arguments.out("-compare"));
     const std::string reference = find_scheme(arguments.last("--reference").value_or(c.time.scheme)).name;

@@ -1,6 +1,7 @@
 #include "ensemble/discretization.hpp"
 
 #include "ensemble/problem_checks.hpp"
+#include "ensemble/scheme.hpp"
 #include "mesh/checks.hpp"
 
 namespace ensflow {
@@ -45,11 +46,19 @@ Discretization::Discretization(Problem posed, SolverSettings settings)
     boundary.mark_edges(problem.boundaries, shared);
 }
 
-double memory_needed(int triangles, int group_size, SolverSettings settings, const TimeSettings& /*time*/) {
-    const double rows = 4.6 * triangles, panel = rows * sizeof(Pack);
-    const double factors =
-        settings.preconditioner == SolverSettings::Kind::lu ? 50 * rows * std::log2(rows) : 300 * rows;
-    return 2000.0 * triangles + factors + panel * (4.0 * packs_for(group_size) + 20);
+// The constants are fitted to the peak resident size on the offset cylinders, from 18,000 to 1,165,000 rows.
+double memory_needed(int triangles, int group_size, SolverSettings settings, const TimeSettings& time) {
+    const double rows = 4.6 * triangles;
+    const Scheme& scheme = scheme_of(time);
+    const Method method = method_of(time);
+    double per_row =
+        settings.preconditioner == SolverSettings::Kind::lu ? 2000 + 100 * std::log2(rows) : 2300;
+    if (scheme.independent) per_row += 1300;
+    if (method.parameter("grad_div") > 0) per_row += 600;
+    const int blocks =
+        method.levels + (scheme.name == TimeSettings{}.scheme ? 1 : 4);  // a scheme may keep some
+    return std::min(30e6, 3000 * rows) +
+           rows * (per_row + 1.0 * sizeof(Pack) * blocks * packs_for(group_size));
 }
 
 }  // namespace ensflow

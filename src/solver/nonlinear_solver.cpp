@@ -5,6 +5,8 @@
 
 #include "base/stopwatch.hpp"
 
+#include "base/limits.hpp"
+
 namespace ensflow::detail {
 namespace {
 
@@ -56,8 +58,9 @@ std::array<std::vector<int>, 2> halves(const std::vector<int>& columns, const Bl
 NonlinearSolver::NonlinearSolver(const SharedOperator& a, Solver& solver)
     : a_(a), solver_(solver), iteration_(a, solver) {
     const LuPreconditioner* lu = solver.lu();
-    const double slots =
-        lu == nullptr ? 1 : factor_bytes / (4.0 * static_cast<double>(lu->analysis().factor_numbers));
+    const double slots = lu == nullptr ? 1
+                                       : std::min(factor_bytes, available_memory() / (8.0 * max_threads())) /
+                                             (4.0 * static_cast<double>(lu->analysis().factor_numbers));
     slot_owners_.assign(static_cast<int>(std::clamp(slots, 1.0, 16.0)), -1);
 }
 
