@@ -1,4 +1,5 @@
-// Usage: bench [quick | all | plots | ratios | threads | scaling | kernels]. plots/README.md has the method.
+// Usage: bench [quick | all | plots | ratios | wake | threads | scaling | kernels]. plots/README.md has the
+// method.
 #include <iostream>
 
 #include "base/error.hpp"
@@ -36,11 +37,11 @@ void ratios(bool all) {
         Workload work;
         int target;
     };
-    std::vector<Row> rows = {{"J = 3", {3}, 5}, {"J = 64", {64}, 6}};
+    std::vector<Row> rows = {{"J = 3", {3}, 7}, {"J = 64", {64}, 10}};
     if (all)
         rows.insert(rows.end(), {{"J = 64, full rank", {.overrides = unrelated_initial_data()}, 4},
-                                 {"J = 1024", {1024, 20}, 10},
-                                 {"J = 64, split in 9", {64, 20, 3}, 5}});
+                                 {"J = 1024", {1024, 20}, 16},
+                                 {"J = 64, split in 9", {64, 20, 3}, 9}});
     TextTable against = {{"", "ms a step", "MB", "peer's ms", "peer's MB", "ratio", "target",
                           "energies differ by"}},
               phases = {{"", "iterations", "rank"}};
@@ -66,13 +67,35 @@ void ratios(bool all) {
                                text(target), work.overrides.empty() ? scientific(gap, 0) : "-"});
     }
     show("Milliseconds a step by phase, on one thread", phases);
-    show(against[1].size() > 3 ? "Beside DOLFINx with MUMPS"
-                               : "DOLFINx is not installed (Debian: python3-dolfinx libopenblas0-pthread)",
+    show(against[1].size() > 3
+             ? "Beside DOLFINx with MUMPS"
+             : "DOLFINx is not installed (Debian: python3-dolfinx python3-meshio libopenblas0-pthread)",
          against);
 }
 
+// Time to an accurate answer. The peer needs half our step to be as accurate, and runs one member at a time.
+void wake() {
+    std::cout << "Timing the wake sweep...\n" << std::flush;
+    std::optional<Timing> one, two;
+    double peer = 0;
+    for (const double viscosity : {0.0008, 0.00125}) {  // the first and the last of the 32 members
+        keep_faster(one, time_whole("data/wake_sweep.ini", 1));
+        peer += 16 * time_wake_peer(viscosity).value_or(Timing{}).seconds;
+        keep_faster(two, time_whole("data/wake_sweep.ini", 2));
+    }
+    const Timing alone = one.value_or(Timing{}), paired = two.value_or(Timing{});
+    TextTable table = {{"", "seconds", "MB", "ratio", "target"},
+                       {"ensflow, one thread", decimals(alone.seconds, 1), megabytes(alone)},
+                       {"ensflow, two threads", decimals(paired.seconds, 1), megabytes(paired),
+                        decimals(alone.seconds / paired.seconds, 2), "1.85"}};
+    if (peer > 0)
+        table.push_back({"projection in DOLFINx, 32 runs", decimals(peer, 0), "-",
+                         decimals(peer / alone.seconds, 1), "25"});
+    show("The wake sweep", table);
+}
+
 void threads_and_groups() {
-    TextTable table = {{"", "ms a step", "against", "ratio"}};
+    TextTable table = {{"", "ms", "against", "ratio"}};
     const auto add = [&](const char* name, const Timing& timing, const Timing& base) {
         table.push_back(
             {name, ms(timing.seconds), ms(base.seconds), decimals(base.seconds / timing.seconds, 2)});
@@ -87,6 +110,15 @@ void threads_and_groups() {
     add("J = 1: two threads, against one", fastest({.members = 1, .threads = 2}), fastest({1}));
     add("J = 64: two such runs at once, against one", fastest({.threads = 2}, 2), two);
     add("J = 64: against groups = each", one, time_ensflow({.overrides = {"solver.groups=each"}}));
+    const Words four_groups = {"members.nu=linspace(0.01, 0.03, 64)", "time.end=1",
+                               "solver.max_group_size=16"};
+    best_of_one = best_of_two = std::nullopt;
+    for (int repeat = 0; repeat < repeats; ++repeat) {
+        keep_faster(best_of_one, time_whole("data/cylinders_case1.ini", 1, four_groups));
+        keep_faster(best_of_two, time_whole("data/cylinders_case1.ini", 2, four_groups));
+    }
+    add("four groups of 16, whole process: two threads, against one", best_of_two.value_or(Timing{}),
+        best_of_one.value_or(Timing{}));
     show("Threads and groups", table);
 }
 
@@ -126,10 +158,11 @@ int main(int argc, char** argv) {
     using namespace ensflow;
     try {
         const std::string what = argc > 1 ? argv[1] : "quick";
-        const Words known = {"quick", "all", "plots", "ratios", "threads", "scaling", "kernels"};
+        const Words known = {"quick", "all", "plots", "ratios", "wake", "threads", "scaling", "kernels"};
         if (std::count(known.begin(), known.end(), what) == 0)
             throw InputError("ROWS is one of ", join(known));
         if (what == "quick" || what == "all" || what == "ratios") ratios(what != "quick");
+        if (what == "quick" || what == "all" || what == "wake") wake();
         if (what == "all" || what == "threads") threads_and_groups();
         if (what == "all" || what == "kernels") report_kernels();
         if (what == "all" || what == "scaling" || what == "plots") scaling(what == "plots");

@@ -21,6 +21,18 @@ void finish(Process& process, const std::string& log) {
     if (process.wait() != 0) throw RunError("a run failed: ", read_file(log));
 }
 
+bool has_dolfinx() {
+    const Scratch scratch;
+    static const bool installed =
+        Process("/usr/bin/python3 -c 'import dolfinx, meshio'", scratch / "log").wait() == 0;
+    return installed;
+}
+
+// An OpenBLAS that is older than the CPU falls back to slow kernels unless it is told.
+constexpr const char* python =
+    "unset OPENBLAS_L2_SIZE; grep -q avx512f /proc/cpuinfo && export OPENBLAS_CORETYPE=SkylakeX; "
+    "OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 exec /usr/bin/python3 tests/bench/";
+
 }  // namespace
 
 Words unrelated_initial_data() {
@@ -64,22 +76,37 @@ Timing time_ensflow(const Workload& work, int copies) {
 std::optional<Timing> time_peer(const Workload& work) {
     const Scratch scratch;
     const std::string log = scratch / "log";
-    static const bool installed = Process("/usr/bin/python3 -c 'import dolfinx'", log).wait() == 0;
-    if (!installed) return std::nullopt;
+    if (!has_dolfinx()) return std::nullopt;
     Process saving(text("'", program_path(), "' mesh", case_options(work), " --out ", scratch / "out",
                         " --save ", scratch / "mesh.msh"),
                    log);
     finish(saving, log);
-    // An OpenBLAS that is older than the CPU falls back to slow kernels unless it is told.
-    Process peer(text("unset OPENBLAS_L2_SIZE; grep -q avx512f /proc/cpuinfo && export "
-                      "OPENBLAS_CORETYPE=SkylakeX; OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 ",
-                      "exec /usr/bin/python3 tests/bench/cylinders_dolfinx.py ", scratch / "mesh.msh", " ",
-                      work.members, " ", work.steps),
-                 log);
+    Process peer(
+        text(python, "cylinders_dolfinx.py ", scratch / "mesh.msh", " ", work.members, " ", work.steps), log);
     finish(peer, log);
     const std::string out = read_file(log);
     return Timing{number_after(out, "seconds_per_step "), peer.peak_bytes(),
                   number_after(out, "first_energy "), number_after(out, "last_energy ")};
+}
+
+Timing time_whole(const std::string& case_file, int threads, const Words& overrides) {
+    const Scratch scratch;
+    const Stopwatch watch;
+    Process process(
+        text("OMP_NUM_THREADS=", threads, " exec '", program_path(), "' run ", case_file, " --out ",
+             scratch / "out", " '", join(with_set(overrides) + Words{"--quiet"}, "' '"), "'"),
+        scratch / "log");
+    finish(process, scratch / "log");
+    return {watch.seconds(), process.peak_bytes()};
+}
+
+std::optional<Timing> time_wake_peer(double viscosity) {
+    if (!has_dolfinx()) return std::nullopt;
+    const Scratch scratch;
+    Process peer(text(python, "wake_ipcs_dolfinx.py data/reference/wake.msh ", viscosity, " 0.0025 8"),
+                 scratch / "log");
+    finish(peer, scratch / "log");
+    return Timing{number_after(read_file(scratch / "log"), "seconds "), peer.peak_bytes()};
 }
 
 }  // namespace ensflow

@@ -1,4 +1,4 @@
-// Timed runs of the offset cylinders, each in a process of its own: ours, and the peer's.
+// Timed runs, each in a process of its own: ours, and the peers'.
 #pragma once
 
 #include <optional>
@@ -14,7 +14,7 @@ struct Workload {
 };
 
 struct Timing {
-    double seconds = 0;  // per step
+    double seconds = 0;  // per step, or of a whole process
     double peak_bytes = 0, first_energy = 0, last_energy = 0;
     double unknowns = 0, iterations = 0, rank = 0;  // ours only, like the phases
     std::array<double, Profile::phase_names.size()> phases{};
@@ -23,6 +23,10 @@ struct Timing {
 // With `copies` above 1, so many run at once, and the slowest counts.
 Timing time_ensflow(const Workload& work, int copies = 1);
 std::optional<Timing> time_peer(const Workload& work);  // nothing if DOLFINx is not installed
+
+// A whole process, from its start to its end.
+Timing time_whole(const std::string& case_file, int threads, const Words& overrides = {});
+std::optional<Timing> time_wake_peer(double viscosity);  // one member's time loop
 
 // Members that start from unrelated flows, so that the residual block has full rank.
 Words unrelated_initial_data();
