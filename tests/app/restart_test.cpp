@@ -140,4 +140,15 @@ TEST_CASE("results stored in format version 1 can be resumed and merged") {
     check_same_results(scratch / "out", scratch / "whole");
 }
 
+TEST_CASE("so can results in format version 2") {
+    const Scratch scratch;
+    const std::string file = "tests/fixtures/version2/case.ini";
+    std::filesystem::copy("tests/fixtures/version2/stored", scratch / "out",
+                          std::filesystem::copy_options::recursive);
+    CHECK(command({"merge", scratch / "out", "--out", scratch / "merged"}).status == 0);
+    CHECK_SAYS(run_ok(file, scratch / "out", {"--resume", "--set", "time.end=2.5"}).out, "at t = 2");
+    run_ok(file, scratch / "whole", {"--set", "time.end=2.5"});
+    check_same_results(scratch / "out", scratch / "whole");
+}
+
 }  // namespace ensflow
