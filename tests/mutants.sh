@@ -38,10 +38,20 @@ mutant 'viscosity term (7) with the wrong sign' $step 's/-(nu\[at\] - mean_nu)/(
 mutant 'the first viscosity for the mean' $step 's/mean(ensemble.viscosities())/ensemble.viscosities()[0]/'
 mutant 'a wrong mean velocity' linalg/block.cpp 's|sum / x.columns()|sum / (x.columns() + 1)|'
 mutant 'boundary values at the old time' ensemble/ensemble.cpp 's/boundary.impose(t,/boundary.impose(std::min(t, time()),/'
-mutant 'no extrapolation of the mean at order 2' schemes/step_second_order.cpp 's/mean_rows\[i\] += w \*/mean_rows[i] += 0 */'
-mutant 'equal-step coefficients for uneven steps' schemes/step_second_order.cpp 's/? 1 : ratio/? 1 : 1/'
+mutant 'no extrapolation of the mean at order 2' ensemble/ensemble.cpp 's/rows\[i\] += extrapolation_ \*/rows[i] += 0 */'
+mutant 'equal-step coefficients for uneven steps' ensemble/ensemble.cpp 's/? 1 : ratio/? 1 : 1/'
 mutant 'the skew term dropped' fem/forms.hpp 's/+ 0.5 \* divergence(w)/+ 0.0 * divergence(w)/'
 mutant 'a wrong quadrature weight' fem/quadrature.hpp 's|centroid_weight = 9.0 / 40|centroid_weight = 9.01 / 40|'
+
+implicit=schemes/implicit.cpp
+mutant 'implicit: time derivative (1) too large' $implicit 's/= d.a \* u.value/= 1.01 * d.a * u.value/'
+mutant 'implicit: convection (2) halved' $implicit 's/+ convection(u, u)/+ 0.5 * convection(u, u)/'
+mutant 'implicit: viscous term (3) too large' $implicit 's/= nu \* u.grad/= 1.01 * nu * u.grad/'
+mutant 'implicit: force (4) at the old time' $implicit 's/force_time = new_time/force_time = ensemble.time()/'
+mutant 'implicit: the older state (5) forgotten' $implicit 's/d.past(u.value, before.value)/d.past(u.value, u.value)/'
+
+mutant 'velocity_difference without its root' study/comparison.cpp 's/std::sqrt(relative(gap_energy, energy))/relative(gap_energy, energy)/'
+mutant 'a doubled weight in p_l2' study/monitor.cpp 's/p_squares + dt/p_squares + 2 * dt/'
 
 echo "$survivors survived"
 [ $survivors = 0 ]
