@@ -146,24 +146,30 @@ TEST_CASE("Gartling's step") {
     });
 }
 
-// The error is that of the final velocity, against a far stricter run on the same mesh.
+// Against a far stricter run on the same mesh. Vortices that are out of phase differ by their own size, so
+// the final velocity follows the accuracy only below 1e-5. The greatest lift does so throughout.
 TEST_CASE("on DFG 2D-3 the error follows the accuracy") {
-    const auto run = [](double accuracy, Flow& last) {
+    const auto run = [](double accuracy, Flow& last, double& lift) {
         const Words adaptive = {
             "mesh.size=0.03", "mesh.points=48",   "time.scheme=implicit",          "time.adaptive=true",
             "time.dt=0.5",    "time.min_dt=1e-5", text("time.accuracy=", accuracy)};
-        return run_case(read_case("data/dfg_2d3.ini", adaptive),
-                        [&](const Ensemble& ensemble) { last = ensemble.flow(0); });
+        GroupRecord record = run_case(read_case("data/dfg_2d3.ini", adaptive),
+                                      [&](const Ensemble& ensemble) { last = ensemble.flow(0); });
+        lift = 0;
+        for (int n = 0; n <= record.history.steps(); ++n)
+            lift = std::max(lift, 20 * record.history.row(n, 0)[History::fixed_columns + 1]);
+        return record;
     };
     Flow strict, flow;
-    run(1e-7, strict);
-    TextTable lines = {{"accuracy", "steps", "rejected", "error of v at t = 8"}};
-    double before = 0;
-    for (const double accuracy : {1e-3, 1e-4, 1e-5}) {
-        const GroupRecord record = run(accuracy, flow);
-        const double error = largest_difference(flow.v, strict.v);
+    double strict_lift = 0, lift = 0, before = 0;
+    run(1e-7, strict, strict_lift);
+    TextTable lines = {{"accuracy", "steps", "rejected", "error of the greatest lift", "of v at t = 8"}};
+    for (const double accuracy : {1e-4, 1e-5, 1e-6}) {
+        const GroupRecord record = run(accuracy, flow, lift);
+        const double error = std::abs(lift - strict_lift);
         lines.push_back({text(accuracy), text(record.history.steps()),
-                         text(record.profile.escalations[Profile::rejected]), significant(error, 2)});
+                         text(record.profile.escalations[Profile::rejected]), significant(error, 2),
+                         significant(largest_difference(flow.v, strict.v), 2)});
         if (before > 0) CHECK(error < before / 2.5);
         before = error;
     }
