@@ -49,13 +49,13 @@ void detail::open_thin_walls(Problem& problem) {
 }
 
 std::vector<EdgePair> detail::check_condition(const Mesh& mesh, const BoundaryCondition& condition) {
-    using Kind = BoundaryCondition::Kind;
-    if ((condition.pressure || condition.backflow) && condition.kind != Kind::outflow)
+    using enum BoundaryCondition::Kind;
+    if ((condition.pressure || condition.backflow) && condition.kind != outflow)
         throw InputError("a pressure, and backflow, belong to an open boundary, which ",
                          join(condition.names), " is not");
-    if (condition.flux && !(condition.kind == Kind::velocity && condition.velocity))
+    if (condition.flux && !(condition.kind == velocity && condition.velocity))
         throw InputError("a flux scales a velocity, which ", join(condition.names), " has not");
-    if (condition.kind != Kind::periodic) return {};
+    if (condition.kind != periodic) return {};
     if (condition.names.size() != 2)
         throw InputError("a periodic condition names two boundaries, as in [boundary left, right]");
     return match_sides(mesh, edges_named(mesh, condition.names[0]), edges_named(mesh, condition.names[1]));

@@ -141,11 +141,11 @@ TEST_CASE("slip holds on a wall at any angle, and at corners") {
     const ErrorSums errors = run_case(case_of(half_channel, turned + as_steady())).errors[0];
     CHECK(errors.l2_max + errors.p_end < 1e-9);
 
-    const Words box = {"boundary left, right.type=slip", "boundary bottom, top.type=slip",
-                       "define.ue=sin(pi*x)*cos(pi*y)*exp(-2*pi^2*nu*t)",
-                       "define.ve=-cos(pi*x)*sin(pi*y)*exp(-2*pi^2*nu*t)"};
-    CHECK(converge_case_text(travelling, box + Words{"members.nu=0.1"}, 2).rate(1, 0, Convergence::l2_max) >
-          2.8);
+    const Words slippery = {"boundary left, right.type=slip", "boundary bottom, top.type=slip",
+                            "define.ue=sin(pi*x)*cos(pi*y)*exp(-2*pi^2*nu*t)",
+                            "define.ve=-cos(pi*x)*sin(pi*y)*exp(-2*pi^2*nu*t)"};
+    CHECK(converge_case_text(travelling, slippery + Words{"members.nu=0.1"}, 2)
+              .rate(1, 0, Convergence::l2_max) > 2.8);
 }
 
 TEST_CASE("Womersley flow converges at the scheme's rate") {
