@@ -145,7 +145,8 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome) {
         answers.warnings.push_back(text("output.window ends at ", q.to, ", but the run at ", info.time.end,
                                         too_late ? ", so its reductions are nan" : ", so it is cut short"));
 
-    std::map<std::string, std::vector<int>> drifting;
+    std::map<std::string, std::map<int, double>> drifting;  // by quantity and member: the signal's size
+    std::map<std::string, double> largest;
     for (const int g : info.own_groups()) {
         const Group& members = info.groups[g];
         for (const int member : members)
@@ -159,19 +160,28 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome) {
         formulas.evaluate(0, [&](int p, int j) {
             const Quantities::Signal& signal = q.signals[p - q.first_signal];
             const Reduction& own = reductions[p - q.first_signal][j];
-            if (signal.kind == Reduction::time_mean && own.drifts())
-                drifting[signal.quantity].push_back(members[j]);
+            if (signal.kind == Reduction::time_mean) {
+                const double size = std::abs(own.value(signal.kind)) + own.value(Reduction::amplitude);
+                largest[signal.quantity] = std::max(largest[signal.quantity], size);
+                if (own.drifts()) drifting[signal.quantity][members[j]] = size;
+            }
             return too_late && signal.kind != Reduction::final ? std::nan("") : own.value(signal.kind);
         });
         for (int k = 0; k < count(q.results); ++k)
             for (int j = 0; j < count(members); ++j)
                 answers.quantities[k].values[members[j]] = formulas[q.results[k]][j];
     }
-    for (const auto& [name, members] : drifting)
+    for (const auto& [name, sizes] : drifting) {
+        std::vector<int> members;
+        for (const auto& [member, size] : sizes)
+            if (size > 1e-8 * largest[name])
+                members.push_back(member);  // below that it is the solver's noise
+        if (members.empty()) continue;
         answers.warnings.push_back(
             text("the time mean in '", name, "' is still drifting between t = ", q.from, " and ",
                  std::min(q.to, info.time.end), " for the members ", member_list(members),
                  ": run longer, or choose a later output.window"));
+    }
     for (Answer& answer : answers.quantities) {
         analyse(answer, info, answers.design);
         const int all = info.members.size / (count(answers.design.drawn) + 2);
