@@ -110,8 +110,7 @@ void threads_and_groups() {
     add("J = 1: two threads, against one", fastest({.members = 1, .threads = 2}), fastest({1}));
     add("J = 64: two such runs at once, against one", fastest({.threads = 2}, 2), two);
     add("J = 64: against groups = each", one, time_ensflow({.overrides = {"solver.groups=each"}}));
-    const Words four_groups = {"members.nu=linspace(0.01, 0.03, 64)", "time.end=1",
-                               "solver.max_group_size=16"};
+    const Words four_groups = {"members.nu=linspace(0.01, 0.03, 64)", "time.end=1", "solver.groups=4"};
     best_of_one = best_of_two = std::nullopt;
     for (int repeat = 0; repeat < repeats; ++repeat) {
         keep_faster(best_of_one, time_whole("data/cylinders_case1.ini", 1, four_groups));
