@@ -58,7 +58,7 @@ check: all $(BUILD)/tests $(LESSONS) ## run the tests and print the convergence 
 paper: all $(BUILD)/tests ## reproduce the paper's tables in full, and redraw its figures in plots/
 	@$(BUILD)/tests --test-suite=paper
 
-validate: all $(BUILD)/tests ## run all the benchmark flows: DFG, cavity, Kovasznay
+validate: all $(BUILD)/tests ## run all the benchmark flows: DFG, cavity, Kovasznay, step, wakes
 	@$(BUILD)/tests --test-suite=benchmarks,validate
 
 bench: all $(BUILD)/bench ## time a step by phase, beside DOLFINx if it is installed; ROWS=all for more
@@ -67,6 +67,12 @@ bench: all $(BUILD)/bench ## time a step by phase, beside DOLFINx if it is insta
 plots: all $(BUILD)/tests $(BUILD)/bench ## redraw every figure in plots/
 	@$(BUILD)/tests --test-suite=paper
 	@$(BUILD)/bench plots
+	@$(BUILD)/ensflow run data/wake_sweep.ini --out $(BUILD)/wake --overwrite --quiet
+	cp $(BUILD)/wake/figures/strouhal_against_re.svg $(BUILD)/wake/figures/drag_against_re.svg plots/
+	@OMP_NUM_THREADS=1 $(BUILD)/ensflow converge data/cylinders_case1.ini --out $(BUILD)/schemes --overwrite --quiet \
+	    --set time.end=0.5 --set 'members.nu=linspace(0.015, 0.025, 16)' --set 'mesh.points=40, 30' --levels 4 \
+	    --schemes ensemble,eddy_viscosity,largest_viscosity,implicit,ensemble:2,sav:2,implicit:2
+	cp $(BUILD)/schemes/schemes_by_cost.svg plots/schemes.svg
 
 mutants: $(BUILD)/include/found ## confirm that one-line errors in the mathematics turn the tests red
 	@MAKE='$(MAKE)' sh tests/mutants.sh $(BUILD)
