@@ -153,6 +153,7 @@ bool NonlinearSolver::solve_together(const Task& task, Team& team) {
         for (int i = 0; i < task.x.rows(); ++i) task.x(i, j) = guess_(i, j);
         progress_[j].last = 1;
     }
+    team.policy = {};  // the next try, perhaps with a shorter step, starts with new factors
     return false;
 }
 
@@ -207,6 +208,7 @@ void NonlinearSolver::solve_in_pseudo_time(const Task& task, Team& team) {
     const double first_shift = speed / width;
     double shift = first_shift;
     Block saved;
+    bool begun = false;
     for (int steps = 0; own.iterations < solver_.settings().max_iterations && steps < 300; ++steps) {
         ++task.profile.escalations[Profile::pseudo_time];
         copy_columns(task.x, team.columns, saved);
@@ -215,8 +217,10 @@ void NonlinearSolver::solve_in_pseudo_time(const Task& task, Team& team) {
         iterate(task, team.columns, last_try ? 8 : 1);
         team.policy = {};
         if (last_try && own.converged) return;
-        own.converged = false;                      // a short step says nothing of the error
-        if (own.first < (steps == 0 ? 10 : 0.4)) {  // the first also makes the guess free of divergence
+        own.converged = false;  // a short step says nothing of the error
+        // The first also makes the guess free of divergence, which no shorter step can make a small change.
+        if (own.first < (begun ? 0.4 : steps < 2 ? 10 : HUGE_VAL)) {
+            begun = true;
             shift *= std::clamp(own.first / 0.1, 0.2, 2.0);
             continue;
         }
