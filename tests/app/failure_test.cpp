@@ -71,7 +71,8 @@ TEST_CASE("every remedy is accepted on --resume, and the finished members are ke
         CHECK(column_of(scratch / "out/runs.csv", "t") == "1.2 1.2 1.2 1.2 1.2 1.2");
     }
     const Scratch scratch;
-    const Words backflow = {"run", fault("backflow.ini"), "--out", scratch / "out", "--resume"};
+    const Words backflow = Words{"run", fault("backflow.ini"), "--out", scratch / "out", "--resume"} +
+                           with_set({"members.nu=0.0002", "time.end=2"});
     CHECK(command(backflow).status == 1);
     CHECK(command(backflow + with_set({"boundary out.backflow=true"})).status == 0);
     run_ok(stirred, scratch / "done");

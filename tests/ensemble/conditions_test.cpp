@@ -251,7 +251,8 @@ TEST_CASE("our mesher matches periodic sides, wherever the holes are") {
 
 // The energy is FreeFEM's, on the same mesh.
 TEST_CASE("backflow blows up and is named; its guard gives the right flow") {
-    CHECK_SAYS(refusal<RunError>([] { run_case(read_case(fault("backflow.ini"))); }),
+    // When it blows up depends on rounding: between t = 0.6 and 1.4 in the builds that were tried.
+    CHECK_SAYS(refusal<RunError>([] { run_case(read_case(fault("backflow.ini"), {"time.end=5"})); }),
                "open boundary out, which can feed in any energy: set backflow = true");
     for (const char* scheme : {"time.scheme=ensemble", "time.scheme=implicit"}) {
         const Case c = read_case(fault("backflow.ini"), {"boundary out.backflow=true", scheme});
