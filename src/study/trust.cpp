@@ -33,7 +33,7 @@ std::string watch_zigzag(Ensemble& ensemble, const TimeSettings& time, const std
     return text(
         "member ", ensemble.members()[worst] + 1,
         " cannot be trusted from t = ", significant(ensemble.time(), 5),
-        ": its velocity zigzags from step to step, by ", significant(100 * sizes[worst], 2),
+        ": its velocity zigzags from step to step, by ", significant(100 * sizes[worst], 3),
         "% of its size. ",
         scheme_of(time).independent
             ? "Take a smaller time.dt, or set time.adaptive = true"
