@@ -109,20 +109,24 @@ TEST_CASE("a damaged checkpoint, or one from another problem, is refused by caus
     CHECK(read_file(scratch / "out/history.csv") == history);
 }
 
-// The limit on file size lets the history grow, but is too small for a checkpoint.
+// The limit on file size lets the history grow, but is too small for a checkpoint. The two groups may run at
+// once, and either may meet it first.
 TEST_CASE("a failed write is an error, and leaves the previous checkpoint whole") {
     const Scratch scratch;
     const Words options = with_set({"mesh.cells=20", "output.fields_every=", "output.npy_members="});
     run_ok(stirred, scratch / "out", options + with_set({"time.end=0.1"}));
-    const std::string before = read_file(scratch / "out/state/checkpoint_0001.bin");
+    const auto checkpoints = [&] {
+        return read_file(scratch / "out/state/checkpoint_0001.bin") +
+               read_file(scratch / "out/state/checkpoint_0002.bin");
+    };
+    const std::string before = checkpoints();
     CHECK(Process(
               "ulimit -f 120; " +
                   run_line(scratch / "out", join(options, " ") + " --set output.checkpoint_every=1 --resume"),
               scratch / "log")
               .wait() == 1);
-    CHECK_SAYS(read_file(scratch / "log"),
-               "error: cannot write " + scratch / "out/state/checkpoint_0001.bin");
-    CHECK(read_file(scratch / "out/state/checkpoint_0001.bin") == before);
+    CHECK_SAYS(read_file(scratch / "log"), "error: cannot write " + scratch / "out/state/checkpoint_");
+    CHECK(checkpoints() == before);
     run_ok(stirred, scratch / "out", options + Words{"--resume"});
     run_ok(stirred, scratch / "whole", options);
     check_same_results(scratch / "out", scratch / "whole");
