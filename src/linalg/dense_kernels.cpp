@@ -11,15 +11,11 @@ namespace {
 constexpr int tile_width = lanes == 8 ? 4 : 2;
 constexpr int tile_height(int width) { return width <= 2 && (lanes == 8 || width == 1) ? 8 : 6; }
 
-constexpr int prefetch_distance = 1024;  // numbers
-
 template <bool Subtract, int Height, int Width>
 [[gnu::always_inline]] inline void tile_product(int depth, Rows<const float> a, Rows<FloatPack> b,
                                                 Rows<FloatPack> c) {
     std::array<std::array<FloatPack, Width>, Height> sum{};
-    const float* ahead = a[Height] + prefetch_distance;  // A is read once, as a stream from memory
-    for (int k = 0; k < depth; ++k, ahead += Height) {
-        __builtin_prefetch(ahead);
+    for (int k = 0; k < depth; ++k) {
 #pragma GCC unroll 8
         for (int i = 0; i < Height; ++i)
 #pragma GCC unroll 4

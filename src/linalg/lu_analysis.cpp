@@ -7,7 +7,7 @@
 #include <tuple>
 
 #include "base/parallel.hpp"
-#include "linalg/dense_kernels.hpp"
+#include "linalg/strips.hpp"
 
 namespace ensflow {
 namespace {
@@ -136,32 +136,55 @@ void plan_work(LuAnalysis& lu) {
                          [](auto a, auto b) { return a.last - a.first > b.last - b.first; });
 
     for (const auto& [key, sharing] : slots) {
-        std::size_t packs = 0, rows = 0;
+        std::size_t packs = 0;
         for (const int f : sharing) {
             Front& front = lu.fronts[f];
-            front.matrix_at = lu.matrix_packs + 1;  // runs are read a whole pack at a time, so a spare
-            front.vector_at = lu.vector_rows;       // pack lies on either side
+            front.matrix_at = lu.matrix_packs + 1;  // runs and strips are read past their ends
             packs = std::max(packs, static_cast<std::size_t>(front.rows()) * front.width());
-            rows = std::max(rows, static_cast<std::size_t>(front.rows()));
         }
         lu.matrix_packs += packs + 2;
-        lu.vector_rows += rows;
+    }
+}
+
+void plan_solve(int unknowns, LuAnalysis& lu) {
+    for (Front& front : lu.fronts) {
+        front.vector_at = lu.borders.size();
+        for (const int place : front.border) lu.borders.push_back(lu.unknown_at[place]);
+        while (count(lu.in_order) < front.pivots) lu.in_order.push_back(count(lu.in_order));
+    }
+    lu.targets = lu.borders;
+    lu.vector_rows = unknowns;
+    for (std::vector<LuAnalysis::Task>& stage : lu.stages) {
+        for (LuAnalysis::Task& task : stage) {
+            const Front& root = lu.fronts[task.last - 1];
+            task.rows_at = static_cast<int>(lu.vector_rows);
+            int rows = count(root.border);
+            for (int f = task.first; f < task.last; ++f) {
+                const Front& front = lu.fronts[f];
+                rows = std::max(rows, front.pivots);
+                for (int i = 0; i < count(front.border); ++i)
+                    if (front.border[i] >= root.first + root.pivots)
+                        lu.targets[front.vector_at + i] =
+                            task.rows_at + root.row_of(front.border[i]) - root.pivots;
+            }
+            lu.vector_rows += rows;
+        }
     }
 }
 
 // The factors lie in the order in which a solve reads them, so it is one stream through memory. They are
-// written a whole pack at a time, hence the gaps.
+// written a whole strip's width at a time, hence the gaps.
 void place_factors(LuAnalysis& lu) {
     for (Front& front : lu.fronts) {
         const std::size_t p = front.pivots, b = front.border.size();
-        front.lower_at = lu.factor_numbers;
-        lu.factor_numbers += p * (p + b) + float_lanes;
+        front.upper_at = lu.factor_numbers;
+        lu.factor_numbers += p * b + detail::strip_width;
         lu.factor_flops += 2.0 * static_cast<double>(p * (p * (p + b) + b * b));
         lu.scratch_packs = std::max(lu.scratch_packs, inversion_scratch(front.pivots, front.width()));
     }
     for (auto front = lu.fronts.rbegin(); front != lu.fronts.rend(); ++front) {
-        front->upper_at = lu.factor_numbers;
-        lu.factor_numbers += front->pivots * front->border.size() + float_lanes;
+        front->lower_at = lu.factor_numbers;
+        lu.factor_numbers += static_cast<std::size_t>(front->pivots) * front->rows() + detail::strip_width;
     }
 }
 
@@ -178,6 +201,7 @@ LuAnalysis analyse_lu(const ElementPattern& pattern, std::span<const Part> parts
     order_unknowns(pattern, lu);
     find_borders(pattern, lu);
     plan_work(lu);
+    plan_solve(pattern.unknowns, lu);
     place_factors(lu);
     return lu;
 }

@@ -9,6 +9,8 @@
 //           +--------+--------+
 //   border  |   R    |   S    |      Elimination keeps P⁻¹, R and P⁻¹Q, and hands S - R P⁻¹Q to the
 //           +--------+--------+      front of the enclosing part.
+//
+// The fronts are those of the transposed matrix. A solve then takes their rows as columns, which is faster.
 #pragma once
 
 #include <cstddef>
@@ -48,8 +50,8 @@ struct Front {
     std::vector<int> parent_rows;  // the border's rows in the parent
     std::vector<Run> runs;
     std::size_t matrix_at = 0;  // in the workspace of the factorisation, in packs
-    std::size_t vector_at = 0;  // in the workspace of the solve, in rows
-    std::size_t lower_at = 0;   // of P⁻¹ and R in the factors, in numbers
+    std::size_t vector_at = 0;  // in LuAnalysis::borders and targets
+    std::size_t lower_at = 0;   // of R and P⁻¹ in the factors, in numbers
     std::size_t upper_at = 0;   // of P⁻¹Q
 
     int rows() const { return pivots + count(border); }
@@ -63,6 +65,7 @@ struct Front {
 struct LuAnalysis {
     struct Task {
         int first, last;  // fronts
+        int rows_at = 0;  // of its own rows in the workspace of a solve, after the unknowns
     };
 
     std::vector<Front> fronts;              // children before parents
@@ -72,6 +75,18 @@ struct LuAnalysis {
     std::vector<std::vector<Task>> stages;  // the tasks of one stage are independent
     std::size_t matrix_packs = 0, vector_rows = 0, factor_numbers = 0, scratch_packs = 0;
     double factor_flops = 0;
+
+    // Rows of a solve's workspace. A target is a border unknown, or its task's own row for it.
+    std::vector<int> borders, targets, in_order;  // the last is 0, 1, 2, ...
+    std::span<const int> pivots_of(const Front& f) const {
+        return std::span(unknown_at).subspan(f.first, f.pivots);
+    }
+    std::span<const int> border_of(const Front& f) const {
+        return std::span(borders).subspan(f.vector_at, f.border.size());
+    }
+    std::span<const int> targets_of(const Front& f) const {
+        return std::span(targets).subspan(f.vector_at, f.border.size());
+    }
 };
 
 // Parts of at most `leaf_size` elements become one front. A constraint is ordered after a neighbour that

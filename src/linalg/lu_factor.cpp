@@ -2,30 +2,20 @@
 #include <cstring>
 
 #include "linalg/sparse_lu.hpp"
+#include "linalg/strips.hpp"
 
 namespace ensflow {
-namespace {
-
-// Copies the first `columns` numbers of each row, packed tight. It may write up to a pack too far.
-void store(Rows<FloatPack> from, int rows, int columns, float* to) {
-    for (int i = 0; i < rows; ++i, to += columns)
-        for (int j = 0; j < columns; j += float_lanes)
-            std::memcpy(to + j, numbers(from[i]) + j, sizeof(FloatPack));
-}
-
-}  // namespace
 
 SparseLu::SparseLu(ElementPattern pattern, std::span<const Part> parts, int leaf_size)
     : pattern_(std::move(pattern)), lu_(analyse_lu(pattern_, parts, leaf_size)) {
     require_memory(4.0 * static_cast<double>(lu_.factor_numbers + lu_.matrix_packs * float_lanes),
                    "the LU factors are too large; try solver.preconditioner = block");
-    scale_.resize(lu_.unknown_at.size());
+    scale_.resize(pattern_.unknowns);
     factors_.resize(lu_.factor_numbers);
     matrices_.resize(lu_.matrix_packs);
 }
 
-void SparseLu::add_elements(const Front& leaf, const ElementValues& values, const DenseValues& dense,
-                            std::span<const double> scale) {
+void SparseLu::add_elements(const Front& leaf, const ElementValues& values, const DenseValues& dense) {
     constexpr std::size_t most = ElementPattern::max_size;
     if (leaf.rows() == 0) return;
     const Rows<FloatPack> matrix = matrix_of(leaf);
@@ -37,20 +27,20 @@ void SparseLu::add_elements(const Front& leaf, const ElementValues& values, cons
         for (int i = 0; i < pattern_.size; ++i) {
             const int unknown = pattern_.element(e)[i],
                       row = lu_.leaf_rows[static_cast<std::size_t>(e) * pattern_.size + i];
-            scales[i] = unknown < 0 ? 0 : scale[unknown];
+            scales[i] = unknown < 0 ? 0 : scale_[unknown];
             rows[i] = numbers(matrix[row]);
             columns[i] = leaf.column(row);
         }
         if (const double* entry = dense ? dense(e) : nullptr) {
             for (int i = 0; i < pattern_.size; ++i)
                 for (int j = 0; j < pattern_.size; ++j)
-                    rows[i][columns[j]] += static_cast<float>(scales[i] * scales[j] * *entry++);
+                    rows[j][columns[i]] += static_cast<float>(scales[i] * scales[j] * *entry++);
             continue;
         }
         values(e, std::span(entries).first(pattern_.entries.size()));
         const double* entry = entries.data();
         for (const auto& [i, j] : pattern_.entries)
-            rows[i][columns[j]] += static_cast<float>(scales[i] * scales[j] * *entry++);
+            rows[j][columns[i]] += static_cast<float>(scales[i] * scales[j] * *entry++);
     }
 }
 
@@ -80,8 +70,10 @@ void SparseLu::eliminate(const Front& front) {
     const Rows<FloatPack> p = matrix_of(front), q = p.from(0, front.pivot_packs());
     invert_leading_block(pivots, front.width(), p, &scratch_[this_thread() * lu_.scratch_packs]);
     const Rows<const float> r{numbers(p[pivots]), p.stride * float_lanes};
-    store(p, front.rows(), pivots, &factors_[front.lower_at]);
-    store(q, pivots, border, &factors_[front.upper_at]);
+    float* const lower = &factors_[front.lower_at];
+    detail::store_strips(q, pivots, border, &factors_[front.upper_at]);
+    detail::store_strips(p.from(pivots), border, pivots, lower);
+    detail::store_strips(p, pivots, pivots, lower + static_cast<std::size_t>(border) * pivots);
     subtract_product({border, pivots, front.border_packs()}, r, q, q.from(pivots));  // S -= R P⁻¹Q
 }
 
@@ -92,12 +84,13 @@ void SparseLu::use_slot(int slot) {
         std::swap(factors_, parked_[other].second);
     }
     slot_ = slot;
-    scale_.resize(lu_.unknown_at.size());
+    scale_.resize(pattern_.unknowns);
     factors_.resize(lu_.factor_numbers);
 }
 
 void SparseLu::factor(const ElementValues& values, std::span<const double> scale, const DenseValues& dense) {
-    for (int k = 0; k < count(scale_); ++k) scale_[k] = scale[lu_.unknown_at[k]];
+    std::copy_n(scale.begin(), scale_.size(), scale_.begin());
+    for (const int i : lu_.left_out) scale_[i] = 0;
     scratch_.resize(max_threads() * lu_.scratch_packs);
     for (const std::vector<LuAnalysis::Task>& stage : lu_.stages) {
         parallel_for(count(stage), [&](int task) {
@@ -105,7 +98,7 @@ void SparseLu::factor(const ElementValues& values, std::span<const double> scale
                 const Front& front = lu_.fronts[f];
                 std::fill(matrix_of(front)[0], matrix_of(front)[front.rows()], FloatPack{});
                 if (front.part.left < 0) {
-                    add_elements(front, values, dense, scale);
+                    add_elements(front, values, dense);
                 } else {
                     add_child(lu_.fronts[front.part.left], front);
                     add_child(lu_.fronts[front.part.right], front);

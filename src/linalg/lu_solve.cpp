@@ -1,83 +1,75 @@
 // SparseLu: the solve, up the tree of fronts and down again. The picture of a front is in lu_analysis.hpp.
+#include <utility>
+
 #include "linalg/sparse_lu.hpp"
+#include "linalg/strips.hpp"
 
 namespace ensflow {
 
-// y = P⁻¹ b_pivots, and b_border -= R y, which the parent takes over.
-void SparseLu::forward(const Front& front, const Block& b, const Pack* factors, Sweep& sweep) const {
-    const int pivots = front.pivots, width = sweep.width;
-    const Rows<FloatPack> local = sweep.vector_of(front), y = sweep.solution().from(front.first);
-    std::fill(local[0], local[front.rows()], FloatPack{});
-    for (int p = 0; p < b.panels(); ++p) {
-        const ConstPanel panel = b.panel(p);
-        const Pack factor = factors == nullptr ? Pack{} + 1 : factors[p];
-        for (int i = 0, k = front.first; i < pivots; ++i, ++k)
-            detail::narrow(scale_[k] * factor * panel[lu_.unknown_at[k]], local[i], p);
+// b_border -= (P⁻¹Q)ᵀ b_pivots, for each front. What leaves the task is gathered in its own rows.
+void SparseLu::forward(const LuAnalysis::Task& task, FloatPack* rows) const {
+    std::fill_n(rows + task.rows_at, lu_.fronts[task.last - 1].border.size(), FloatPack{});
+    for (int f = task.first; f < task.last; ++f) {
+        const Front& front = lu_.fronts[f];
+        detail::subtract_transposed(&factors_[front.upper_at], rows, lu_.pivots_of(front), rows,
+                                    lu_.targets_of(front));
     }
-    for (const int child : {front.part.left, front.part.right}) {
-        if (child < 0) continue;
-        const std::span<const int> rows = lu_.fronts[child].parent_rows;
-        const Rows<FloatPack> update = sweep.vector_of(lu_.fronts[child]).from(lu_.fronts[child].pivots);
-        for (int j = 0; j < width; ++j)
-            for (int i = 0; i < count(rows); ++i) local[rows[i]][j] += update[i][j];
-    }
-    const Rows<const float> inverse{&factors_[front.lower_at], pivots};
-    assign_product({pivots, pivots, width}, inverse, local, y);
-    subtract_product({count(front.border), pivots, width}, inverse.from(pivots), y, local.from(pivots));
 }
 
-// x_pivots = y - P⁻¹Q x_border
-void SparseLu::backward(const Front& front, Sweep& sweep) const {
-    const int pivots = front.pivots, border = count(front.border), width = sweep.width;
-    const Rows<FloatPack> known = sweep.vector_of(front), all = sweep.solution(), y = all.from(front.first);
-    for (int j = 0; j < width; ++j)
-        for (int i = 0; i < border; ++i) known[i][j] = all[front.border[i]][j];
-    const float* coupling = &factors_[front.upper_at];
-    subtract_product({pivots, border, width}, {coupling, border}, known, y);
+// x_pivots = -P⁻ᵀ (Rᵀ x_border - b_pivots)
+void SparseLu::backward(const LuAnalysis::Task& task, FloatPack* rows) const {
+    FloatPack* const spare = rows + task.rows_at;
+    for (int f = task.last - 1; f >= task.first; --f) {
+        const Front& front = lu_.fronts[f];
+        const std::span<const int> pivots = lu_.pivots_of(front), border = lu_.border_of(front);
+        const float* const lower = &factors_[front.lower_at];
+        detail::subtract_transposed(lower, rows, border, rows, pivots);
+        for (int i = 0; i < front.pivots; ++i) spare[i] = -std::exchange(rows[pivots[i]], FloatPack{});
+        detail::subtract_transposed(lower + border.size() * pivots.size(), spare,
+                                    std::span(lu_.in_order).first(pivots.size()), rows, pivots);
+    }
 }
 
-// deliver(front, y) gets the scaled solution at the pivots of each front, while it is in cache.
-template <class Deliver>
-void SparseLu::sweep_tree(const Block& b, const Pack* factors, const Deliver& deliver) {
-    Sweep& sweep = sweeps_.local();
-    const int width = sweep.width = packs_for(b.columns(), float_lanes);
-    sweep.vectors.resize(std::max(sweep.vectors.size(), lu_.vector_rows * width));
-    sweep.solved.resize(std::max(sweep.solved.size(), lu_.unknown_at.size() * width));
+// Returns the scaled solution for the panels `first` and first + 1.
+const FloatPack* SparseLu::solve_pair(const Block& b, int first, std::array<Pack, 2> factors) {
+    AlignedVector<FloatPack>& room = rows_.local();
+    room.resize(lu_.vector_rows);
+    FloatPack* const rows = room.data();
+    const int second = std::min(first + 1, b.panels() - 1);
+    for_each_row(b.rows(), [=, scale = scale_.data(), low = b.panel(first), high = b.panel(second)](int i) {
+        detail::narrow(scale[i] * factors[0] * low[i], &rows[i], 0);
+        detail::narrow(scale[i] * factors[1] * high[i], &rows[i], 1);
+    });
     for (const std::vector<LuAnalysis::Task>& stage : lu_.stages) {
-        parallel_for(count(stage), [&](int task) {
-            for (int f = stage[task].first; f < stage[task].last; ++f)
-                forward(lu_.fronts[f], b, factors, sweep);
-        });
+        parallel_for(count(stage), [&](int task) { forward(stage[task], rows); });
+        for (const LuAnalysis::Task& task : stage) {
+            const FloatPack* gathered = rows + task.rows_at;
+            for (const int row : lu_.border_of(lu_.fronts[task.last - 1])) rows[row] += *gathered++;
+        }
     }
-    for (int s = count(lu_.stages) - 1; s >= 0; --s) {
-        const std::vector<LuAnalysis::Task>& stage = lu_.stages[s];
-        parallel_for(count(stage), [&](int task) {
-            for (int f = stage[task].last - 1; f >= stage[task].first; --f) {
-                backward(lu_.fronts[f], sweep);
-                deliver(lu_.fronts[f], sweep.solution().from(lu_.fronts[f].first));
-            }
-        });
-    }
+    for (auto stage = lu_.stages.rbegin(); stage != lu_.stages.rend(); ++stage)
+        parallel_for(count(*stage), [&](int task) { backward((*stage)[task], rows); });
+    return rows;
 }
 
 void SparseLu::solve(const Block& b, Block& x) {
     x.reshape(b.rows(), b.columns());
-    sweep_tree(b, nullptr, [&](const Front& front, Rows<FloatPack> y) {
-        for (int p = 0; p < x.panels(); ++p) {
-            const Panel panel = x.panel(p);
-            for (int i = 0, k = front.first; i < front.pivots; ++i, ++k)
-                panel[lu_.unknown_at[k]] = scale_[k] * detail::widened(y[i], p);
-        }
-    });
+    for (int first = 0; first < b.panels(); first += 2) {
+        const FloatPack* const rows = solve_pair(b, first, {Pack{} + 1, Pack{} + 1});
+        const int panels = std::min(2, b.panels() - first);
+        const std::array<Panel, 2> out = {x.panel(first), x.panel(first + panels - 1)};
+        for_each_row(b.rows(), [=, scale = scale_.data()](int i) {
+            for (int p = 0; p < panels; ++p) out[p][i] = scale[i] * detail::widened(&rows[i], p);
+        });
+    }
     for (int p = 0; p < b.panels(); ++p)
         for (const int i : lu_.left_out) x.panel(p)[i] = b.panel(p)[i];
 }
 
 void SparseLu::solve(const Block& b, const std::array<Pack, 2>& factors, std::span<FloatPack> x) {
-    sweep_tree(b, factors.data(), [&](const Front& front, Rows<FloatPack> y) {
-        for (int i = 0, k = front.first; i < front.pivots; ++i, ++k)
-            x[lu_.unknown_at[k]] = static_cast<float>(scale_[k]) * *y[i];
-    });
+    const FloatPack* const rows = solve_pair(b, 0, {factors[0], b.panels() > 1 ? factors[1] : Pack{}});
+    for_each_row(b.rows(),
+                 [=, scale = scale_.data()](int i) { x[i] = static_cast<float>(scale[i]) * rows[i]; });
 }
 
 }  // namespace ensflow

@@ -29,7 +29,7 @@ class SparseLu {
     void solve(const Block& b, Block& x);
 
     // The same for up to float_lanes columns, each times its factor, with a FloatPack for each row of X.
-    // Rows that the pattern leaves out are not written.
+    // Rows that the pattern leaves out come out as zero.
     void solve(const Block& b, const std::array<Pack, 2>& factors, std::span<FloatPack> x);
 
     // Several matrices of one pattern can be kept factored. Later calls use the factors of this slot.
@@ -39,33 +39,22 @@ class SparseLu {
 
   private:
     Rows<FloatPack> matrix_of(const Front& front) { return {&matrices_[front.matrix_at], front.width()}; }
-    void add_elements(const Front& leaf, const ElementValues& values, const DenseValues& dense,
-                      std::span<const double> scale);
+    void add_elements(const Front& leaf, const ElementValues& values, const DenseValues& dense);
     void add_child(const Front& child, const Front& parent);
     void eliminate(const Front& front);
 
-    struct Sweep {  // the workspace of one solve
-        AlignedVector<FloatPack> vectors, solved;
-        int width = 0;  // in packs
-
-        Rows<FloatPack> vector_of(const Front& front) {
-            return {vectors.data() + front.vector_at * width, width};
-        }
-        Rows<FloatPack> solution() { return {solved.data(), width}; }
-    };
-    void forward(const Front& front, const Block& b, const Pack* factors, Sweep& sweep) const;
-    void backward(const Front& front, Sweep& sweep) const;
-    template <class Deliver>
-    void sweep_tree(const Block& b, const Pack* factors, const Deliver& deliver);
+    void forward(const LuAnalysis::Task& task, FloatPack* rows) const;
+    void backward(const LuAnalysis::Task& task, FloatPack* rows) const;
+    const FloatPack* solve_pair(const Block& b, int first, std::array<Pack, 2> factors);
 
     ElementPattern pattern_;
     LuAnalysis lu_;
-    std::vector<double> scale_;     // in elimination order
-    AlignedVector<float> factors_;  // for each front: P⁻¹, R, P⁻¹Q
+    std::vector<double> scale_;     // zero for the rows that are left out
+    AlignedVector<float> factors_;  // for each front: P⁻¹Q, R and P⁻¹, in strips
     std::vector<std::pair<std::vector<double>, AlignedVector<float>>> parked_;  // these two, by slot
     int slot_ = 0;
     AlignedVector<FloatPack> matrices_, scratch_;
-    detail::PerThread<Sweep> sweeps_;
+    detail::PerThread<AlignedVector<FloatPack>> rows_;  // the workspace of a solve
 };
 
 }  // namespace ensflow
