@@ -127,17 +127,25 @@ extra = $(if $(filter src/mesh src/study,$(1)),-ffp-contract=off,-ffp-contract=f
         $(if $(filter tests/%,$(1)),-Itests -isystem $(BUILD)/include -DENSFLOW_BUILD='"$(BUILD)"')
 $(TESTS): $(BUILD)/include/found
 
-$(BUILD)/obj/%.o: %.cpp $(BUILD)/flags
+# One unit goes without the precompiled headers, so that a second core has work while they are made.
+PRECOMPILED := $(if $(call supported,--param=ggc-min-expand=100),$(BUILD)/obj/precompiled.hpp.gch)
+precompiled  = $(if $(filter src/linalg,$(1)),,$(PRECOMPILED))
+compile      = $(CXX) $(FLAGS) $(call extra,$*) $(patsubst %.gch,-include %,$(call precompiled,$*)) -MMD -MP -c
+$(BUILD)/obj/precompiled.hpp.gch: src/base/precompiled.hpp $(BUILD)/flags
+	@mkdir -p $(@D) && cp $< $(@:.gch=)
+	@$(CXX) $(FLAGS) -x c++-header $(@:.gch=) -o $@
+
+$(BUILD)/obj/%.o: %.cpp $(BUILD)/flags $(PRECOMPILED)
 	@mkdir -p $(@D)
 	@echo "compile $<"
-	@$(CXX) $(FLAGS) $(call extra,$*) -MMD -MP -c $< -o $@
+	@$(compile) $< -o $@
 
 .SECONDEXPANSION:
-$(BUILD)/obj/%.unit.o: $$(call sources,$$*) $(BUILD)/flags
+$(BUILD)/obj/%.unit.o: $$(call sources,$$*) $(BUILD)/flags $$(call precompiled,$$*)
 	@mkdir -p $(@D)
 	@echo "compile $*/"
 	@printf '#include "%s"\n' $(call sources,$*) > $(@:.o=.cc)
-	@$(CXX) $(FLAGS) $(call extra,$*) -iquote . -MMD -MP -c $(@:.o=.cc) -o $@
+	@$(compile) -iquote . $(@:.o=.cc) -o $@
 
 # Rewritten only when the flags change, which then rebuilds everything.
 $(BUILD)/flags: FORCE
