@@ -71,7 +71,7 @@ void Ensemble::start() {
     if (problem.stokes_viscosity) {
         const double nu = *problem.stokes_viscosity;
         set_left({.viscosity = nu}, [&](Where, const Trial& u) { return LeftIntegrand{{}, nu * u.grad}; });
-        set_loads(0, [](int) {});
+        set_loads(0, [&](int, const Prepare& write) { parallel_ranges(space().rows(), write); });
         solve_into(state, 0, std::vector<double>(size(), nu));
     } else if (problem.initial) {
         const VectorField::Sampler initial = problem.initial.sampler_at(space().quadratic.nodes);
@@ -118,16 +118,15 @@ const SampledVelocity& Ensemble::sample(std::span<const double> velocity) {
 }
 
 // Each panel gets its loads and its other terms in one go, while it is in cache.
-void Ensemble::set_loads(double t, const std::function<void(int)>& add_terms) {
+void Ensemble::set_loads(double t, const std::function<void(int, const Prepare&)>& add_terms) {
     const Timed timed(profile.seconds[Profile::right_side]);
     Block& rhs = discretization_.rhs;
     rhs.reshape(space().rows(), size());
     discretization_.forcing.set_time(t);
     for_each_panel(rhs.panels(), [&](int p) {
         const int first = p * lanes, columns = rhs.columns_in(p);
-        discretization_.forcing.write(std::span(members_).subspan(first, columns), rhs.panel(p),
-                                      std::span(last_.force_sizes).subspan(first, columns));
-        add_terms(p);
+        add_terms(p, discretization_.forcing.writer(std::span(members_).subspan(first, columns), rhs.panel(p),
+                                                    std::span(last_.force_sizes).subspan(first, columns)));
     });
 }
 

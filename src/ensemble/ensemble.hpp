@@ -53,8 +53,8 @@ class Ensemble {
     // taken from one of `fields`.
     template <class Function, class... Blocks>
     void set_right(double force_time, const Function& integrand, const Blocks&... fields) {
-        set_loads(force_time, [&](int panel) {
-            add_integrals(space(), panel, discretization_.rhs, integrand, fields...);
+        set_loads(force_time, [&](int panel, const Prepare& write_loads) {
+            add_integrals(write_loads, space(), panel, discretization_.rhs, integrand, fields...);
         });
     }
 
@@ -89,7 +89,7 @@ class Ensemble {
 
   private:
     void start();
-    void set_loads(double t, const std::function<void(int panel)>& add_terms);
+    void set_loads(double t, const std::function<void(int panel, const Prepare& write_loads)>& add_terms);
     void add_optional_left();
     void impose(Block& x, double t);
     void solve_into(Block& x, double t, std::span<const double> viscosities);

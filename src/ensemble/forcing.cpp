@@ -34,12 +34,19 @@ void Forcing::set_time(double t) {
 }
 
 void Forcing::write(std::span<const int> members, Panel rhs, std::span<double> sizes) {
+    parallel_ranges(count(rhs), writer(members, rhs, sizes));
+}
+
+Prepare Forcing::writer(std::span<const int> members, Panel rhs, std::span<double> sizes) {
     if (!common_.rows.empty()) {
-        Pack used{};
-        std::fill_n(numbers(&used), members.size(), 1.0);
-        for_each_row(count(rhs), [&](int i) { rhs[i] = common_.rows[i] * used; });
         std::fill(sizes.begin(), sizes.end(), common_.size);
-        return;
+        return
+            [rhs, columns = count(members), load = common_.rows.data()](int /*part*/, int first, int last) {
+                Pack lane{};
+                for (int k = 0; k < lanes; ++k) lane[k] = k;
+                const Pack used = lane < 1.0 * columns ? Pack{} + 1 : Pack{};
+                for (int i = first; i < last; ++i) rhs[i] = load[i] * used;
+            };
     }
     fill_zero(rhs);
     Load& load = scratch_[this_thread()];
@@ -48,6 +55,7 @@ void Forcing::write(std::span<const int> members, Panel rhs, std::span<double> s
         for_each_row(space_.velocity_rows(), [&](int i) { numbers(&rhs[i])[lane] = load.rows[i]; });
         sizes[lane] = load.size;
     }
+    return [](int, int, int) {};
 }
 
 }  // namespace ensflow

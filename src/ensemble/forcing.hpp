@@ -14,6 +14,8 @@ class Forcing {
 
     // Overwrites a panel with the loads of its members, and `sizes` with their ‖f_j‖.
     void write(std::span<const int> members, Panel rhs, std::span<double> sizes);
+    Prepare writer(std::span<const int> members, Panel rhs,
+                   std::span<double> sizes);  // the same, as a sweep goes
 
   private:
     struct Load {

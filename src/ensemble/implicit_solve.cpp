@@ -50,8 +50,12 @@ void solve_implicit(Ensemble& ensemble, double t, const CellResidual& subtract, 
     const Residual residual = [&](std::span<const int> columns, ConstPanel x, ConstPanel b, Panel r) {
         Each nu{};
         for (int lane = 0; lane < count(columns); ++lane) nu[lane] = viscosities[columns[lane]];
-        for_each_row(count(r), [&](int i) { r[i] = b[i]; });
-        d.space.for_each_cell([&](int c) { subtract(c, nu, gamma, x.data(), r.data()); });
+        d.space.for_each_cell(
+            std::array<const Pack*, 3>{b.data(), x.data(), r.data()},
+            [b, r](int /*part*/, int first, int last) {
+                for (int i = first; i < last; ++i) r[i] = b[i];
+            },
+            [&](int c) { subtract(c, nu, gamma, x.data(), r.data()); });
         subtract_boundary_terms(d, nu, x.data(), r.data());
         d.shared.slip.project(r);
         for (const int row : d.shared.fixed_rows()) r[row] = Pack{};

@@ -36,8 +36,8 @@ class CellMatrices {
     const CellMatrix* find(int c) const { return slot_[c] < 0 ? nullptr : &matrices_[slot_[c]]; }
     const std::vector<int>& cells() const { return cells_; }
 
-    // y += (the matrix of cell c, if it has one) x
-    void add_product(const Cell& cell, int c, const Pack* x, Pack* y) const {
+    // y += sign (the matrix of cell c, if it has one) x
+    void add_product(const Cell& cell, int c, const Pack* x, Pack* y, double sign = 1) const {
         if (slot_[c] < 0) return;
         const CellMatrix& matrix = matrices_[slot_[c]];
         std::array<Pack, cell_unknowns> sums{};
@@ -46,7 +46,7 @@ class CellMatrices {
 #pragma GCC unroll 15
             for (int i = 0; i < cell_unknowns; ++i) sums[i] += matrix[i][j] * value;
         }
-        for (int i = 0; i < cell_unknowns; ++i) y[row_of(cell, i)] += sums[i];
+        for (int i = 0; i < cell_unknowns; ++i) y[row_of(cell, i)] += sign * sums[i];
     }
 
   private:

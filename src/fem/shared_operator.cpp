@@ -5,9 +5,10 @@ namespace {
 
 // With g_i = ∇λ_i area/3, the integral of λ_a ∇φ is  δ_ai g_i  for vertex i, and
 // (1 + δ_ai) g_j + (1 + δ_aj) g_i  for the midpoint of i and j. So B needs no storage.
+template <int Sign>
 ENSFLOW_INLINE void add_product(const Cell& cell, const ElementMatrix& f, const Pack* x, Pack* y) {
     const Nodal<Vec2<Pack>> u = gather(cell, x);
-    const double third = cell.geometry.area / 3;
+    const double third = cell.geometry.area * (Sign / 3.0);
     const std::array<Vector, 3> g = {third * cell.geometry.grad[0], third * cell.geometry.grad[1],
                                      third * cell.geometry.grad[2]};
     const std::array<Pack, 3> p = {x[cell.pressure[0]], x[cell.pressure[1]], x[cell.pressure[2]]};
@@ -19,7 +20,8 @@ ENSFLOW_INLINE void add_product(const Cell& cell, const ElementMatrix& f, const 
         Vec2<Pack> sum{y[cell.velocity[n]], y[cell.velocity[n] + 1]};
         sum = n < 3 ? sum - p[i] * g[i] : sum - (p_sum + p[i]) * g[j] - (p_sum + p[j]) * g[i];
 #pragma GCC unroll 6
-        for (int m = 0; m < 6; ++m) sum = sum + entry(f, n, m) * u[m];
+        for (int m = 0; m < 6; ++m)
+            sum = Sign > 0 ? sum + entry(f, n, m) * u[m] : sum - entry(f, n, m) * u[m];
         y[cell.velocity[n]] = sum.x;
         y[cell.velocity[n] + 1] = sum.y;
     }
@@ -114,18 +116,35 @@ void SharedOperator::set_scaling(Coefficients coefficients) {
 }
 
 void SharedOperator::add_cell(int c, ConstPanel x, Panel y) const {
-    add_product(space_.cells[c], matrices_[c], x.data(), y.data());
+    add_product<1>(space_.cells[c], matrices_[c], x.data(), y.data());
     more.add_product(space_.cells[c], c, x.data(), y.data());
 }
 
 void SharedOperator::apply(ConstPanel x, Panel y) const {
-    fill_zero(y);
-    space_.for_each_cell([cells = space_.cells.data(), matrices = matrices_.data(), from = x.data(),
-                          to = y.data()](int c) { add_product(cells[c], matrices[c], from, to); });
+    space_.for_each_cell(
+        std::array<const Pack*, 2>{x.data(), y.data()},
+        [y](int /*part*/, int first, int last) { std::fill(y.data() + first, y.data() + last, Pack{}); },
+        [ cells = space_.cells.data(), matrices = matrices_.data(), from = x.data(), to = y.data() ](int c)
+            __attribute__((always_inline)) { add_product<1>(cells[c], matrices[c], from, to); });
     if (!more.cells().empty())
         space_.for_each_cell([&](int c) { more.add_product(space_.cells[c], c, x.data(), y.data()); });
     slip.project(y);
     for (const int row : fixed_rows_) y[row] = x[row];
+}
+
+void SharedOperator::residual(ConstPanel b, ConstPanel x, Panel r, const Prepare& prepare) const {
+    const auto start = [&prepare, b, r](int part, int first, int last) {
+        prepare(part, first, last);
+        for (int i = first; i < last; ++i) r[i] = b[i];
+    };
+    space_.for_each_cell(
+        std::array<const Pack*, 3>{b.data(), x.data(), r.data()}, start,
+        [ cells = space_.cells.data(), matrices = matrices_.data(), from = x.data(), to = r.data() ](int c)
+            __attribute__((always_inline)) { add_product<-1>(cells[c], matrices[c], from, to); });
+    if (!more.cells().empty())
+        space_.for_each_cell([&](int c) { more.add_product(space_.cells[c], c, x.data(), r.data(), -1); });
+    slip.project(r);
+    for (const int row : fixed_rows_) r[row] = b[row] - x[row];
 }
 
 Pack detail::velocity_size(const Space& space, Coefficients coefficients, ConstPanel x) {

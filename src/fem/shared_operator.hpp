@@ -64,6 +64,8 @@ class SharedOperator {
     }
 
     void apply(ConstPanel x, Panel y) const;
+    void residual(ConstPanel b, ConstPanel x, Panel r,
+                  const Prepare& prepare) const;  // b is tangent to slip walls
 
     // Adds one cell's part of A x to y, with no regard to prescribed velocities.
     void add_cell(int c, ConstPanel x, Panel y) const;

@@ -52,6 +52,7 @@ void Space::number_rows(const std::vector<int>& order, const std::vector<int>& s
     cell_of.resize(order.size());
     int next_velocity = 0, next_pressure = velocity_rows();
     for (const int t : order) {
+        if (count(cells) % batch == 0) reach_.push_back(2 * next_velocity);
         Cell cell{{}, {}, t, quadratic.geometry(t)};
         for (int i = 0; i < 6; ++i) {
             const int node = stand_in[quadratic.triangles[t][i]];
@@ -65,6 +66,7 @@ void Space::number_rows(const std::vector<int>& order, const std::vector<int>& s
         cell_of[t] = count(cells);
         cells.push_back(cell);
     }
+    reach_.push_back(velocity_rows_);
     for (int node = 0; node < count(stand_in); ++node) {
         velocity_row[node] = velocity_row[stand_in[node]];
         if (node < quadratic.vertices) pressure_row[node] = pressure_row[stand_in[node]];

@@ -67,7 +67,38 @@ class Space {
         sweep(seam_);
     }
 
+    // The same, with prepare() called on every row before a cell touches it. The rows of the `streams` come
+    // from memory a few with each cell: asked for all at once, they would hold up the arithmetic.
+    template <std::size_t Streams, class Body>
+    void for_each_cell(const std::array<const Pack*, Streams>& streams, const Prepare& prepare,
+                       const Body& body) const {
+        const bool alone = free_threads() == 1;
+        if (!alone) parallel_ranges(rows(), prepare);
+        const auto run = [&](std::span<const int> list, int row) __attribute__((noinline)) {
+            for (const int c : list) {
+                for (const Pack* stream : streams)
+                    for (int k = 0; k < 5; ++k) __builtin_prefetch(stream + row + k);
+                row += alone ? 5 : 0;
+                body(c);
+            }
+            return row;
+        };
+        if (!alone) {
+            parallel_for(count(shares_), [&](int share) { run(shares_[share], 0); });
+            run(seam_, 0);
+            return;
+        }
+        prepare(0, velocity_rows_, rows());
+        for (int first = 0, k = 0, row = 0; first < count(cells); first += batch, ++k) {
+            prepare(0, reach_[k], reach_[k + 1]);
+            row = run(std::span(all_).subspan(first, std::min(batch, count(cells) - first)),
+                      std::clamp(row, reach_[k + 1], reach_[k + 1] + 200));
+        }
+    }
+
   private:
+    static constexpr int batch = 16;  // cells
+
     void number_rows(const std::vector<int>& order, const std::vector<int>& stand_in);
     void bend_cells();
     void share_cells();
@@ -76,6 +107,7 @@ class Space {
     std::vector<detail::CurvedRule> curved_;
     std::vector<int> curved_of_;
     std::vector<int> all_;
+    std::vector<int> reach_;                // how many velocity rows the batches before each have touched
     std::vector<std::vector<int>> shares_;  // one for each thread
     std::vector<int> seam_;                 // the cells that touch an earlier share
 };

@@ -52,6 +52,13 @@ class Block {
 // y = A x for one panel.
 using Operator = std::function<void(ConstPanel x, Panel y)>;
 
+// Work on some rows that a sweep calls for just before it first touches them, so that they pass through the
+// cache once for both. `part` is below free_threads(), and calls with the same one never overlap.
+using Prepare = std::function<void(int part, int first, int last)>;
+
+// r = b - A x for one panel, after `prepare`, which may change x.
+using ResidualSweep = std::function<void(ConstPanel b, ConstPanel x, Panel r, const Prepare& prepare)>;
+
 // z ≈ A⁻¹ r, with z reshaped to fit. It may differ from call to call.
 using Preconditioner = std::function<void(const Block& r, Block& z)>;
 

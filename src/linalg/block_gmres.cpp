@@ -15,31 +15,80 @@ namespace {
 constexpr double dropped_share = 0.4;
 constexpr double iteration_share = 0.4;
 
+constexpr double kept_residual_bytes = 16e6;  // a larger block would not stay in cache
+
+void no_change(int /*part*/, int /*first*/, int /*last*/) {}
+
+// ‖W x‖ from its square, unless that is near the limits of a double.
+Pack roots(const Pack& squares, ConstPanel x, std::span<const double> weights, int columns) {
+    Pack result{};
+    for (int lane = 0; lane < columns; ++lane) {
+        if (!(squares[lane] > 1e-250 && squares[lane] < 1e250)) return norms(x, weights);
+        result[lane] = std::sqrt(squares[lane]);
+    }
+    return result;
+}
+
+// The first so many, for the products with several blocks.
+std::vector<const Block*> leading(const std::deque<Block>& blocks, int size) {
+    std::vector<const Block*> list(size);
+    for (int i = 0; i < size; ++i) list[i] = &blocks[i];
+    return list;
+}
+
 }  // namespace
 
-// A zero right-hand side has the solution zero, and no residual is small relative to it.
-void BlockGmres::scale_panel(const System& system, int p) {
-    Pack sizes = norms(system.b.panel(p), system.options.weights);
-    if (system.options.size_of) {
-        const Pack own = system.options.size_of(system.x.panel(p));
+void BlockGmres::find_residual(const System& system, ConstPanel b, ConstPanel x, Panel r,
+                               const Prepare& prepare) {
+    if (system.options.residual) return system.options.residual(b, x, r, prepare);
+    parallel_ranges(count(r), prepare);
+    system.a(x, r);
+    for_each_row(count(r), [&](int i) { r[i] = b[i] - r[i]; });
+}
+
+void BlockGmres::sketch_panel(const System& system, int p) {
+    const Pack squares =
+        sketch_difference(residual_panel(p), {}, system.options.weights, scale_[p], seed_, sketch_.panel(p));
+    for (int lane = 0; lane < system.b.columns_in(p); ++lane)
+        residuals_[p * lanes + lane] = std::sqrt(squares[lane]);
+}
+
+// The true residual of a panel, after a change of x: its norms and its sketch.
+void BlockGmres::measure_panel(const System& system, int p, const Prepare& change) {
+    find_residual(system, system.b.panel(p), system.x.panel(p), residual_panel(p), change);
+    sketch_panel(system, p);
+}
+
+// The same, and what the residuals are relative to. A zero right-hand side has the solution zero.
+void BlockGmres::start_panel(const System& system, int p) {
+    const ConstPanel b = system.b.panel(p), x = system.x.panel(p);
+    const std::span<const double> weights = system.options.weights,
+                                  size_weights = system.options.size_weights;
+    AlignedVector<PackSums<2>> squares(free_threads());
+    find_residual(system, b, x, residual_panel(p), [&](int part, int first, int last) {
+        Pack of_b{}, of_x{};
+        for (int i = first; i < last; ++i) {
+            const Pack right = weights.empty() ? b[i] : weights[i] * b[i],
+                       own = size_weights.empty() ? Pack{} : size_weights[i] * x[i];
+            of_b += right * right;
+            of_x += own * own;
+        }
+        squares[part] += {{of_b, of_x}};
+    });
+    for (int part = 1; part < count(squares); ++part) squares[0] += squares[part];
+    const int columns = system.b.columns_in(p);
+    Pack sizes = roots(squares[0][0], b, weights, columns);
+    if (!size_weights.empty()) {
+        const Pack own = roots(squares[0][1], x, size_weights, columns);
         sizes = own > 1e-270 && own < sizes ? own : sizes;
     }
     for (int lane = 0; lane < lanes; ++lane) {
         const bool zero = sizes[lane] < 1e-280;
         scale_[p][lane] = zero ? 0 : 1 / sizes[lane];
-        if (zero && lane < system.b.columns_in(p))
-            for (Pack& row : system.x.panel(p)) row[lane] = 0;
+        for (int i = 0; zero && lane < columns && i < count(x); ++i)
+            system.x.panel(p)[i][lane] = residual_panel(p)[i][lane] = 0;
     }
-}
-
-// The true residual of a panel: its norms and its sketch.
-void BlockGmres::measure_panel(const System& system, int p) {
-    const Panel ax = products_.panel(this_thread());
-    system.a(system.x.panel(p), ax);
-    const Pack squares =
-        sketch_difference(system.b.panel(p), ax, system.options.weights, scale_[p], seed_, sketch_.panel(p));
-    for (int lane = 0; lane < system.b.columns_in(p); ++lane)
-        residuals_[p * lanes + lane] = std::sqrt(squares[lane]);
+    sketch_panel(system, p);
 }
 
 // As wide as it can ever be, so that it never has to move.
@@ -54,10 +103,24 @@ Matrix BlockGmres::start_basis(const System& system, const Skeleton& skeleton) {
     Matrix to_basis = skeleton.to_basis;
     for (int k = 0; k < to_basis.rows(); ++k)
         for (double& entry : to_basis.row(k)) entry *= numbers(scale_.data())[skeleton.columns[k]];
-    copy_columns(system.b, skeleton.columns, b);
-    copy_columns(system.x, skeleton.columns, x);
-    residual(system.a, b, x, r);
-    multiply(r, to_basis, v_[0]);
+    if (keeps_residuals_ && rest_.panels() <= 2 * packs_for(count(skeleton.columns))) {
+        Matrix from_all(rest_.columns(), to_basis.columns());
+        for (int k = 0; k < to_basis.rows(); ++k)
+            std::copy_n(to_basis.row(k).data(), to_basis.columns(), from_all.row(skeleton.columns[k]).data());
+        multiply(rest_, from_all, v_[0]);
+    } else {
+        if (keeps_residuals_) {
+            copy_columns(rest_, skeleton.columns, r);
+        } else {
+            copy_columns(system.b, skeleton.columns, b);
+            copy_columns(system.x, skeleton.columns, x);
+            r.reshape(x.rows(), x.columns());
+            for_each_panel(r.panels(), [&](int p) {
+                find_residual(system, b.panel(p), x.panel(p), r.panel(p), no_change);
+            });
+        }
+        multiply(r, to_basis, v_[0]);
+    }
     return orthonormalize(v_[0], correction_, system.options.weights) * skeleton.coordinates;
 }
 
@@ -70,14 +133,9 @@ int BlockGmres::find_correction(const System& system, const Matrix& coordinates,
         if (count(z_) == k) add_basis_block(z_, system);
         if (count(v_) == k + 1) add_basis_block(v_, system);
         Block& w = v_[k + 1];
-        system.m(v_[k], z_[k]);     // Z_k = M V_k
-        apply(system.a, z_[k], w);  // W = A Z_k
-        Matrix h(0, w.columns());
-        for (int i = 0; i <= k; ++i) {
-            const Matrix along = inner(v_[i], w, options.weights);  // H_ik = V_iᵀ W
-            add_product(v_[i], -along, w);                          // W -= V_i H_ik
-            h.append_rows(along);
-        }
+        system.m(v_[k], z_[k]);                                          // Z_k = M V_k
+        apply(system.a, z_[k], w);                                       // W = A Z_k
+        Matrix h = project_out(leading(v_, k + 1), w, options.weights);  // H_ik = V_iᵀ W,  W -= Σ V_i H_ik
         h.append_rows(orthonormalize(w, correction_, options.weights));  // W = V_{k+1} H_{k+1,k}
         small.append(h);
 
@@ -85,10 +143,7 @@ int BlockGmres::find_correction(const System& system, const Matrix& coordinates,
         done = !(*std::max_element(left.begin(), left.end()) > iteration_share * options.tolerance) ||
                k + 1 >= max_iterations || (k + 2) * v_[0].panels() * lanes > max_basis_;
     }
-    const Matrix y = small.solution();
-    multiply(z_[0], y.row_range(0, z_[0].columns()), correction_);  // D = Σ Z_i Y_i
-    for (int i = 1, row = z_[0].columns(); i < k; row += z_[i++].columns())
-        add_product(z_[i], y.row_range(row, row + z_[i].columns()), correction_);
+    multiply(leading(z_, k), small.solution(), correction_);  // D = Σ Z_i Y_i
     return k;
 }
 
@@ -102,9 +157,9 @@ int BlockGmres::cycle(const System& system, const Skeleton& skeleton, int max_it
             coordinates(i, j) = scale == 0 ? 0 : coordinates(i, j) / scale;
     }
     for_each_panel(skeleton.last_panel - skeleton.first_panel, [&](int p) {
-        add_product(correction_, coordinates, p * lanes,
-                    system.x.panel(skeleton.first_panel + p));  // X += D C
-        measure_panel(system, skeleton.first_panel + p);
+        const int own = skeleton.first_panel + p;
+        measure_panel(system, own,
+                      product_adder(correction_, coordinates, p * lanes, system.x.panel(own)));  // X += D C
     });
     return iterations;
 }
@@ -120,17 +175,18 @@ void BlockGmres::correct_directly(const System& system) {
         rest.reshape(system.b.rows(), std::min(stride * lanes, system.b.columns() - first * lanes));
         for_each_panel(rest.panels(), [&](int p) {
             const Panel r = rest.panel(p);
-            system.a(system.x.panel(first + p), r);
-            for_each_row(count(r), [r, b = system.b.panel(first + p), scale = scale_[first + p]](int i) {
-                r[i] = scale * (b[i] - r[i]);
-            });
+            if (!keeps_residuals_)
+                find_residual(system, system.b.panel(first + p), system.x.panel(first + p), r, no_change);
+            for_each_row(count(r), [r, from = keeps_residuals_ ? rest_.panel(first + p) : r,
+                                    scale = scale_[first + p]](int i) { r[i] = scale * from[i]; });
         });
         system.m(rest, correction);
         for_each_panel(rest.panels(), [&](int p) {
             const Pack size = scale_[first + p] == 0 ? Pack{} : 1 / scale_[first + p];
-            for_each_row(system.x.rows(), [size, x = system.x.panel(first + p),
-                                           z = correction.panel(p)](int i) { x[i] += size * z[i]; });
-            measure_panel(system, first + p);
+            const Panel x = system.x.panel(first + p), z = correction.panel(p);
+            measure_panel(system, first + p, [&](int /*part*/, int begin, int end) {
+                for (int i = begin; i < end; ++i) x[i] += size * z[i];
+            });
         });
     });
 }
@@ -141,20 +197,19 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
     scale_.resize(b.panels());
     residuals_.resize(b.columns());
     sketch_.reshape(sketch_rows, b.columns());
-    products_.reshape(b.rows(), max_threads() * lanes);
+    keeps_residuals_ =
+        b.panels() <= max_threads() || 1.0 * sizeof(Pack) * b.rows() * b.panels() <= kept_residual_bytes;
+    rest_.reshape(b.rows(), keeps_residuals_ ? b.columns() : max_threads() * lanes);
     seed_ = 0;
     max_basis_ = options.max_basis;
     SolveResult result;
     double best = 0;
     bool size_in_doubt = false;  // it was taken from an x that was far off
     const auto start = [&] {
-        for_each_panel(b.panels(), [&](int p) {
-            scale_panel(system, p);
-            measure_panel(system, p);
-        });
+        for_each_panel(b.panels(), [&](int p) { start_panel(system, p); });
         find_worst(residuals_, result);
         best = std::numeric_limits<double>::infinity();
-        size_in_doubt = options.size_of && result.worst_residual > 0.03;
+        size_in_doubt = !options.size_weights.empty() && result.worst_residual > 0.03;
     };
     start();
     for (int idle_cycles = 0;;) {
@@ -176,7 +231,7 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
         if (idle_cycles > 0) {  // the sketch may have missed a direction, or the restart came too soon
             ++seed_;
             max_basis_ += options.max_basis;
-            for_each_panel(b.panels(), [&](int p) { measure_panel(system, p); });
+            for_each_panel(b.panels(), [&](int p) { measure_panel(system, p, no_change); });
         }
         const std::vector<Skeleton> skeletons =
             find_skeletons(sketch_, dropped_share * options.tolerance, options.max_width);

@@ -2,7 +2,7 @@
 //
 // A cycle compresses the residual block to its numerical rank, builds one Krylov space for what is left,
 // and corrects every column from it. Cycles repeat until each column's recomputed residual is small.
-// The workspace is kept between solves, and none of it is as wide as the right-hand side.
+// The workspace is kept between solves, and does not grow with a large right-hand side.
 #pragma once
 
 #include <deque>
@@ -28,19 +28,24 @@ class BlockGmres {
         const SolveOptions& options;
     };
 
-    void scale_panel(const System& system, int p);
-    void measure_panel(const System& system, int p);
+    Panel residual_panel(int p) { return rest_.panel(keeps_residuals_ ? p : this_thread()); }
+    static void find_residual(const System& system, ConstPanel b, ConstPanel x, Panel r,
+                              const Prepare& prepare);
+    void sketch_panel(const System& system, int p);
+    void measure_panel(const System& system, int p, const Prepare& change);
+    void start_panel(const System& system, int p);
     static void add_basis_block(std::deque<Block>& basis, const System& system);
     Matrix start_basis(const System& system, const Skeleton& skeleton);
     int find_correction(const System& system, const Matrix& coordinates, int max_iterations);
     void correct_directly(const System& system);
     int cycle(const System& system, const Skeleton& skeleton, int max_iterations);
 
-    AlignedVector<Pack> scale_;                 // 1 / ‖W b_j‖
-    std::vector<double> residuals_;             // ‖W (b_j - A x_j)‖ / ‖W b_j‖
-    Block sketch_;                              // of the scaled residuals
-    std::uint32_t seed_ = 0;                    // of the sketch: a direction that one misses, the next sees
-    Block products_;                            // a panel for each thread
+    AlignedVector<Pack> scale_;      // 1 / ‖W b_j‖
+    std::vector<double> residuals_;  // ‖W (b_j - A x_j)‖ / ‖W b_j‖
+    Block sketch_;                   // of the scaled residuals
+    std::uint32_t seed_ = 0;         // of the sketch: a direction that one misses, the next sees
+    Block rest_;                     // B - A X if it is small; else a panel for each thread
+    bool keeps_residuals_ = false;
     std::deque<Block> v_, z_;                   // the orthonormal basis, and the preconditioner applied to it
     int max_basis_ = 0;                         // columns
     Block correction_;                          // scratch space until a cycle ends

@@ -2,10 +2,9 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <span>
 
-#include "linalg/pack.hpp"
+#include "linalg/block.hpp"
 
 namespace ensflow {
 
@@ -18,9 +17,10 @@ struct SolveOptions {
     int max_basis = 256;
     // GMRES: one application of the preconditioner gains several digits, and threads may apply it at once.
     bool near_inverse = false;
-    // GMRES: if given, ‖W b_j‖ is replaced by this size of the solution where that is smaller and not zero.
-    std::function<Pack(std::span<const Pack> x)> size_of = {};
-    int grown_basis = 0;  // GMRES: max_basis doubles, up to this, after each cycle that gains little
+    // GMRES: if given, ‖W b_j‖ is replaced by the norm of x_j with these weights, if smaller and not zero.
+    std::span<const double> size_weights = {};
+    int grown_basis = 0;          // GMRES: max_basis doubles, up to this, after each cycle that gains little
+    ResidualSweep residual = {};  // GMRES: if given, a faster way to b - A x
 };
 
 enum class Stop : std::uint8_t { converged, iteration_limit, stagnated, not_finite };

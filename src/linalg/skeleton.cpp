@@ -66,8 +66,8 @@ Pack sketch_difference(ConstPanel b, ConstPanel y, std::span<const double> weigh
         for (int i = first; i < last; ++i) {
             std::uint32_t hash = (i + (seed << 24)) * 0x9e3779b1U;
             hash = (hash ^ (hash >> 15)) * 0x85ebca6bU;
-            const Pack r =
-                (weights.empty() ? 1 : weights[i]) * sign[(hash >> 23) & 1] * scale * (b[i] - y[i]);
+            const Pack r = (weights.empty() ? 1 : weights[i]) * sign[(hash >> 23) & 1] * scale *
+                           (y.empty() ? b[i] : b[i] - y[i]);
             squares += r * r;
             own[b.size() <= sketch_rows ? i : (hash >> 24) % sketch_rows] += r;
         }

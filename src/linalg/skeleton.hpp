@@ -15,7 +15,8 @@ namespace ensflow {
 
 constexpr int sketch_rows = 256;
 
-// Sketches r = W (b - y) diag(scale), and returns the exact squared norms of r. No weights means W = I.
+// Sketches r = W (b - y) diag(scale), and returns the exact squared norms of r. No weights means W = I, and
+// no y means 0.
 Pack sketch_difference(ConstPanel b, ConstPanel y, std::span<const double> weights, const Pack& scale,
                        std::uint32_t seed, Panel sketch);
 

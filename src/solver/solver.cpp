@@ -47,17 +47,20 @@ Solver::Solver(const SharedOperator& a, SolverSettings settings) : a_(a), settin
 // A force that is a gradient fills the right side and moves nothing. So a residual is measured against the
 // velocity's share of A x, down to what rounding in the pressure's share allows. The factor 4 leaves the
 // right side as the measure wherever the two are alike.
-Pack Solver::size_of(ConstPanel x) const {
-    const std::size_t split = a_.space().velocity_rows();
-    const std::span<const double> weights = a_.sizes();
-    const Pack velocity = 4 * norms(x.first(split), weights.first(split));
-    const Pack rounding = 2e-15 / settings_.tolerance * norms(x.subspan(split), weights.subspan(split));
-    return velocity > rounding ? velocity : rounding;
+std::span<const double> Solver::size_weights() {
+    size_weights_.assign(a_.sizes().begin(), a_.sizes().end());
+    const double rounding = 2e-15 / settings_.tolerance;
+    for (int i = 0; i < count(size_weights_); ++i)
+        size_weights_[i] *= i < a_.space().velocity_rows() ? 4 : rounding;
+    return size_weights_;
 }
 
 SolveResult Solver::iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options,
                             Profile& profile) {
     options.weights = a_.weights();
+    options.residual = [&](ConstPanel right, ConstPanel guess, Panel r, const Prepare& prepare) {
+        a_.residual(right, guess, r, prepare);
+    };
     options.max_iterations = std::min(options.max_iterations, settings_.max_iterations);
     double preconditioning = 0;
     const Preconditioner timed_m = [&](const Block& r, Block& z) {
@@ -137,8 +140,7 @@ SolveResult Solver::solve_with_block(const Block& b, Block& x, SolveOptions opti
 }
 
 SolveResult Solver::solve(const Block& b, Block& x, Profile& profile) {
-    SolveOptions options{.tolerance = settings_.tolerance,
-                         .size_of = [&](ConstPanel guess) { return size_of(guess); }};
+    SolveOptions options{.tolerance = settings_.tolerance, .size_weights = size_weights()};
     const auto attempt = [&] {
         return lu_ ? solve_with_lu(*lu_, b, x, options, profile) : solve_with_block(b, x, options, profile);
     };
@@ -150,7 +152,7 @@ SolveResult Solver::solve(const Block& b, Block& x, Profile& profile) {
     if (result.stop ==
         Stop::stagnated) {  // at rounding level, if the residual is small beside the right side
         const int iterations = result.iterations;
-        options.size_of = {};
+        options.size_weights = {};
         remove_pressure_mean(x);  // the guess for a flow that dies fast may have left a large one
         result = attempt();
         result.iterations += iterations;

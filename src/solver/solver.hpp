@@ -34,7 +34,7 @@ class Solver {
     void remove_pressure_mean(Block& x) const;  // if the flow is enclosed
 
   private:
-    Pack size_of(ConstPanel x) const;
+    std::span<const double> size_weights();
     SolveResult solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x, SolveOptions options,
                               Profile& profile);
     SolveResult iterate(const Preconditioner& m, const Block& b, Block& x, SolveOptions options,
@@ -47,6 +47,7 @@ class Solver {
     std::optional<BlockPreconditioner> block_;
     RefactorPolicy policy_;
     Coefficients factored_;
+    std::vector<double> size_weights_;
     std::uint64_t factored_sum_ = 0;  // a checksum of the operator that was factored
 };
 
