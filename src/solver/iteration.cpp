@@ -60,6 +60,22 @@ Anderson::Lanes Iteration::velocity_sizes() const {
     return sizes;
 }
 
+void Iteration::hand_back(std::span<const int> columns, std::span<const Progress> progress, Block& x) {
+    const auto better = [&](int j) { return progress[j].converged || progress[j].last <= progress[j].first; };
+    if (count(columns) == x.columns() && std::is_sorted(columns.begin(), columns.end()) &&
+        std::all_of(columns.begin(), columns.end(), better))
+        return std::swap(x, x_);
+    for (int p = 0; p < x_.panels(); ++p) {
+        const std::span<const int> own = in_panel(columns, p);
+        const ConstPanel from = x_.panel(p);
+        if (is_panel(own, x) && std::all_of(own.begin(), own.end(), better))
+            std::copy(from.begin(), from.end(), x.panel(own[0] / lanes).begin());
+        else
+            for (int lane = 0; lane < count(own); ++lane)
+                for (int i = 0; better(own[lane]) && i < x.rows(); ++i) x(i, own[lane]) = from[i][lane];
+    }
+}
+
 int Iteration::run(const Residual& residual, std::span<const int> columns, const Block& b, Block& x,
                    int patience, std::span<Progress> progress, Profile& profile) {
     const Stopwatch watch;
@@ -120,18 +136,7 @@ int Iteration::run(const Residual& residual, std::span<const int> columns, const
         }
     }
 
-    for (int p = 0; p < x_.panels(); ++p) {
-        const std::span<const int> own = in_panel(columns, p);
-        const auto better = [&](int j) {
-            return progress[j].converged || progress[j].last <= progress[j].first;
-        };
-        const ConstPanel from = x_.panel(p);
-        if (is_panel(own, x) && std::all_of(own.begin(), own.end(), better))
-            std::copy(from.begin(), from.end(), x.panel(own[0] / lanes).begin());
-        else
-            for (int lane = 0; lane < count(own); ++lane)
-                for (int i = 0; better(own[lane]) && i < x.rows(); ++i) x(i, own[lane]) = from[i][lane];
-    }
+    hand_back(columns, progress, x);
     profile.seconds[Profile::iterate] += watch.seconds() - elsewhere;
     return k;
 }

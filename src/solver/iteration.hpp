@@ -32,6 +32,7 @@ class Iteration {
     void find_scales();
     void precondition(Profile& profile);
     Anderson::Lanes velocity_sizes() const;
+    void hand_back(std::span<const int> columns, std::span<const Progress> progress, Block& x);
 
     const SharedOperator& a_;
     Solver& solver_;
