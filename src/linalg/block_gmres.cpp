@@ -29,6 +29,15 @@ Pack roots(const Pack& squares, ConstPanel x, std::span<const double> weights, i
     return result;
 }
 
+int rank_of(const std::vector<Skeleton>& skeletons) {
+    int rank = 0;
+    for (const Skeleton& skeleton : skeletons) rank += count(skeleton.columns);
+    return rank;
+}
+
+// Low enough for compression to pay.
+bool is_low(int rank, const Block& b) { return 3 * packs_for(rank) < b.panels(); }
+
 // The first so many, for the products with several blocks.
 std::vector<const Block*> leading(const std::deque<Block>& blocks, int size) {
     std::vector<const Block*> list(size);
@@ -60,12 +69,14 @@ void BlockGmres::measure_panel(const System& system, int p, const Prepare& chang
 }
 
 // The same, and what the residuals are relative to. A zero right-hand side has the solution zero.
-void BlockGmres::start_panel(const System& system, int p) {
+void BlockGmres::start_panel(const System& system, int p, const Prepare& change) {
     const ConstPanel b = system.b.panel(p), x = system.x.panel(p);
+    started_[p] = 1;
     const std::span<const double> weights = system.options.weights,
                                   size_weights = system.options.size_weights;
     AlignedVector<PackSums<2>> squares(free_threads());
     find_residual(system, b, x, residual_panel(p), [&](int part, int first, int last) {
+        change(part, first, last);
         Pack of_b{}, of_x{};
         for (int i = first; i < last; ++i) {
             const Pack right = weights.empty() ? b[i] : weights[i] * b[i],
@@ -147,7 +158,7 @@ int BlockGmres::find_correction(const System& system, const Matrix& coordinates,
     return k;
 }
 
-int BlockGmres::cycle(const System& system, const Skeleton& skeleton, int max_iterations) {
+int BlockGmres::cycle(const System& system, const Skeleton& skeleton, int max_iterations, Measure measure) {
     Matrix coordinates = start_basis(system, skeleton);
     if (v_[0].columns() == 0) return 1;
     const int iterations = find_correction(system, coordinates, max_iterations);
@@ -158,8 +169,9 @@ int BlockGmres::cycle(const System& system, const Skeleton& skeleton, int max_it
     }
     for_each_panel(skeleton.last_panel - skeleton.first_panel, [&](int p) {
         const int own = skeleton.first_panel + p;
-        measure_panel(system, own,
-                      product_adder(correction_, coordinates, p * lanes, system.x.panel(own)));  // X += D C
+        (this->*measure)(
+            system, own,
+            product_adder(correction_, coordinates, p * lanes, system.x.panel(own)));  // X += D C
     });
     return iterations;
 }
@@ -191,6 +203,22 @@ void BlockGmres::correct_directly(const System& system) {
     });
 }
 
+// A first cycle, if the rank seems low. It leaves the panels that it corrects measured.
+void BlockGmres::start_by_estimate(const System& system, SolveResult& result) {
+    const SolveOptions& options = system.options;
+    for_each_panel(system.b.panels(), [&](int p) {
+        scale_[p] =
+            options.estimate(system.b.panel(p), system.x.panel(p), residual_panel(p), sketch_.panel(p));
+    });
+    const std::vector<Skeleton> skeletons =
+        find_skeletons(sketch_, dropped_share * options.tolerance, options.max_width);
+    if (!is_low(rank_of(skeletons), system.b)) return;
+    result.rank = rank_of(skeletons);
+    for (const Skeleton& skeleton : skeletons)
+        result.iterations = std::max(
+            result.iterations, cycle(system, skeleton, options.max_iterations, &BlockGmres::start_panel));
+}
+
 SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const Block& b, Block& x,
                               const SolveOptions& options) {
     const System system{a, m, b, x, options};
@@ -206,11 +234,16 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
     double best = 0;
     bool size_in_doubt = false;  // it was taken from an x that was far off
     const auto start = [&] {
-        for_each_panel(b.panels(), [&](int p) { start_panel(system, p); });
+        for_each_panel(b.panels(), [&](int p) {
+            if (!started_[p]) start_panel(system, p, no_change);
+        });
+        started_.assign(b.panels(), 0);
         find_worst(residuals_, result);
         best = std::numeric_limits<double>::infinity();
         size_in_doubt = !options.size_weights.empty() && result.worst_residual > 0.03;
     };
+    started_.assign(b.panels(), 0);
+    if (options.estimate && !keeps_residuals_) start_by_estimate(system, result);
     start();
     for (int idle_cycles = 0;;) {
         find_worst(residuals_, result);
@@ -235,15 +268,15 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
         }
         const std::vector<Skeleton> skeletons =
             find_skeletons(sketch_, dropped_share * options.tolerance, options.max_width);
-        int rank = 0, longest = 1;
-        for (const Skeleton& skeleton : skeletons) rank += count(skeleton.columns);
-        if (result.iterations == 0) result.rank = rank;
-        if (result.iterations == 0 && options.near_inverse && 3 * packs_for(rank) >= b.panels())
+        int longest = 1;
+        if (result.iterations == 0) result.rank = rank_of(skeletons);
+        if (result.iterations == 0 && options.near_inverse && !is_low(result.rank, b))
             correct_directly(system);
         else
             for (const Skeleton& skeleton : skeletons)
                 longest =
-                    std::max(longest, cycle(system, skeleton, options.max_iterations - result.iterations));
+                    std::max(longest, cycle(system, skeleton, options.max_iterations - result.iterations,
+                                            &BlockGmres::measure_panel));
         result.iterations += longest;
     }
 }

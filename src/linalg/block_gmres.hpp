@@ -33,18 +33,21 @@ class BlockGmres {
                               const Prepare& prepare);
     void sketch_panel(const System& system, int p);
     void measure_panel(const System& system, int p, const Prepare& change);
-    void start_panel(const System& system, int p);
+    void start_panel(const System& system, int p, const Prepare& change);
+    using Measure = void (BlockGmres::*)(const System&, int, const Prepare&);  // one of these two
     static void add_basis_block(std::deque<Block>& basis, const System& system);
     Matrix start_basis(const System& system, const Skeleton& skeleton);
     int find_correction(const System& system, const Matrix& coordinates, int max_iterations);
     void correct_directly(const System& system);
-    int cycle(const System& system, const Skeleton& skeleton, int max_iterations);
+    int cycle(const System& system, const Skeleton& skeleton, int max_iterations, Measure measure);
+    void start_by_estimate(const System& system, SolveResult& result);
 
-    AlignedVector<Pack> scale_;      // 1 / ‖W b_j‖
-    std::vector<double> residuals_;  // ‖W (b_j - A x_j)‖ / ‖W b_j‖
-    Block sketch_;                   // of the scaled residuals
-    std::uint32_t seed_ = 0;         // of the sketch: a direction that one misses, the next sees
-    Block rest_;                     // B - A X if it is small; else a panel for each thread
+    AlignedVector<Pack> scale_;          // 1 / ‖W b_j‖
+    std::vector<double> residuals_;      // ‖W (b_j - A x_j)‖ / ‖W b_j‖
+    Block sketch_;                       // of the scaled residuals
+    std::uint32_t seed_ = 0;             // of the sketch: a direction that one misses, the next sees
+    Block rest_;                         // B - A X if it is small; else a panel for each thread
+    std::vector<std::uint8_t> started_;  // by panel: its scale is exact
     bool keeps_residuals_ = false;
     std::deque<Block> v_, z_;                   // the orthonormal basis, and the preconditioner applied to it
     int max_basis_ = 0;                         // columns

@@ -80,7 +80,7 @@ double LuPreconditioner::update_cost() const {
 
 double LuPreconditioner::iteration_cost(int columns) const {
     const double solve =
-        4.0 * float_lanes * packs_for(columns, float_lanes) * static_cast<double>(analysis().factor_numbers);
+        2.6 * float_lanes * packs_for(columns, float_lanes) * static_cast<double>(analysis().factor_numbers);
     const int panels = packs_for(columns);
     return solve + lanes * panels * (450.0 + 20 * lanes * panels) * a_.space().rows();
 }

@@ -37,7 +37,7 @@ bool has_pressure_term(const SharedOperator& a) {
 
 }  // namespace
 
-Solver::Solver(const SharedOperator& a, SolverSettings settings) : a_(a), settings_(settings) {
+Solver::Solver(const SharedOperator& a, SolverSettings settings) : a_(a), settings_(settings), sample_(a) {
     if (settings.preconditioner == SolverSettings::Kind::lu)
         lu_.emplace(a);
     else
@@ -82,6 +82,10 @@ SolveResult Solver::solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x
     const Preconditioner m = [&](const Block& r, Block& z) {
         cost += std::llround(lu.iteration_cost(r.columns()));
         lu.apply(r, z);
+    };
+    options.estimate = [&, weights = options.size_weights](ConstPanel right, ConstPanel guess, Panel scratch,
+                                                           Panel sketch) {
+        return sample_.estimate(right, guess, weights, scratch, sketch);
     };
     SolveResult with_old;
     if (!policy_.due() && near(a_.coefficients().mass, factored_.mass) &&

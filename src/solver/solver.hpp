@@ -8,6 +8,7 @@
 #include "solver/lu_preconditioner.hpp"
 #include "solver/profile.hpp"
 #include "solver/refactor_policy.hpp"
+#include "solver/residual_sample.hpp"
 #include "solver/settings.hpp"
 
 namespace ensflow {
@@ -43,6 +44,7 @@ class Solver {
     const SharedOperator& a_;
     SolverSettings settings_;
     BlockGmres gmres_;
+    detail::ResidualSample sample_;
     std::optional<LuPreconditioner> lu_;
     std::optional<BlockPreconditioner> block_;
     RefactorPolicy policy_;

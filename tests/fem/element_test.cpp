@@ -107,12 +107,19 @@ TEST_CASE("the matrix-free operator equals a plainly assembled one") {
     Block y;
     apply([&](ConstPanel in, Panel out) { shared.apply(in, out); }, x, y);
 
+    Block late(x.rows(), x.columns()), r = late;  // x arrives only as the sweep asks for it
+    for (int p = 0; p < x.panels(); ++p)
+        shared.residual(x.panel(p), late.panel(p), r.panel(p), [&](int /*part*/, int first, int last) {
+            for (int i = first; i < last; ++i) late.panel(p)[i] += x.panel(p)[i];
+        });
+
     const Matrix a = assemble_plainly(space, space.flow(x, 0), 3, 0.2);
     for (int j = 0; j < x.columns(); ++j) {
         for (int i = 0; i < space.rows(); ++i) {
             double expected = 0;
             for (int k = 0; k < space.rows(); ++k) expected += a(i, k) * x(k, j);
             REQUIRE(std::abs(y(i, j) - (shared.is_fixed(i) ? x(i, j) : expected)) < 1e-13);
+            REQUIRE(std::abs(r(i, j) - (shared.is_fixed(i) ? 0 : x(i, j) - expected)) < 1e-13);
         }
     }
 }

@@ -1,4 +1,6 @@
 // The solvers are never trusted: every column's residual is recomputed here, from a plain tridiagonal matrix.
+#include <atomic>
+
 #include "linalg/block_cg.hpp"
 #include "linalg/block_gmres.hpp"
 #include "support/checks.hpp"
@@ -115,6 +117,30 @@ TEST_CASE("block GMRES works on the numerical rank only") {
     for (const auto& [kind, rank] : {std::pair{equal, 1}, std::pair{low_rank, 3}}) {
         System s = make_system(a, 65, kind);
         CHECK(BlockGmres().solve(a, identity, s.b, s.x, {}).rank == rank);
+    }
+}
+
+// Only a block of over 16 MB is started by an estimate.
+TEST_CASE("an estimate of the residuals, good or misleading, leaves block GMRES right") {
+    const Tridiagonal a{0.3};
+    const System start = make_system(a, 5200, low_rank);
+    for (const int seen : {rows, 2, 0}) {
+        CAPTURE(seen);
+        System s = start;
+        std::atomic<int> calls = 0;
+        const auto estimate = [&](ConstPanel b, ConstPanel x, Panel ax, Panel sketch) {
+            ++calls;
+            a(x, ax);
+            const Pack size = norms(b, {}), scale = size > 0 ? 1 / size : Pack{};
+            sketch_difference(b.first(seen), ax.first(seen), {}, scale, 0, sketch);
+            return scale;
+        };
+        const SolveResult result =
+            BlockGmres().solve(a, identity, s.b, s.x, {.tolerance = 1e-10, .estimate = estimate});
+        CHECK(result.converged());
+        CHECK(calls == s.b.panels());
+        CHECK(result.rank == (seen == 2 ? 2 : 3));
+        check_residuals(a, s, 1e-10);
     }
 }
 
