@@ -117,8 +117,10 @@ void BlockPreconditioner::solve_pressure(const Block& r, Block& z) {
 
 // z_u = F⁻¹ (r_u - Bᵀ z_p). The pressure's share is taken in double precision: it may nearly cancel.
 void BlockPreconditioner::solve_velocity(ConstPanel r, Panel z) {
-    for_each_row(space_.velocity_rows(), [&](int i) { z[i] = r[i]; });
-    space_.for_each_cell([&](int c) {
+    const Prepare copy = [r, z, rows = space_.velocity_rows()](int /*part*/, int first, int last) {
+        for (int i = first; i < std::min(last, rows); ++i) z[i] = r[i];
+    };
+    space_.for_each_cell(std::array<const Pack*, 2>{r.data(), z.data()}, copy, [&](int c) {
         const Cell& cell = space_.cells[c];
         const std::array<Vector, 3>& g = cell.geometry.grad;
         const double third = cell.geometry.area / 3;

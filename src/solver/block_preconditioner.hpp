@@ -1,4 +1,4 @@
-// The `block` preconditioner, for meshes whose LU would not fit: nothing larger than P1 is factored.
+// The `block` preconditioner, for meshes whose LU would not fit: nothing larger than P1 is factored in full.
 //
 //     | F  Bᵀ | |z_u|   |r_u|
 //     | 0  -S | |z_p| = |r_p|,      S⁻¹ ≈ viscosity M⁻¹ + L⁻¹
