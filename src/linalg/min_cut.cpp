@@ -13,10 +13,15 @@ class Network {
     Network(std::span<const std::array<int, 3>> neighbours, std::span<const int> sources,
             std::span<const int> sinks)
         : neighbours_(neighbours),
-          sources_(sources),
+          start_(neighbours.size(), unreached),
           outflow_(neighbours.size()),
           is_sink_(neighbours.size()) {
         for (const int sink : sinks) is_sink_[sink] = 1;
+        for (const int source : sources) start_[source] = 0;
+        const auto outside = [&](int element) { return element >= 0 && start_[element] == unreached; };
+        for (const int source : sources)
+            if (std::any_of(neighbours[source].begin(), neighbours[source].end(), outside))
+                rim_.push_back(source);
         queue_.reserve(neighbours.size());
     }
 
@@ -25,19 +30,17 @@ class Network {
         while (find_levels())
             for (const int sink : reached_sinks_)
                 while (send_to(sink)) ++cut.edges;
-        cut.near.resize(level_.size());
-        for (const int element : queue_) cut.near[element] = 1;
-        cut.size = static_cast<int>(queue_.size());
+        cut.near.reserve(level_.size());
+        for (const int level : level_) cut.size += cut.near.emplace_back(level != unreached);
         return cut;
     }
 
   private:
     // Distances from the sources along edges with room left. Returns whether a sink is in reach.
     bool find_levels() {
-        level_.assign(neighbours_.size(), unreached);
+        level_ = start_;
         reached_sinks_.clear();
-        queue_.assign(sources_.begin(), sources_.end());
-        for (const int source : sources_) level_[source] = 0;
+        queue_.assign(rim_.begin(), rim_.end());
         for (std::size_t head = 0; head < queue_.size();) {  // the queue grows meanwhile
             const int from = queue_[head++];
             for (int k = 0; k < 3; ++k) {
@@ -82,7 +85,7 @@ class Network {
     }
 
     std::span<const std::array<int, 3>> neighbours_;
-    std::span<const int> sources_;
+    std::vector<int> start_, rim_;  // the levels before a search, and the sources that it starts from
     std::vector<std::array<std::int8_t, 3>> outflow_;
     std::vector<std::uint8_t> is_sink_;
     std::vector<int> level_, queue_, reached_sinks_, path_;

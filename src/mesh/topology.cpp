@@ -1,6 +1,7 @@
 #include "mesh/topology.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "base/error.hpp"
 
@@ -8,6 +9,22 @@ namespace ensflow {
 namespace {
 
 Edge ascending(Edge edge) { return {std::min(edge[0], edge[1]), std::max(edge[0], edge[1])}; }
+
+// Each edge of each triangle, with 3 × triangle + k. They are dealt out by their first vertex, so that only a
+// few at a time are left to sort.
+std::vector<std::pair<Edge, int>> sorted_sides(const Mesh& mesh) {
+    const auto edge_of = [&](int side) {
+        return ascending({mesh.triangles[side / 3][side % 3], mesh.triangles[side / 3][next(side % 3)]});
+    };
+    std::vector<std::pair<Edge, int>> sides(3 * mesh.triangles.size());
+    std::vector<int> places(mesh.vertices.size() + 1);
+    for (int side = 0; side < count(sides); ++side) ++places.at(edge_of(side)[0]);
+    std::partial_sum(places.begin(), places.end(), places.begin());
+    for (int side = 0; side < count(sides); ++side) sides[--places[edge_of(side)[0]]] = {edge_of(side), side};
+    for (int vertex = 0; vertex < count(mesh.vertices); ++vertex)
+        std::sort(sides.begin() + places[vertex], sides.begin() + places[vertex + 1]);
+    return sides;
+}
 
 }  // namespace
 
@@ -17,17 +34,10 @@ int Topology::find(Edge edge) const {
 }
 
 Topology find_topology(const Mesh& mesh) {
-    std::vector<std::pair<Edge, int>> sides;  // with 3 × triangle + k
-    sides.reserve(3 * mesh.triangles.size());
-    for (const Triangle& triangle : mesh.triangles)
-        for (int k = 0; k < 3; ++k)
-            sides.emplace_back(ascending({triangle[k], triangle[next(k)]}), count(sides));
-    std::sort(sides.begin(), sides.end());
-
     Topology topology;
     topology.edges_of.resize(mesh.triangles.size());
     topology.neighbours.assign(mesh.triangles.size(), {-1, -1, -1});
-    for (const auto& [edge, side] : sides) {
+    for (const auto& [edge, side] : sorted_sides(mesh)) {
         const int t = side / 3, k = side % 3;
         if (topology.edges.empty() || topology.edges.back() != edge) {
             topology.edges.push_back(edge);
