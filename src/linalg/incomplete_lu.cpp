@@ -30,8 +30,6 @@ IncompleteLu::IncompleteLu(int unknowns, std::span<const std::array<int, 6>> ele
     }
     columns_.shrink_to_fit();
     values_.resize(columns_.size());
-    for (int part = 0, parts = std::clamp(unknowns / 5000, 1, max_threads()); part <= parts; ++part)
-        cuts_.push_back(static_cast<int>(std::int64_t{unknowns} * part / parts));
 }
 
 int IncompleteLu::place(int row, int column) const {
@@ -49,6 +47,9 @@ void IncompleteLu::add(int row, int column, double value) {
 // stretched cells, where much fill is dropped. So the diagonal is raised by half of either.
 void IncompleteLu::factor() {
     factors_ = values_;
+    cuts_.clear();
+    for (int part = 0, parts = std::clamp(size() / 5000, 1, free_threads()); part <= parts; ++part)
+        cuts_.push_back(static_cast<int>(std::int64_t{size()} * part / parts));
     parallel_for(count(cuts_) - 1, [&](int part) {
         for (int row = cuts_[part]; row < cuts_[part + 1]; ++row) {
             float skew = 0;

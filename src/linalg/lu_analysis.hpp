@@ -84,9 +84,6 @@ struct LuAnalysis {
     std::span<const int> border_of(const Front& f) const {
         return std::span(borders).subspan(f.vector_at, f.border.size());
     }
-    std::span<const int> targets_of(const Front& f) const {
-        return std::span(targets).subspan(f.vector_at, f.border.size());
-    }
 };
 
 // Parts of at most `leaf_size` elements become one front. A constraint is ordered after a neighbour that

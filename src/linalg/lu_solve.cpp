@@ -6,13 +6,13 @@
 
 namespace ensflow {
 
-// b_border -= (P⁻¹Q)ᵀ b_pivots, for each front. What leaves the task is gathered in its own rows.
-void SparseLu::forward(const LuAnalysis::Task& task, FloatPack* rows) const {
+// b_border -= (P⁻¹Q)ᵀ b_pivots, for each front. With lu_.targets, what leaves the task goes to its own rows.
+void SparseLu::forward(const LuAnalysis::Task& task, std::span<const int> targets, FloatPack* rows) const {
     std::fill_n(rows + task.rows_at, lu_.fronts[task.last - 1].border.size(), FloatPack{});
     for (int f = task.first; f < task.last; ++f) {
         const Front& front = lu_.fronts[f];
         detail::subtract_transposed(&factors_[front.upper_at], rows, lu_.pivots_of(front), rows,
-                                    lu_.targets_of(front));
+                                    targets.subspan(front.vector_at, front.border.size()));
     }
 }
 
@@ -40,8 +40,14 @@ const FloatPack* SparseLu::solve_pair(const Block& b, int first, std::array<Pack
         detail::narrow(scale[i] * factors[0] * low[i], &rows[i], 0);
         detail::narrow(scale[i] * factors[1] * high[i], &rows[i], 1);
     });
+    if (free_threads() == 1) {  // then the bits do not depend on how many threads the plan was made for
+        const LuAnalysis::Task all{0, count(lu_.fronts), pattern_.unknowns};
+        forward(all, lu_.borders, rows);
+        backward(all, rows);
+        return rows;
+    }
     for (const std::vector<LuAnalysis::Task>& stage : lu_.stages) {
-        parallel_for(count(stage), [&](int task) { forward(stage[task], rows); });
+        parallel_for(count(stage), [&](int task) { forward(stage[task], lu_.targets, rows); });
         for (const LuAnalysis::Task& task : stage) {
             const FloatPack* gathered = rows + task.rows_at;
             for (const int row : lu_.border_of(lu_.fronts[task.last - 1])) rows[row] += *gathered++;

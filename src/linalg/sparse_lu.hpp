@@ -43,7 +43,7 @@ class SparseLu {
     void add_child(const Front& child, const Front& parent);
     void eliminate(const Front& front);
 
-    void forward(const LuAnalysis::Task& task, FloatPack* rows) const;
+    void forward(const LuAnalysis::Task& task, std::span<const int> targets, FloatPack* rows) const;
     void backward(const LuAnalysis::Task& task, FloatPack* rows) const;
     const FloatPack* solve_pair(const Block& b, int first, std::array<Pack, 2> factors);
 

@@ -97,6 +97,19 @@ TEST_CASE("a bad index, or a snapshot of another mesh, is an error") {
     CHECK_SAYS(refusal([&] { run_group(d, c.time).history.row(0, 4); }), "the history has no");
 }
 
+// Which thread takes a group is chance, and the first one's problem was set up before the others started.
+TEST_CASE("a group on a thread of its own gets the same bits, wherever its problem was set up") {
+    for (const char* kind : {"solver.preconditioner=lu", "solver.preconditioner=block"}) {
+        const Case c =
+            read_case("data/green_taylor.ini", {"mesh.cells=51", "time.dt=0.01", "time.end=0.01", kind});
+        Discretization outside(c.problem, c.solver);
+        detail::run_jobs(1, 1, [&](int /*worker*/, int /*job*/) {
+            Discretization inside(c.problem, c.solver);
+            CHECK(run_group(outside, c.time).history.values == run_group(inside, c.time).history.values);
+        });
+    }
+}
+
 #ifdef _OPENMP
 TEST_CASE("the caller may add threads later, or use separate problems in a parallel region of its own") {
     const Case c =
