@@ -55,8 +55,7 @@ double memory_needed(int triangles, int group_size, SolverSettings settings, con
         settings.preconditioner == SolverSettings::Kind::lu ? 2000 + 100 * std::log2(rows) : 2300;
     if (scheme.independent) per_row += 1300;
     if (method.parameter("grad_div") > 0) per_row += 600;
-    const int blocks =
-        method.levels + (scheme.name == TimeSettings{}.scheme ? 1 : 4);  // a scheme may keep some
+    const int blocks = method.levels + 1 + scheme.own_blocks;
     return std::min(30e6, 3000 * rows) +
            rows * (per_row + 1.0 * sizeof(Pack) * blocks * packs_for(group_size));
 }

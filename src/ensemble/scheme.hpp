@@ -32,6 +32,7 @@ struct Scheme {
     int levels = 0;  // past states that it needs or can use, if more than its order
     std::vector<Parameter> parameters = {};
     std::vector<Column> columns = {};
+    int own_blocks = 3;  // copies of the members' state that a step makes, for the estimate of memory
 };
 
 // An object of this type, at namespace scope, registers its scheme.

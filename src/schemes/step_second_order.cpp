@@ -46,6 +46,7 @@ const RegisteredScheme papers({
     .step = [](Ensemble& ensemble,
                double dt) { (ensemble.method.order == 1 ? step : step_second_order)(ensemble, dt); },
     .orders = {1, 2},
+    .own_blocks = 0,
 });
 
 }  // namespace
