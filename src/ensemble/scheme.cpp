@@ -46,7 +46,7 @@ const Scheme& scheme_of(const TimeSettings& time) {
 double accuracy_of(const TimeSettings& time) {
     if (!(time.accuracy >= 0 && time.accuracy < 1)) throw InputError("the accuracy must lie between 0 and 1");
     if (!time.adaptive) return 0;
-    return time.accuracy > 0 || scheme_of(time).step_condition ? time.accuracy : 1e-5;
+    return time.accuracy > 0 || scheme_of(time).step_condition ? time.accuracy : 1e-6;
 }
 
 Method method_of(const TimeSettings& time) {
