@@ -30,11 +30,15 @@ std::string watch_zigzag(Ensemble& ensemble, const TimeSettings& time, const std
         if (steps[j] > window && (worst < 0 || sizes[j] > sizes[worst])) worst = j;
     }
     if (worst < 0 || !first_time(ensemble, "zigzag")) return "";
+    const std::string opening = ensemble.discretization().boundary.open().unguarded_inflow(ensemble.state());
     return text(
         "member ", ensemble.members()[worst] + 1,
         " cannot be trusted from t = ", significant(ensemble.time(), 5),
         ": its velocity zigzags from step to step, by ", significant(100 * sizes[worst], 3),
         "% of its size. ",
+        opening.empty() ? ""
+                        : text("Fluid enters through the open boundary ", opening,
+                               ": set backflow = true there. Or else: "),
         scheme_of(time).independent
             ? "Take a smaller time.dt, or set time.adaptive = true"
             : "Set time.scheme = implicit, or a smaller time.dt; for a steady flow, time.steady = true");

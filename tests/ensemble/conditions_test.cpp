@@ -254,6 +254,9 @@ TEST_CASE("backflow blows up and is named; its guard gives the right flow") {
     // When it blows up depends on rounding: between t = 0.6 and 1.4 in the builds that were tried.
     CHECK_SAYS(refusal<RunError>([] { run_case(read_case(fault("backflow.ini"), {"time.end=5"})); }),
                "open boundary out, which can feed in any energy: set backflow = true");
+    const Words survives = {"time.dt=0.01", "time.order=2", "members.nu=0.001", "time.end=0.6"};
+    CHECK_SAYS(join(run_case(read_case(fault("backflow.ini"), survives)).warnings),
+               "open boundary out: set backflow = true");
     for (const char* scheme : {"time.scheme=ensemble", "time.scheme=implicit"}) {
         const Case c = read_case(fault("backflow.ini"), {"boundary out.backflow=true", scheme});
         CHECK(relative_error(last_value(c, run_case(c), "energy"), 0.10376) < 1e-4);
