@@ -52,12 +52,13 @@ TEST_CASE("Case 1 has the reference energies at all 500 steps") {
 }
 
 TEST_CASE("so have the independent runs") {
-    Case c = read_case("data/cylinders_case1.ini",
-                       on_reference_mesh({"members.nu=0.005, 0.039, 0.016, 0.041, 0.014"}));
-    Discretization d(std::move(c.problem), c.solver);
-    for (int j = 0; j < 5; ++j)
+    const Case c = read_case("data/cylinders_case1.ini",
+                             on_reference_mesh({"members.nu=0.005, 0.039, 0.016, 0.041, 0.014"}));
+    detail::run_jobs(5, std::min(5, max_threads()), [&](int /*worker*/, int j) {
+        Discretization d(c.problem, c.solver);
         check_energies(run_group(d, c.time, {j}).history, 0, Csv("data/reference/cylinders_independent.csv"),
                        text("nu_", d.problem.viscosity[j]), 500);
+    });
 }
 
 TEST_CASE("in Case 2, member 2 is announced, blows up between t = 3.7 and 3.9, and the history is kept") {

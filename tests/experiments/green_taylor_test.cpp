@@ -14,12 +14,21 @@ Words overrides_for(const Csv& table, int row) {
 
 std::string column_name(int member, int norm) { return text(Convergence::norm_names[norm], "_", member + 1); }
 
+// The four tables, each on a thread of its own.
+std::array<Convergence, 4> run_tables(int levels) {
+    const Csv paper("data/reference/paper_tables.csv");
+    std::array<Convergence, 4> studies;
+    detail::run_jobs(4, std::min(4, max_threads()), [&](int /*worker*/, int k) {
+        studies[k] =
+            converge_case("data/green_taylor.ini", overrides_for(paper, 4 * k), Refinement::both, levels);
+    });
+    return studies;
+}
+
 // Prints one table beside the paper's, and checks it.
-Convergence reproduce_table(int number, int levels) {
+void check_table(int number, const Convergence& study, int levels) {
     const Csv paper("data/reference/paper_tables.csv");
     const int first = 4 * (number - 1);
-    Convergence study =
-        converge_case("data/green_taylor.ini", overrides_for(paper, first), Refinement::both, levels);
     TextTable lines = {{"member", "1/h", "l2_max", "paper", "rate", "h1_l2", "paper", "rate"}};
     double worst = 0;
     for (int member = 0; member < 2; ++member) {
@@ -41,18 +50,20 @@ Convergence reproduce_table(int number, int levels) {
               << " and " << paper.cell(first, "nu2") << "; at most " << decimals(100 * worst, 2)
               << "% from the paper\n"
               << aligned(lines) << std::flush;
-    return study;
 }
 
 }  // namespace
 
 TEST_CASE("Tables 1 to 4, for 1/h = 20, 40, 80" * doctest::test_suite("experiments")) {
-    for (int number = 1; number <= 4; ++number) reproduce_table(number, 3);
+    const std::array<Convergence, 4> studies = run_tables(3);
+    for (int number = 1; number <= 4; ++number) check_table(number, studies[number - 1], 3);
 }
 
 TEST_CASE("Tables 1 to 4 in full, and their figures" * doctest::test_suite("paper")) {
+    const std::array<Convergence, 4> studies = run_tables(4);
     for (int number = 1; number <= 4; ++number) {
-        const Convergence study = reproduce_table(number, 4);
+        const Convergence& study = studies[number - 1];
+        check_table(number, study, 4);
         if (number % 2 == 1)
             write_file(text("plots/table", number, ".svg"),
                        svg(convergence_chart(study, text("Green-Taylor vortex, as in Table ", number))));

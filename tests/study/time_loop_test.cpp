@@ -50,7 +50,8 @@ TEST_CASE("second order holds for uneven steps") {
 
 TEST_CASE("adaptive steps rescue a run that blows up, and agree with small fixed steps" *
           doctest::test_suite("experiments")) {
-    for (const char* order : {"time.order=1", "time.order=2"}) {
+    detail::run_jobs(2, std::min(2, max_threads()), [](int /*worker*/, int job) {
+        const std::string order = text("time.order=", job + 1);
         CHECK_SAYS(refusal<RunError>([&] {
                        run_case(read_case(counter_rotating, {order, "time.adaptive=false"}));
                    }),
@@ -63,7 +64,7 @@ TEST_CASE("adaptive steps rescue a run that blows up, and agree with small fixed
                              fine.row(fine.steps(), 0)[History::energy]) < 0.01);
         for (int k = 0; k <= 160; ++k)
             CHECK(std::count(adaptive.times.begin(), adaptive.times.end(), k * 0.025) == 1);
-    }
+    });
 }
 
 TEST_CASE("an adaptive step regrows to its ceiling, and stops at its floor") {
