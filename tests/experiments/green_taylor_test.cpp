@@ -18,7 +18,8 @@ std::string column_name(int member, int norm) { return text(Convergence::norm_na
 std::array<Convergence, 4> run_tables(int levels) {
     const Csv paper("data/reference/paper_tables.csv");
     std::array<Convergence, 4> studies;
-    detail::run_jobs(4, std::min(4, max_threads()), [&](int /*worker*/, int k) {
+    detail::run_jobs(4, std::min(4, max_threads()), [&](int /*worker*/, int job) {
+        const int k = 3 - job;  // a long one first
         studies[k] =
             converge_case("data/green_taylor.ini", overrides_for(paper, 4 * k), Refinement::both, levels);
     });
