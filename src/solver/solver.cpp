@@ -10,6 +10,7 @@ namespace ensflow {
 namespace {
 
 constexpr int patience_with_old_factors = 12;  // iterations
+constexpr double krylov_markup = 1.9;  // on the cost of an iteration, for its basis; fitted to the benchmark
 constexpr double block_basis_bytes =
     0.9e9;  // what `block` may spend on its two Krylov bases, if short ones stall
 
@@ -80,7 +81,7 @@ SolveResult Solver::solve_with_lu(LuPreconditioner& lu, const Block& b, Block& x
                                   Profile& profile) {
     std::atomic<std::int64_t> cost = 0;  // whole, so that the order of the threads cannot change it
     const Preconditioner m = [&](const Block& r, Block& z) {
-        cost += std::llround(lu.iteration_cost(r.columns()));
+        cost += std::llround(krylov_markup * lu.iteration_cost(r.columns()));
         lu.apply(r, z);
     };
     options.estimate = [&, weights = options.size_weights](ConstPanel right, ConstPanel guess, Panel scratch,
