@@ -29,26 +29,36 @@ button.hidden = slider.hidden = false;
 }  // namespace
 
 std::vector<Plot> flow_plots(const RunInfo& info, const Outcome& outcome, const Frames& frames) {
-    std::vector<Plot> plots;
-    const auto draw = [&](const FrameValues& values, const std::string& name, const std::string& whose,
-                          Shading of_vorticity) {
-        plots.push_back(
-            {name + "_speed", field_picture(frames.mesh(), values[FrameValues::speed], "speed: " + whose)});
-        plots.push_back({name + "_vorticity", field_picture(frames.mesh(), values[FrameValues::curl],
-                                                            "vorticity (clipped): " + whose, of_vorticity)});
-        plots.push_back({name + "_pressure",
-                         field_picture(frames.mesh(), values[FrameValues::pressure], "pressure: " + whose)});
+    struct Subject {
+        FrameValues values;
+        std::string name, whose;
+        Shading of_vorticity;
     };
+    std::vector<Subject> subjects;
     const auto when = [&](double time) { return info.time.steady ? "" : text(", t = ", time); };
     for (const auto& [member, portrait] : outcome.portraits)
         if (portrait.time > 0 || !info.time.steady)
-            draw(FrameValues(frames.mesh(), portrait.flow), text("member_", member + 1),
-                 member_label(info, member) + when(portrait.time), Shading::diverging);
+            subjects.push_back({FrameValues(frames.mesh(), portrait.flow), text("member_", member + 1),
+                                member_label(info, member) + when(portrait.time), Shading::diverging});
     if (const std::optional<FrameSums> sums = frames.complete_sums(frames.list().back())) {
-        draw(FrameValues(sums->moments.mean()), "mean", "mean" + when(sums->time), Shading::diverging);
-        draw(FrameValues(sums->moments.deviation()), "std", "standard deviation" + when(sums->time),
-             Shading::clipped);
+        subjects.push_back(
+            {FrameValues(sums->moments.mean()), "mean", "mean" + when(sums->time), Shading::diverging});
+        subjects.push_back({FrameValues(sums->moments.deviation()), "std",
+                            "standard deviation" + when(sums->time), Shading::clipped});
     }
+    std::vector<Plot> plots(3 * subjects.size());
+    parallel_for(count(plots), [&](int k) {
+        const auto& [values, name, whose, of_vorticity] = subjects[k / 3];
+        if (k % 3 == 0)
+            plots[k] = {name + "_speed",
+                        field_picture(frames.mesh(), values[FrameValues::speed], "speed: " + whose)};
+        else if (k % 3 == 1)
+            plots[k] = {name + "_vorticity", field_picture(frames.mesh(), values[FrameValues::curl],
+                                                           "vorticity (clipped): " + whose, of_vorticity)};
+        else
+            plots[k] = {name + "_pressure",
+                        field_picture(frames.mesh(), values[FrameValues::pressure], "pressure: " + whose)};
+    });
     return plots;
 }
 
