@@ -53,8 +53,8 @@ const FloatPack* SparseLu::solve_pair(const Block& b, int first, std::array<Pack
             for (const int row : lu_.border_of(lu_.fronts[task.last - 1])) rows[row] += *gathered++;
         }
     }
-    for (auto stage = lu_.stages.rbegin(); stage != lu_.stages.rend(); ++stage)
-        parallel_for(count(*stage), [&](int task) { backward((*stage)[task], rows); });
+    for (int s = count(lu_.stages) - 1; s >= 0; --s)
+        parallel_for(count(lu_.stages[s]), [&](int task) { backward(lu_.stages[s][task], rows); });
     return rows;
 }
 
