@@ -40,13 +40,11 @@ void Forcing::write(std::span<const int> members, Panel rhs, std::span<double> s
 Prepare Forcing::writer(std::span<const int> members, Panel rhs, std::span<double> sizes) {
     if (!common_.rows.empty()) {
         std::fill(sizes.begin(), sizes.end(), common_.size);
-        return
-            [rhs, columns = count(members), load = common_.rows.data()](int /*part*/, int first, int last) {
-                Pack lane{};
-                for (int k = 0; k < lanes; ++k) lane[k] = k;
-                const Pack used = lane < 1.0 * columns ? Pack{} + 1 : Pack{};
-                for (int i = first; i < last; ++i) rhs[i] = load[i] * used;
-            };
+        Pack used{};
+        std::fill_n(numbers(&used), members.size(), 1.0);
+        return [rhs, used, load = common_.rows.data()](int /*part*/, int first, int last) {
+            for (int i = first; i < last; ++i) rhs[i] = load[i] * used;
+        };
     }
     fill_zero(rhs);
     Load& load = scratch_[this_thread()];
@@ -55,7 +53,7 @@ Prepare Forcing::writer(std::span<const int> members, Panel rhs, std::span<doubl
         for_each_row(space_.velocity_rows(), [&](int i) { numbers(&rhs[i])[lane] = load.rows[i]; });
         sizes[lane] = load.size;
     }
-    return [](int, int, int) {};
+    return prepare_nothing;
 }
 
 }  // namespace ensflow

@@ -52,7 +52,7 @@ void add_integrals(const Prepare& prepare, const Space& space, int panel, Block&
 template <class Function, class... Blocks>
 void add_integrals(const Space& space, int panel, Block& rhs, const Function& integrand,
                    const Blocks&... fields) {
-    add_integrals([](int, int, int) {}, space, panel, rhs, integrand, fields...);
+    add_integrals(prepare_nothing, space, panel, rhs, integrand, fields...);
 }
 
 }  // namespace ensflow

@@ -55,6 +55,7 @@ using Operator = std::function<void(ConstPanel x, Panel y)>;
 // Work on some rows that a sweep calls for just before it first touches them, so that they pass through the
 // cache once for both. `part` is below free_threads(), and calls with the same one never overlap.
 using Prepare = std::function<void(int part, int first, int last)>;
+inline void prepare_nothing(int /*part*/, int /*first*/, int /*last*/) {}
 
 // r = b - A x for one panel, after `prepare`, which may change x.
 using ResidualSweep = std::function<void(ConstPanel b, ConstPanel x, Panel r, const Prepare& prepare)>;

@@ -86,7 +86,7 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
     bool size_in_doubt = false;  // it was taken from an x that was far off
     const auto start = [&] {
         for_each_panel(b.panels(), [&](int p) {
-            if (scaled_[p] == 0) measure_panel(system, p, no_change);
+            if (scaled_[p] == 0) measure_panel(system, p, prepare_nothing);
         });
         find_worst(residuals_, result);
         best = std::numeric_limits<double>::infinity();
@@ -116,7 +116,7 @@ SolveResult BlockGmres::solve(const Operator& a, const Preconditioner& m, const 
         if (idle_cycles > 0) {  // the sketch may have missed a direction, or the restart came too soon
             ++seed_;
             max_basis_ += options.max_basis;
-            for_each_panel(b.panels(), [&](int p) { measure_panel(system, p, no_change); });
+            for_each_panel(b.panels(), [&](int p) { measure_panel(system, p, prepare_nothing); });
         }
         const std::vector<Skeleton> skeletons =
             find_skeletons(sketch_, dropped_share * options.tolerance, options.max_width);

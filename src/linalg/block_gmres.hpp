@@ -40,7 +40,6 @@ class BlockGmres {
     // block_gmres_residuals.cpp
     void make_room(const Block& b);
     Panel residual_panel(int p) { return rest_.panel(keeps_residuals_ ? p : this_thread()); }
-    static void no_change(int /*part*/, int /*first*/, int /*last*/) {}
     static void find_residual(const System& system, ConstPanel b, ConstPanel x, Panel r,
                               const Prepare& prepare);
     void scale_panel(const System& system, int p, const Prepare& change);

@@ -100,8 +100,9 @@ void BlockGmres::combine_residuals(const System& system, std::span<const int> co
         copy_columns(system.b, columns, b);
         copy_columns(system.x, columns, x);
         r.reshape(x.rows(), x.columns());
-        for_each_panel(r.panels(),
-                       [&](int p) { find_residual(system, b.panel(p), x.panel(p), r.panel(p), no_change); });
+        for_each_panel(r.panels(), [&](int p) {
+            find_residual(system, b.panel(p), x.panel(p), r.panel(p), prepare_nothing);
+        });
     }
     multiply(r, c, v_[0]);
 }

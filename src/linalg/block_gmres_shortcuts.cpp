@@ -22,7 +22,8 @@ void BlockGmres::correct_directly(const System& system) {
         for_each_panel(rest.panels(), [&](int p) {
             const Panel r = rest.panel(p);
             if (!keeps_residuals_)
-                find_residual(system, system.b.panel(first + p), system.x.panel(first + p), r, no_change);
+                find_residual(system, system.b.panel(first + p), system.x.panel(first + p), r,
+                              prepare_nothing);
             for_each_row(count(r), [r, from = keeps_residuals_ ? rest_.panel(first + p) : r,
                                     scale = scale_[first + p]](int i) { r[i] = scale * from[i]; });
         });

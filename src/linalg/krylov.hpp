@@ -21,8 +21,8 @@ struct SolveOptions {
     std::span<const double> size_weights = {};
     int grown_basis = 0;          // GMRES: max_basis doubles, up to this, after each cycle that gains little
     ResidualSweep residual = {};  // GMRES: if given, a faster way to b - A x
-    // GMRES: if given, a cheap start for a large block. It returns about 1 / ‖W b‖, and sketches about W (b -
-    // A x) times that. It can cost time, but not accuracy: a solution is accepted on its true residual.
+    // GMRES: if given, a cheap start for a large block. It returns about 1 / ‖W b‖, and sketches the residual
+    // times that. It can cost time, but not accuracy: a solution is accepted on its true residual.
     std::function<Pack(ConstPanel b, ConstPanel x, Panel scratch, Panel sketch)> estimate = {};
 };
 
