@@ -149,8 +149,7 @@ TEST_CASE("a memory limit on a control group above ours counts") {
 // The solver starts so large a group from a sample of the cells, where these forces are all but zero. From
 // rest, and at one viscosity, a member's first step owes nothing to its group.
 TEST_CASE("narrow forces, each in its own place, are solved for in a large group") {
-    const Scratch scratch;
-    const std::string file = scratch.write("spots.ini", R"([mesh]
+    const std::string spots = R"([mesh]
 shape = rectangle
 cells = 20
 [members]
@@ -164,9 +163,9 @@ end = 0.1
 x = exp(-1000*((x - at)^2 + (y - 0.8)^2))
 [boundary left, right, bottom, top]
 type = wall
-)");
-    const History together = run_case(read_case(file, {"solver.groups=1"})).history,
-                  apart = run_case(read_case(file, {"solver.groups=4"})).history;
+)";
+    const History together = run_case(case_of(spots, {"solver.groups=1"})).history,
+                  apart = run_case(case_of(spots, {"solver.groups=4"})).history;
     for (int j = 0; j < 560; ++j)
         REQUIRE(relative_error(together.row(1, j)[History::energy], apart.row(1, j)[History::energy]) < 1e-6);
     CHECK(together.row(1, 0)[History::iterations] <= 6);
