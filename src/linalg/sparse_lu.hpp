@@ -32,6 +32,9 @@ class SparseLu {
     // Rows that the pattern leaves out come out as zero.
     void solve(const Block& b, const std::array<Pack, 2>& factors, std::span<FloatPack> x);
 
+    // The same with the rows of X packed as in linalg/float_rows.hpp.
+    void solve_packed(const Block& b, const std::array<Pack, 2>& factors, std::span<FloatPack> x);
+
     // Several matrices of one pattern can be kept factored. Later calls use the factors of this slot.
     void use_slot(int slot);
 
@@ -43,9 +46,13 @@ class SparseLu {
     void add_child(const Front& child, const Front& parent);
     void eliminate(const Front& front);
 
-    void forward(const LuAnalysis::Task& task, std::span<const int> targets, FloatPack* rows) const;
-    void backward(const LuAnalysis::Task& task, FloatPack* rows) const;
-    const FloatPack* solve_pair(const Block& b, int first, std::array<Pack, 2> factors);
+    // A workspace's rows have this many columns.
+    template <int Width>
+    void forward(const LuAnalysis::Task& task, std::span<const int> targets, FloatPack* workspace) const;
+    template <int Width>
+    void backward(const LuAnalysis::Task& task, FloatPack* workspace) const;
+    template <int Width>
+    FloatPack* solve_scaled(const Block& b, int first, std::array<Pack, 2> factors);
 
     ElementPattern pattern_;
     LuAnalysis lu_;

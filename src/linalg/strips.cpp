@@ -7,8 +7,6 @@
 namespace ensflow::detail {
 namespace {
 
-constexpr int stream_lead = 1024;  // numbers
-
 template <int Width>
 [[gnu::always_inline]] inline void subtract_strip(const float* a, const FloatPack* x,
                                                   std::span<const int> from, FloatPack* y, const int* to) {

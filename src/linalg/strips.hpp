@@ -11,6 +11,7 @@
 namespace ensflow::detail {
 
 constexpr int strip_width = lanes == 8 ? 16 : 8;
+constexpr int stream_lead = 1024;  // numbers by which the factors are fetched ahead of their use
 
 // Writes rows × columns numbers, and up to strip_width more.
 void store_strips(Rows<FloatPack> from, int rows, int columns, float* to);

@@ -17,6 +17,9 @@ class LuPreconditioner {
     void solve(const Block& r, const std::array<Pack, 2>& factors, std::span<FloatPack> z) {
         lu_.solve(r, factors, z);
     }
+    void solve_packed(const Block& r, const std::array<Pack, 2>& factors, std::span<FloatPack> z) {
+        lu_.solve_packed(r, factors, z);
+    }
     void use_slot(int slot) { lu_.use_slot(slot); }
 
     // Estimates from operation counts, in one unit. Clocks would make runs irreproducible.

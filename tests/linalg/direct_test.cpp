@@ -1,4 +1,5 @@
 #include <numeric>
+#include "linalg/float_rows.hpp"
 
 #include "linalg/block_products.hpp"
 #include "linalg/sparse_lu.hpp"
@@ -79,6 +80,20 @@ TEST_CASE("the sparse LU inverts a random sum of element matrices to single prec
         int wrong = 0;
         for (int i = 0; i < nodes; ++i)
             for (int j = 0; j < b.columns(); ++j) wrong += std::abs(x(i, j) - expected(i, j)) < 1e-5 ? 0 : 1;
+        CHECK(wrong == 0);
+
+        // Each width of the packed rows has a kernel of its own.
+        for (int columns = 1; columns <= float_lanes; ++columns) {
+            std::vector<int> chosen(columns);
+            for (int& j : chosen) j = random.below(b.columns());
+            copy_columns(b, chosen, x);
+            AlignedVector<FloatPack> packed(nodes);
+            lu.solve_packed(x, {Pack{} + 2, Pack{} + 2}, packed);
+            const float* z = numbers(packed.data());
+            for (int i = 0; i < nodes; ++i, z += detail::row_width(columns))
+                for (int j = 0; j < columns; ++j)
+                    wrong += std::abs(z[j] - 2 * expected(i, chosen[j])) < 2e-5 ? 0 : 1;
+        }
         CHECK(wrong == 0);
     }
 }
