@@ -36,18 +36,6 @@ void require_convergence(const Ensemble& ensemble, double t, const std::vector<P
         failed);
 }
 
-// The members in the lanes of a panel. The spare lanes repeat the last, so that they hold valid numbers.
-struct Lanes {
-    Lanes(std::span<const int> members, std::span<const double> viscosities) {
-        for (int lane = 0; lane < lanes; ++lane) {
-            columns[lane] = members[std::min(lane, count(members) - 1)];
-            nu[lane] = viscosities[columns[lane]];
-        }
-    }
-    std::array<int, lanes> columns{};
-    Each nu{};
-};
-
 // Of a steady run's groups, the one with the least viscous member is always checked for other solutions.
 std::vector<Progress> solve_equations(Ensemble& ensemble, const Equations& equations, Block& x) {
     Discretization& d = ensemble.discretization();
@@ -70,20 +58,15 @@ std::vector<Progress> solve_equations(Ensemble& ensemble, const Equations& equat
 }
 
 // Takes the guess x to the solution, and the loads to the forces. Returns the iterations.
-int solve_members(Ensemble& ensemble, double t, const CellResidual& subtract, const Linearise& linearise,
+int solve_members(Ensemble& ensemble, double t, const CellResidual& cells, const Linearise& linearise,
                   Block& x, Forces& forces) {
     Discretization& d = ensemble.discretization();
     const std::vector<double>& viscosities = ensemble.viscosities();
     const double gamma = grad_div(ensemble.method);
 
     const Residual residual = [&](std::span<const int> columns, ConstPanel state, ConstPanel b, Panel r) {
-        const Lanes own(columns, viscosities);
-        d.space.for_each_cell(
-            std::array<const Pack*, 3>{b.data(), state.data(), r.data()},
-            [b, r](int /*part*/, int first, int last) {
-                for (int i = first; i < last; ++i) r[i] = b[i];
-            },
-            [&](int c) { subtract(c, own.columns.data(), own.nu, gamma, state.data(), r.data()); });
+        const LaneMembers own = lane_members(columns, viscosities, gamma);
+        sweep_residual(d.space, cells, columns, own, state, b, r);
         subtract_boundary_terms(ensemble, own.nu, state.data(), r.data());
         d.shared.slip.project(r);
         for (const int row : d.shared.fixed_rows()) r[row] = Pack{};
@@ -109,12 +92,12 @@ int solve_members(Ensemble& ensemble, double t, const CellResidual& subtract, co
 
     const Timed timed(ensemble.profile.seconds[Profile::measure]);
     d.solver.remove_pressure_mean(x);
-    const BoundaryForce::Subtract near_boundary = [&](int p, std::span<const int> cells, ConstPanel state,
+    const BoundaryForce::Subtract near_boundary = [&](int p, std::span<const int> list, ConstPanel state,
                                                       Panel r) {
         std::vector<int> columns(x.columns_in(p));
         std::iota(columns.begin(), columns.end(), p * lanes);
-        const Lanes own(columns, viscosities);
-        for (const int c : cells) subtract(c, own.columns.data(), own.nu, gamma, state.data(), r.data());
+        const LaneMembers own = lane_members(columns, viscosities, gamma);
+        for (const int c : list) cells.subtract(c, own, state.data(), r.data());
         subtract_boundary_terms(ensemble, own.nu, state.data(), r.data());
     };
     for (int k = 0; k < count(forces); ++k)
@@ -153,21 +136,20 @@ std::vector<double> implicit_tolerances(
     return result;
 }
 
-void solve_implicit(Ensemble& ensemble, double t, const CellResidual& subtract, const Linearise& linearise) {
+void solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells, const Linearise& linearise) {
     ensemble.calls.right.use();
     const StepTimes times = ensemble.times_of_step(t);
     ensemble.solve_with(t, [&](Block& x, Forces& forces) {
-        const int iterations = solve_members(ensemble, t, subtract, linearise, x, forces);
+        const int iterations = solve_members(ensemble, t, cells, linearise, x, forces);
         if (times.centre != times.end) move_pressure_to_end(ensemble, times, x, forces);
         return iterations;
     });
 }
 
-Block trial_solve_implicit(Ensemble& ensemble, double t, const CellResidual& subtract,
+Block trial_solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells,
                            const Linearise& linearise) {
-    return ensemble.trial_solve_with(t, [&](Block& x, Forces& forces) {
-        return solve_members(ensemble, t, subtract, linearise, x, forces);
-    });
+    return ensemble.trial_solve_with(
+        t, [&](Block& x, Forces& forces) { return solve_members(ensemble, t, cells, linearise, x, forces); });
 }
 
 }  // namespace ensflow::detail

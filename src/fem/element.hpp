@@ -2,7 +2,7 @@
 // P2 basis. It gives what sums over p2_values() and p2_gradients() give, in half the operations:
 //   - a gradient is linear, so it is formed at the three vertices and interpolated;
 //   - the three points of an orbit see the nodes alike, but for "their" vertex and the midpoint opposite.
-// T is a number, a Pack, or a Vec2 of either.
+// T is a number, a Pack, or a Vec2 of either. A Shape is a Geometry, or has one in each lane.
 #pragma once
 
 #include "fem/basis.hpp"
@@ -34,8 +34,8 @@ constexpr std::array<OrbitWeights, 3> orbit_weights = {
     weights_of(degree_5_rule[0]), weights_of(degree_5_rule[1]), weights_of(degree_5_rule[4])};
 
 // ∇u at the vertices, from the derivatives along the two edges that meet there.
-template <class T>
-ENSFLOW_INLINE std::array<Vec2<T>, 3> vertex_gradients(const Geometry& g, const Nodal<T>& u) {
+template <class T, class Shape = Geometry>
+ENSFLOW_INLINE std::array<Vec2<T>, 3> vertex_gradients(const Shape& g, const Nodal<T>& u) {
     const auto at = [&](int i) __attribute__((always_inline)) {
         const int j = next(i), k = previous(i);
         const T start = 3.0 * u[i], to_j = 4.0 * u[3 + i] - u[j] - start,
@@ -49,7 +49,8 @@ ENSFLOW_INLINE std::array<Vec2<T>, 3> vertex_gradients(const Geometry& g, const 
 template <class T>
 class Interpolant {
   public:
-    ENSFLOW_INLINE Interpolant(const Geometry& g, const Nodal<T>& u)
+    template <class Shape = Geometry>
+    ENSFLOW_INLINE Interpolant(const Shape& g, const Nodal<T>& u)
         : u_(u),
           grad_(vertex_gradients(g, u)),
           vertices_(u[0] + u[1] + u[2]),
@@ -88,8 +89,9 @@ ENSFLOW_INLINE Nodal<T> integrate_values(const Function& integrand) {
 }
 
 // The integrals of integrand(q) against the six basis functions, per unit area: the steps above, transposed.
-template <class T, class Function>
-ENSFLOW_INLINE Nodal<T> integrate(const Geometry& g, const Function& integrand) {
+// amend(i, flux) may add to the integral of times_grad_v against λ_i.
+template <class T, class Shape, class Function, class Amend>
+ENSFLOW_INLINE Nodal<T> integrate(const Shape& g, const Function& integrand, const Amend& amend) {
     const Integrand<T> centre = integrand(0);
     T vertices = centroid_weight * orbit_weights[0].vertices * centre.times_v;
     T midpoints = centroid_weight * orbit_weights[0].midpoints * centre.times_v;
@@ -120,7 +122,8 @@ ENSFLOW_INLINE Nodal<T> integrate(const Geometry& g, const Function& integrand) 
 #pragma GCC unroll 3
     for (int i = 0; i < 3; ++i) {
         const int j = next(i), k = previous(i);
-        const Vec2<T> flux = grad[i] + grads;
+        Vec2<T> flux = grad[i] + grads;
+        amend(i, flux);
         const T to_j = dot(g.grad[j], flux), to_k = dot(g.grad[k], flux);
         result[i] = result[i] + vertices - 3.0 * (to_j + to_k);
         result[j] = result[j] - to_j;
@@ -129,6 +132,11 @@ ENSFLOW_INLINE Nodal<T> integrate(const Geometry& g, const Function& integrand) 
         result[3 + k] = result[3 + k] + 4.0 * to_k;
     }
     return result;
+}
+
+template <class T, class Function>
+ENSFLOW_INLINE Nodal<T> integrate(const Geometry& g, const Function& integrand) {
+    return integrate<T>(g, integrand, [](int /*vertex*/, Vec2<T>& /*flux*/) {});
 }
 
 }  // namespace ensflow

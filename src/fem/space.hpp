@@ -62,7 +62,11 @@ class Space {
     template <class Body>
     void for_each_cell(const Body& body) const;
 
-    // The tuned form of that loop. Both are in fem/sweep.hpp, which a reader of the method can skip.
+    // The same for a body that takes a list of cells.
+    template <class Body>
+    void for_each_list(const Body& body) const;
+
+    // The tuned form of the first loop. All are in fem/sweep.hpp, which a reader of the method can skip.
     template <std::size_t Streams, class Body>
     void for_each_cell(const std::array<const Pack*, Streams>& streams, const Prepare& prepare,
                        const Body& body) const;
@@ -97,4 +101,4 @@ ENSFLOW_INLINE void scatter(const Cell& cell, double factor, const Nodal<Vec2<Pa
 
 }  // namespace ensflow
 
-#include "fem/sweep.hpp"  // the bodies of the two loops
+#include "fem/sweep.hpp"  // the bodies of the loops

@@ -6,15 +6,19 @@
 
 namespace ensflow {
 
+template <class Body>
+void Space::for_each_list(const Body& body) const {
+    if (free_threads() == 1) return body(plan_.all);
+    parallel_for(count(plan_.shares), [&](int share) { body(plan_.shares[share]); });
+    body(plan_.seam);
+}
+
 // The inner loop is kept out of line, so that a large body is compiled once and not three times.
 template <class Body>
 void Space::for_each_cell(const Body& body) const {
-    const auto sweep = [&](const std::vector<int>& list) __attribute__((noinline)) {
+    for_each_list([&](const std::vector<int>& list) __attribute__((noinline)) {
         for (const int c : list) body(c);
-    };
-    if (free_threads() == 1) return sweep(plan_.all);
-    parallel_for(count(plan_.shares), [&](int share) { sweep(plan_.shares[share]); });
-    sweep(plan_.seam);
+    });
 }
 
 // Here prepare() is called on every row just before a cell first touches it, so that the row passes through

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/limits.hpp"
+#include "linalg/float_rows.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -20,26 +21,38 @@ struct Products {
     }
 };
 
+// Gives every lane the sum over the lanes of its column.
+FloatPack column_sums(FloatPack sums, int width) {
+    for (int lane = width; lane < float_lanes; ++lane) sums[lane % width] += sums[lane];
+    for (int lane = width; lane < float_lanes; ++lane) sums[lane] = sums[lane % width];
+    return sums;
+}
+
 }  // namespace
 
-void Anderson::restart(int rows, int velocity_rows) {
-    velocity_rows_ = velocity_rows;
+void Anderson::restart(int rows, int velocity_rows, int columns) {
+    width_ = row_width(columns);
+    velocity_numbers_ = velocity_rows * width_;
     steps_ = 0;
-    for (History* history : {&z_, &last_z_})
-        if (count(*history) != rows) history->assign(rows, FloatPack{});
-    last_rest_.resize(rows);
+    for (History* history : {&z_, &last_z_, &last_rest_}) {
+        history->resize(packs_for(rows * width_, float_lanes));
+        history->back() = FloatPack{};  // the rows may not fill it
+    }
 }
 
 Anderson::Lanes Anderson::measure() {
-    const int newest = (steps_ + depth - 1) % depth, terms = kept();
-    if (terms > 0) dz_[newest].resize(velocity_rows_);
-    const Products sums = parallel_sum(velocity_rows_, [&](int first, int last) {
+    const int newest = (steps_ + depth - 1) % depth, terms = kept(),
+              packs = packs_for(velocity_numbers_, float_lanes);
+    if (terms > 0) dz_[newest].resize(packs);
+    FloatPack is_velocity{};  // in the last pack, where the pressures begin
+    std::fill_n(numbers(&is_velocity), velocity_numbers_ - (packs - 1) * float_lanes, 1.0F);
+    const Products sums = parallel_sum(packs, [&](int first, int last) {
         Products own;
         for (int i = first; i < last; ++i) {
-            const FloatPack z = z_[i];
+            const FloatPack counts = i + 1 < packs ? FloatPack{} + 1 : is_velocity, z = counts * z_[i];
             own.square += z * z;
             if (terms == 0) continue;
-            const FloatPack change = dz_[newest][i] = z - last_z_[i];
+            const FloatPack change = dz_[newest][i] = z - counts * last_z_[i];
 #pragma GCC unroll 8
             for (int k = 0; k < depth; ++k) {
                 if (k >= terms) break;
@@ -49,10 +62,13 @@ Anderson::Lanes Anderson::measure() {
         }
         return own;
     });
-    for (int k = 0; k < terms; ++k) gram_[newest][k] = gram_[k][newest] = sums.with_change[k];
-    right_ = sums.with_z;
+    for (int k = 0; k < terms; ++k) {
+        gram_[newest][k] = gram_[k][newest] = column_sums(sums.with_change[k], width_);
+        right_[k] = column_sums(sums.with_z[k], width_);
+    }
+    const FloatPack squares = column_sums(sums.square, width_);
     Lanes sizes{};
-    for (int lane = 0; lane < float_lanes; ++lane) sizes[lane] = std::sqrt(sums.square[lane]);
+    for (int lane = 0; lane < width_; ++lane) sizes[lane] = std::sqrt(squares[lane]);
     return sizes;
 }
 
@@ -75,22 +91,29 @@ std::array<FloatPack, Anderson::depth> Anderson::coefficients() const {
 }
 
 void Anderson::advance(const std::array<Pack, 2>& factors, Block& x) {
-    const int newest = (steps_ + depth - 1) % depth, terms = kept(), panels = x.panels();
+    const int newest = (steps_ + depth - 1) % depth, terms = kept(), rows = x.rows();
     if (terms > 0) dg_[newest].resize(z_.size());
     const std::array<FloatPack, depth> gamma = coefficients();
-    const std::array<Pack*, 2> rows = {x.panel(0).data(), x.panel(panels - 1).data()};
-    parallel_ranges(x.rows(), [&, gamma, factors, rows](int /*part*/, int first, int last) {
-        for (int i = first; i < last; ++i) {
-            FloatPack change = z_[i];
-            if (terms > 0) {
-                dg_[newest][i] = steps_ > 1 ? last_rest_[i] + change : change;
-                FloatPack rest{};
-                for (int k = 0; k < terms; ++k) rest -= gamma[k] * dg_[k][i];
-                change += last_rest_[i] = rest;
+    with_row_width(x.columns(), [&](auto width) {
+        constexpr int Width = decltype(width)::value, rows_in_pack = float_lanes / Width;
+        parallel_ranges(count(z_), [&](int /*part*/, int first, int last) {
+            const std::array<Pack, 2> factor = factors;  // these copies cannot be changed by a write to x
+            const std::array<Pack*, 2> panel = {x.panel(0).data(), x.panel(x.panels() - 1).data()};
+            for (int i = first; i < last; ++i) {
+                FloatPack change = z_[i];
+                if (terms > 0) {
+                    dg_[newest][i] = steps_ > 1 ? last_rest_[i] + change : change;
+                    FloatPack rest{};
+                    for (int k = 0; k < terms; ++k) rest -= gamma[k] * dg_[k][i];
+                    change += last_rest_[i] = rest;
+                }
+                for (int k = 0, row = i * rows_in_pack; k < rows_in_pack && row < rows; ++k, ++row)
+                    for (int p = 0; p < packs_for(Width); ++p)
+                        panel[p][row] += factor[p] == 0
+                                             ? Pack{}
+                                             : factor[p] * read_row<Width>(as_rows<Width>(&change)[k], p);
             }
-            for (int p = 0; p < panels; ++p)
-                rows[p][i] += factors[p] == 0 ? Pack{} : factors[p] * widened(&change, p);
-        }
+        });
     });
     std::swap(z_, last_z_);
     ++steps_;

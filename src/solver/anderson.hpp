@@ -4,7 +4,8 @@
 //
 //     x + z - ΔG γ,      where γ makes ‖z - ΔZ γ‖ least over the velocities.
 //
-// Only changes are stored, so single precision will do, and one FloatPack serves two panels.
+// Only changes are stored, so single precision will do. The rows are packed (linalg/float_rows.hpp), so
+// lane k of any FloatPack belongs to the column k % width.
 #pragma once
 
 #include "linalg/block.hpp"
@@ -16,7 +17,7 @@ class Anderson {
     static constexpr int depth = 6;
     using Lanes = std::array<double, float_lanes>;
 
-    void restart(int rows, int velocity_rows);
+    void restart(int rows, int velocity_rows, int columns);
 
     // Room for the next z, each lane at a scale of the caller's that stays until restart().
     std::span<FloatPack> correction() { return z_; }
@@ -33,7 +34,7 @@ class Anderson {
     int kept() const { return std::min(steps_, depth); }
     std::array<FloatPack, depth> coefficients() const;
 
-    int velocity_rows_ = 0, steps_ = 0;
+    int width_ = 1, velocity_numbers_ = 0, steps_ = 0;
     History z_, last_z_, last_rest_;  // rest = -ΔG γ
     std::array<History, depth> dz_, dg_;
     std::array<std::array<FloatPack, depth>, depth> gram_{};

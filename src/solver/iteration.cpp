@@ -1,6 +1,7 @@
 #include "solver/iteration.hpp"
 
 #include "base/stopwatch.hpp"
+#include "linalg/float_rows.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -47,13 +48,18 @@ void Iteration::precondition(Profile& profile) {
     const std::span<FloatPack> z = anderson_.correction();
     if (LuPreconditioner* lu = solver_.lu()) {
         const Timed timed(profile.seconds[Profile::precondition]);
-        return lu->solve(r_, scales_, z);
+        return lu->solve_packed(r_, scales_, z);
     }
     z_.set_zero(r_.rows(), r_.columns());
     static_cast<void>(
         solver_.solve_with_block(r_, z_, {.tolerance = block_tolerance, .max_iterations = 200}, profile));
-    for (int p = 0; p < z_.panels(); ++p)
-        for_each_row(z_.rows(), [&](int i) { narrow(scales_[p] * z_.panel(p)[i], &z[i], p); });
+    with_row_width(z_.columns(), [&](auto width) {
+        constexpr int Width = decltype(width)::value;
+        for (int p = 0; p < z_.panels(); ++p)
+            for_each_row(z_.rows(), [&](int i) {
+                write_row<Width>(scales_[p] * z_.panel(p)[i], as_rows<Width>(z.data())[i], p);
+            });
+    });
 }
 
 // A guess may lack a large part of the pressure, such as the atmosphere's or the fluid's weight. A correction
@@ -61,10 +67,12 @@ void Iteration::precondition(Profile& profile) {
 // alone, and returns whether it did.
 bool Iteration::correct_pressure_alone(const Anderson::Lanes& velocity_corrections) {
     constexpr double single_precision = 1e-7, tolerated_share = 0.01;
-    const std::span<const FloatPack> z = anderson_.correction();
-    const int first = a_.space().velocity_rows();
-    FloatPack squares{};
-    for (int i = first; i < x_.rows(); ++i) squares += z[i] * z[i];
+    const int first = a_.space().velocity_rows(), width = row_width(x_.columns());
+    const float* const rows = numbers(anderson_.correction().data());
+    const auto z = [&](std::ptrdiff_t i, int j) { return rows[i * width + j]; };
+    std::array<float, float_lanes> squares{};
+    for (int i = first; i < x_.rows(); ++i)
+        for (int j = 0; j < width; ++j) squares[j] += z(i, j) * z(i, j);
     const bool rough = solver_.lu() == nullptr;
     const double leak =
         (rough ? block_tolerance : single_precision) * mobility(a_.space(), a_.coefficients());
@@ -77,10 +85,30 @@ bool Iteration::correct_pressure_alone(const Anderson::Lanes& velocity_correctio
                  error > tolerated_share *
                              (scales_[j / lanes] * norms(x_.panel(j / lanes).first(first), {}))[j % lanes];
     }
-    for (int p = 0; p < x_.panels() && spoilt; ++p)
-        for (int i = first; i < x_.rows(); ++i) x_.panel(p)[i] += widened(&z[i], p) / scales_[p];
-    if (spoilt) clear_spare_lanes(x_.panel(x_.panels() - 1), x_.columns_in(x_.panels() - 1));
+    for (int j = 0; j < x_.columns() && spoilt; ++j)
+        for (int i = first; i < x_.rows(); ++i) x_(i, j) += z(i, j) / numbers(scales_.data())[j];
     return spoilt;
+}
+
+// The columns of a panel that need another residual, with -1 for the others; or nothing, if none does.
+// Members that have converged go on with the rest for as long as that costs nothing.
+std::span<const int> Iteration::still_wanted(std::span<const int> columns, std::span<const Progress> progress,
+                                             int p, Lanes& state) {
+    const std::span<const int> own = in_panel(columns, p);
+    if (solver_.lu() == nullptr) return own;  // block GMRES would solve for whatever the other lanes hold
+    const auto is_open = [&](int lane) {
+        return !state[p * lanes + lane].stopped && !progress[own[lane]].converged;
+    };
+    int open = 0;
+    for (int lane = 0; lane < count(own); ++lane) open += is_open(lane) ? 1 : 0;
+    if (open > few_members) return own;
+    wanted_.assign(own.begin(), own.end());
+    for (int lane = 0; lane < count(own); ++lane) {
+        if (is_open(lane)) continue;
+        wanted_[lane] = -1;
+        state[p * lanes + lane].stopped = true;
+    }
+    return std::span(wanted_).first(open > 0 ? own.size() : 0);
 }
 
 // In a fluid at rest, corrections are measured against a multiple of the noise, so that it is not taken for a
@@ -142,15 +170,18 @@ int Iteration::run(const Residual& residual, std::span<const int> columns, const
     const bool in_place =
         is_panel(in_panel(columns, 0), b) && is_panel(in_panel(columns, x_.panels() - 1), b);
     if (!in_place) copy_columns(b, columns, b_);
-    anderson_.restart(x_.rows(), a_.space().velocity_rows());
+    anderson_.restart(x_.rows(), a_.space().velocity_rows(), x_.columns());
+    Lanes state{};
 
     // Finds the next correction, and returns its norms.
     const auto find_correction = [&](bool first) {
         const Stopwatch busy;
         for (int p = 0; p < x_.panels(); ++p) {
             const Timed timed(profile.seconds[Profile::right_side]);
-            const std::span<const int> own = in_panel(columns, p);
-            residual(own, x_.panel(p), in_place ? b.panel(own[0] / lanes) : b_.panel(p), r_.panel(p));
+            const std::span<const int> own = in_panel(columns, p),
+                                       wanted = first ? own : still_wanted(columns, progress, p, state);
+            if (!wanted.empty())
+                residual(wanted, x_.panel(p), in_place ? b.panel(own[0] / lanes) : b_.panel(p), r_.panel(p));
         }
         if (first) find_scales();
         precondition(profile);
@@ -158,7 +189,6 @@ int Iteration::run(const Residual& residual, std::span<const int> columns, const
         return anderson_.measure();
     };
 
-    Lanes state{};
     int k = 0;
     for (bool more = true; more; ++k) {
         Anderson::Lanes norms = find_correction(k == 0);

@@ -9,7 +9,11 @@
 namespace ensflow::detail {
 
 // r = b - N(x), for the members in the lanes of one panel. It is zero where the velocity is prescribed.
+// A negative column marks a lane whose residual is not needed.
 using Residual = std::function<void(std::span<const int> columns, ConstPanel x, ConstPanel b, Panel r)>;
+
+// Up to so many members of a panel cost less one by one than the whole panel does (fem/cell_pack.hpp).
+constexpr int few_members = std::max(1, lanes / 4);
 
 // How one member's iteration went. Corrections are relative to the velocity.
 struct Progress {
@@ -40,6 +44,8 @@ class Iteration {
     void find_scales();
     void precondition(Profile& profile);
     bool correct_pressure_alone(const Anderson::Lanes& velocity_corrections);
+    std::span<const int> still_wanted(std::span<const int> columns, std::span<const Progress> progress, int p,
+                                      Lanes& state);
     void measure_sizes(Lanes& state) const;
     static void judge(double correction, int k, Lane& lane, Progress& progress);
     void hand_back(std::span<const int> columns, std::span<const Progress> progress, Block& x);
@@ -48,6 +54,7 @@ class Iteration {
     Solver& solver_;
     Anderson anderson_;
     Block x_, b_, r_, z_;
+    std::vector<int> wanted_;
     std::array<Pack, 2> scales_{};  // that keep z in the range of single precision
 };
 
