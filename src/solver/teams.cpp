@@ -5,12 +5,20 @@
 namespace ensflow::detail {
 namespace {
 
-// What members need alone, and what they cost together. These were measured on the benchmark flows.
-constexpr double least_iterations = 1.3, iterations_per_digit = 0.8;
-constexpr double cost_of_further_panel =
-    0.6;                                   // of the first, with which it shares a pass through the factors
-constexpr double excess_worth_a_cut = 40;  // iterations: about what a few factorisations cost
-constexpr int compared_rows = 1000;        // enough to tell like flows from unlike ones
+// These were measured on the benchmark flows. Costs count in iterations of one full panel.
+constexpr double least_iterations = 2, iterations_per_digit = 0.8;  // of a member alone
+constexpr double share_left_by_cut = 0.5;                           // of the iterations that company adds
+constexpr double upkeep_of_team = 0.6;                              // for its factors, in each step
+constexpr double excess_worth_a_cut = 20;                           // about what a few factorisations cost
+constexpr int compared_rows = 1000;  // enough to tell like flows from unlike ones
+
+// Every iteration reads the whole factors, however few members it serves.
+double cost_of_iteration(int members) {
+    constexpr double of_factors = 0.25, of_member_alone = 0.18, of_empty_panel = 0.65, of_further_panel = 0.6;
+    if (members <= few_members) return of_factors + of_member_alone * members;
+    if (members <= lanes) return of_empty_panel + (1 - of_empty_panel) * members / lanes;
+    return 1 + of_further_panel * (packs_for(members) - 1);
+}
 
 // How unlike each of the columns is to one of them: the relative gap of the flows, and that of log ν.
 std::vector<double> distances_from(int from, std::span<const int> columns, const Block& x, int velocity_rows,
@@ -43,20 +51,21 @@ bool is_too_viscous(const Team& team, std::span<const double> nu) {
     return most > largest_ratio * sum / count(team.columns);
 }
 
-// A panel iterates until its slowest member is done.
+// A team iterates until its slowest member is done. Its halves would each need fewer iterations.
 bool is_worth_cutting(Team& team, std::span<const Progress> progress) {
-    double alone = 0, together = 0;
-    for (int first = 0; first < count(team.columns); first += lanes) {
-        int slowest = 0;
-        for (int k = first; k < std::min(first + lanes, count(team.columns)); ++k) {
-            const Progress& own = progress[team.columns[k]];
-            alone += std::max(least_iterations, iterations_per_digit * std::log10(own.first / own.tolerance));
-            slowest = std::max(slowest, own.iterations);
-        }
-        together += (first == 0 ? 1 : cost_of_further_panel) * slowest;
+    const int members = count(team.columns);
+    if (members == 1) return false;
+    double alone = least_iterations, together = 0;
+    for (const int j : team.columns) {
+        alone = std::max(alone, iterations_per_digit * std::log10(progress[j].first / progress[j].tolerance));
+        together = std::max<double>(together, progress[j].iterations);
     }
-    team.excess = std::max(0.0, team.excess + together - alone);
-    return team.columns.size() > 1 && team.excess > excess_worth_a_cut;
+    const double in_halves = members == 2 ? alone : std::lerp(alone, together, share_left_by_cut);
+    const double cost_of_halves =
+        in_halves * (cost_of_iteration(members / 2) + cost_of_iteration(members - members / 2)) +
+        upkeep_of_team;
+    team.excess = std::max(0.0, team.excess + together * cost_of_iteration(members) - cost_of_halves);
+    return team.excess > excess_worth_a_cut;
 }
 
 // Two members that are far apart lead the teams, and each of the others goes with the nearer of them.

@@ -1,5 +1,5 @@
 // Which members share an operator in an implicit solve. At first all are in one team. A team is cut in two
-// when it fails, or when its members have long needed more iterations together than they would alone.
+// when it fails, or when its halves would long have cost less.
 #pragma once
 
 #include "solver/iteration.hpp"
@@ -9,7 +9,7 @@ namespace ensflow::detail {
 struct Team {
     std::vector<int> columns;
     RefactorPolicy policy = {};
-    double excess = 0;  // iterations, over what its members would have needed alone
+    double excess = 0;  // the cost so far, over what its halves would have had
 };
 
 // Is a member so much more viscous than the mean that the team's operator cannot serve it?
