@@ -1,5 +1,7 @@
 #include "ensemble/vocabulary.hpp"
 
+#include "ensemble/cell_terms_matrix.hpp"
+
 namespace ensflow {
 namespace {
 
@@ -31,7 +33,15 @@ void detail::add_to_right_sides(Ensemble& ensemble, const GradientIntegrand& ter
 
 void add_left(Ensemble& ensemble, const CellTerms& terms) {
     ensemble.calls.left.add();
-    detail::add_to_all_cells(ensemble.discretization().shared, at_places(terms));
+    const Space& space = ensemble.space();
+    detail::CellMatrices& more = ensemble.discretization().shared.more;
+    for (int c = 0; c < count(space.cells); ++c) more[c];  // makes room, which threads cannot do
+    for_each_row(count(space.cells), [&](int c) {
+        if (space.curved(c) == nullptr)
+            detail::add_straight_matrix(space.cells[c].geometry, c, terms, more[c]);
+        else
+            detail::add_matrix(detail::places_in(space, c), at_places(terms), more[c]);
+    });
 }
 
 void add_right(Ensemble& ensemble, const CellTerms& terms, const Block& state) {
