@@ -15,34 +15,41 @@ Runner::Runner(const Case& c, RunInfo& info, Console& console)
 
 Runner::Worker& Runner::worker_for(int thread, const RunMethod& method) {
     std::unique_ptr<Worker>& worker = workers_[thread];
-    if (worker && worker->options != method.options) worker.reset();
+    if (worker &&
+        (worker->options != method.options || (max_threads() > 1 && worker->threads != max_threads())))
+        worker.reset();
     if (!worker) worker = std::make_unique<Worker>(case_, method);
     return *worker;
 }
 
-// Returns how many threads should each run groups of their own, or 0 if all should work inside one group
-// after another. Groups share nothing, so the first scales best, if they fill the threads evenly and fit in
-// memory.
-int Runner::whole_threads(const std::vector<int>& groups) const {
+int Runner::threads_for_each(int groups) const {
+    constexpr int tiny_mesh = 500;  // triangles; below this, threads inside a group gain nothing
+    if (count(info_.mesh.triangles) < tiny_mesh || (groups > 1 && threads_are_bound())) return 1;
+    return max_threads() / groups;
+}
+
+// Returns how many groups should run at once, each with its share of the threads. Groups share nothing, so
+// many at once scale best, if they keep the threads busy and fit in memory.
+int Runner::groups_at_once(const std::vector<int>& groups) const {
     constexpr double usable_share = 0.7;     // of the memory
     constexpr double heap_of_thread = 80e6;  // bytes that each reserves
-    constexpr int tiny_mesh = 500;           // triangles; below this, threads inside a group gain nothing
     constexpr double cost_of_operator = 4;   // in packs of members
     constexpr double serial_share = 0.35;    // of a step, for Amdahl's law
     const int threads = max_threads();
     const double room = usable_share * available_memory() / (memory_of_worker(case_, info_) + heap_of_thread);
-    const int workers = static_cast<int>(std::clamp<double>(room, 1, std::min(threads, count(groups))));
-    if (count(info_.mesh.triangles) < tiny_mesh) return workers;
-    std::vector<double> loads(workers);
-    double total = 0;
-    for (const int group : groups) {
-        const double cost = cost_of_operator + packs_for(count(info_.groups[group]));
-        *std::min_element(loads.begin(), loads.end()) += cost;
-        total += cost;
-    }
-    const double gain = total / *std::max_element(loads.begin(), loads.end()),
-                 gain_inside = threads / (1 + serial_share * (threads - 1));
-    return gain >= gain_inside ? workers : 0;
+    const int most = static_cast<int>(std::clamp<double>(room, 1, std::min(threads, count(groups))));
+    const auto duration = [&](int workers) {
+        std::vector<double> loads(workers);
+        for (const int group : groups)
+            *std::min_element(loads.begin(), loads.end()) +=
+                cost_of_operator + packs_for(count(info_.groups[group]));
+        return *std::max_element(loads.begin(), loads.end()) *
+               (serial_share + (1 - serial_share) / threads_for_each(workers));
+    };
+    int best = most;
+    for (int workers = most - 1; workers > 0; --workers)
+        if (duration(workers) < duration(best)) best = workers;
+    return best;
 }
 
 // Returns the members to blame in the groups that failed.
@@ -65,8 +72,9 @@ std::map<int, std::vector<int>> Runner::run_round(ResultDirectory& directory, Re
         Worker& own = worker_for(thread, info_.method(groups[k]));
         run_one_group(run, own.discretization, own.monitor, groups[k]);
     };
-    if (const int workers = whole_threads(groups); workers > 0)
-        run_jobs(count(groups), run.workers = workers, job);
+    run.workers = groups_at_once(groups);
+    if (const int threads = threads_for_each(run.workers); run.workers > 1 || threads == 1)
+        run_jobs(count(groups), run.workers, job, threads);
     else
         for (int k = 0; k < count(groups); ++k) job(0, k);
     run.history.close();

@@ -22,12 +22,14 @@ class Runner {
               discretization(problem_for(method, c.problem), c.solver),
               monitor(discretization) {}
         std::string options;
+        int threads = max_threads();  // that its loops were planned for
         Discretization discretization;
         Monitor monitor;
     };
 
     Worker& worker_for(int thread, const RunMethod& method);
-    int whole_threads(const std::vector<int>& groups) const;
+    int threads_for_each(int groups) const;  // of so many that run at once
+    int groups_at_once(const std::vector<int>& groups) const;
     void run_groups(ResultDirectory& directory, Resumption& state);
     std::map<int, std::vector<int>> run_round(ResultDirectory& directory, Resumption& state,
                                               std::vector<int> groups);

@@ -6,6 +6,8 @@
 #include <utility>
 #ifdef _OPENMP
 #include <omp.h>
+
+#include <thread>
 #endif
 
 namespace ensflow {
@@ -25,8 +27,10 @@ int free_threads() {
     return team.size > 0 || omp_in_parallel() != 0 ? 1
                                                    : std::min(omp_get_max_threads(), detail::most_threads);
 }
+bool detail::threads_are_bound() { return omp_get_proc_bind() != omp_proc_bind_false; }
 #else
 int free_threads() { return 1; }
+bool detail::threads_are_bound() { return false; }
 #endif
 int max_threads() { return team.size > 0 ? team.size : free_threads(); }
 int this_thread() { return team.index; }
@@ -61,15 +65,13 @@ void run_tasks(int count, void (*task)(const void*, int), const void* context) {
     for (int i = 0; i < count; ++i) task(context, i);
 }
 
-void detail::run_jobs(int count, [[maybe_unused]] int workers, const std::function<void(int, int)>& job) {
+void detail::run_jobs(int count, [[maybe_unused]] int workers, const std::function<void(int, int)>& job,
+                      [[maybe_unused]] int threads_each) {
     std::atomic<int> next_job = 0, next_worker = 0;
     std::atomic<bool> failed = false;
     std::exception_ptr failure;
-#ifdef _OPENMP
-#pragma omp parallel num_threads(workers)
-#endif
-    {
-        const Team outer = std::exchange(team, {1, 0});
+    const auto work = [&](Team own) {
+        const Team outer = std::exchange(team, own);
         const int worker = next_worker++;
         try {
             for (int i = next_job++; i < count && !failed; i = next_job++) job(worker, i);
@@ -77,7 +79,21 @@ void detail::run_jobs(int count, [[maybe_unused]] int workers, const std::functi
             if (!failed.exchange(true)) failure = std::current_exception();
         }
         team = outer;
+    };
+#ifdef _OPENMP
+    // A thread of our own keeps its helpers from loop to loop. A nested region would start them anew each
+    // time.
+    std::vector<std::thread> leaders;
+    while (threads_each > 1 && std::ssize(leaders) < workers) {
+        leaders.emplace_back([&] {
+            omp_set_num_threads(threads_each);
+            work({});
+        });
     }
+    for (std::thread& leader : leaders) leader.join();
+#pragma omp parallel num_threads(workers) if (leaders.empty())
+#endif
+    work({1, 0});
     if (failure) std::rethrow_exception(failure);
 }
 

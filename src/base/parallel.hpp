@@ -19,9 +19,13 @@ namespace detail {
 
 constexpr int most_threads = 1024;
 
-// Calls job(worker, i) for i = 0..count-1, in that order, on so many threads. Loops inside a job stay on its
-// thread. The first exception ends the dealing, and is passed on.
-void run_jobs(int count, int workers, const std::function<void(int worker, int i)>& job);
+// Calls job(worker, i) for i = 0..count-1, in that order, so many at a time. The loops inside a job get
+// `threads_each` threads. The first exception ends the dealing, and is passed on.
+void run_jobs(int count, int workers, const std::function<void(int worker, int i)>& job,
+              int threads_each = 1);
+
+// Several jobs of several threads each cannot keep to the places that OMP_PROC_BIND asks for.
+bool threads_are_bound();
 
 // Scratch space for each thread, made on first use. A copy starts afresh.
 template <class T>
