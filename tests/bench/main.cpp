@@ -1,4 +1,4 @@
-// Usage: bench [quick | all | plots | ratios | wake | threads | scaling | kernels]. plots/README.md has the
+// Usage: bench [quick | all | plots | ratios | flows | threads | scaling | kernels]. plots/README.md has the
 // method.
 #include <iostream>
 
@@ -73,25 +73,55 @@ void ratios(bool all) {
          against);
 }
 
-// The peer needs a shorter step than ours to be as accurate, and runs one member at a time.
-void wake(const std::string& case_file) {
-    std::cout << "Timing " << case_file << "...\n" << std::flush;
-    std::optional<Timing> one, two;
-    double peer = 0;
-    for (const double viscosity : {0.0008, 0.00125}) {  // the first and the last of the 32 members
-        keep_faster(one, time_whole(case_file, 1));
-        peer += 16 * time_wake_peer(case_file, viscosity).value_or(Timing{}).seconds;
-        keep_faster(two, time_whole(case_file, 2));
+// The peer needs a shorter step than ours to be as accurate. It runs one member at a time, so two of them
+// stand for all. The sides take turns, and the faster of our runs counts.
+void whole_flows(bool all) {
+    struct Row {
+        std::string name, flow, case_file;
+        Words overrides;
+        int members;
+        std::array<double, 2> values;
+        double dt, end;
+    };
+    const std::string pinball = "data/reference/pinball.ini";
+    std::vector<Row> rows = {{"pinball, one member",
+                              "pinball",
+                              pinball,
+                              {"members.count=1", "members.spin=1.1"},
+                              1,
+                              {1.1, 1.1},
+                              0.0625,
+                              50},
+                             {"pinball, 16 members", "pinball", pinball, {}, 16, {-0.7, 1.1}, 0.0625, 50},
+                             {"wake, straight triangles",
+                              "wake",
+                              "data/reference/wake.ini",
+                              {},
+                              32,
+                              {0.0008, 0.00125},
+                              0.0025,
+                              8}};
+    if (all)
+        rows.push_back(
+            {"wake, right to 1%", "wake", "data/wake_sweep.ini", {}, 32, {0.0008, 0.00125}, 0.0025, 8});
+    TextTable table = {{"", "seconds", "MB", "peer's seconds", "ratio"}};
+    for (const Row& row : rows) {
+        std::cout << "Timing " << row.name << "...\n" << std::flush;
+        std::optional<Timing> best;
+        double peer = 0;
+        for (const double value : row.values) {
+            keep_faster(best, time_whole(row.case_file, 1, row.overrides));
+            peer += row.members / 2.0 *
+                    time_projection_peer(row.flow, row.case_file, value, row.dt, row.end)
+                        .value_or(Timing{})
+                        .seconds;
+        }
+        const Timing ours = best.value_or(Timing{});
+        table.push_back({row.name, decimals(ours.seconds, 1), megabytes(ours)});
+        if (peer > 0)
+            table.back().insert(table.back().end(), {decimals(peer, 0), decimals(peer / ours.seconds, 1)});
     }
-    const Timing alone = one.value_or(Timing{}), paired = two.value_or(Timing{});
-    TextTable table = {{"", "seconds", "MB", "ratio", "target"},
-                       {"ensflow, one thread", decimals(alone.seconds, 1), megabytes(alone)},
-                       {"ensflow, two threads", decimals(paired.seconds, 1), megabytes(paired),
-                        decimals(alone.seconds / paired.seconds, 2), "1.85"}};
-    if (peer > 0)
-        table.push_back({"projection in DOLFINx, 32 runs", decimals(peer, 0), "-",
-                         decimals(peer / alone.seconds, 1), "25"});
-    show("The wake sweep of " + case_file, table);
+    show("Whole runs on one thread, beside a projection method in DOLFINx", table);
 }
 
 void threads_and_groups() {
@@ -110,6 +140,10 @@ void threads_and_groups() {
     add("J = 1: two threads, against one", fastest({.members = 1, .threads = 2}), fastest({1}));
     add("J = 64: two such runs at once, against one", fastest({.threads = 2}, 2), two);
     add("J = 64: against groups = each", one, time_ensflow({.overrides = {"solver.groups=each"}}));
+    const Words short_pinball = {"time.end=10"};
+    add("pinball, whole process: 16 members, against groups = each",
+        time_whole("data/reference/pinball.ini", 1, short_pinball),
+        time_whole("data/reference/pinball.ini", 1, short_pinball + Words{"solver.groups=each"}));
     const Words four_groups = {"members.nu=linspace(0.01, 0.03, 64)", "time.end=1", "solver.groups=4"};
     best_of_one = best_of_two = std::nullopt;
     for (int repeat = 0; repeat < repeats; ++repeat) {
@@ -157,12 +191,13 @@ int main(int argc, char** argv) {
     using namespace ensflow;
     try {
         const std::string what = argc > 1 ? argv[1] : "quick";
-        const Words known = {"quick", "all", "plots", "ratios", "wake", "threads", "scaling", "kernels"};
+        const Words known = {"quick", "all",     "plots",   "ratios", "flows",
+                             "wake",  "threads", "scaling", "kernels"};
         if (std::count(known.begin(), known.end(), what) == 0)
             throw InputError("ROWS is one of ", join(known));
         if (what == "quick" || what == "all" || what == "ratios") ratios(what != "quick");
-        if (what == "quick" || what == "all" || what == "wake") wake("data/reference/wake.ini");
-        if (what == "all" || what == "wake") wake("data/wake_sweep.ini");
+        if (what == "quick" || what == "all" || what == "flows" || what == "wake")
+            whole_flows(what != "quick");
         if (what == "all" || what == "threads") threads_and_groups();
         if (what == "all" || what == "kernels") report_kernels();
         if (what == "all" || what == "scaling" || what == "plots") scaling(what == "plots");

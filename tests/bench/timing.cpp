@@ -101,14 +101,16 @@ Timing time_whole(const std::string& case_file, int threads, const Words& overri
     return {watch.seconds(), process.peak_bytes()};
 }
 
-std::optional<Timing> time_wake_peer(const std::string& case_file, double viscosity) {
+std::optional<Timing> time_projection_peer(const std::string& flow, const std::string& case_file,
+                                           double value, double dt, double end) {
     if (!has_dolfinx()) return std::nullopt;
     const Scratch scratch;
     Process saving(text("'", program_path(), "' mesh ", case_file, " --out ", scratch / "out", " --save ",
                         scratch / "mesh.msh"),
                    scratch / "log");
     finish(saving, scratch / "log");
-    Process peer(text(python, "wake_ipcs_dolfinx.py ", scratch / "mesh.msh", " ", viscosity, " 0.0025 8"),
+    Process peer(text(python, "projection_dolfinx.py ", flow, " ", scratch / "mesh.msh", " ", value, " ", dt,
+                      " ", end),
                  scratch / "log");
     finish(peer, scratch / "log");
     return Timing{number_after(read_file(scratch / "log"), "seconds "), peer.peak_bytes()};

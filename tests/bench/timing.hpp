@@ -26,8 +26,10 @@ std::optional<Timing> time_peer(const Workload& work);  // nothing if DOLFINx is
 
 // A whole process, from its start to its end.
 Timing time_whole(const std::string& case_file, int threads, const Words& overrides = {});
-std::optional<Timing> time_wake_peer(const std::string& case_file,
-                                     double viscosity);  // one member's time loop
+
+// One member's time loop. The arguments are those of projection_dolfinx.py, on the mesh of the case.
+std::optional<Timing> time_projection_peer(const std::string& flow, const std::string& case_file,
+                                           double value, double dt, double end);
 
 // Members that start from unrelated flows, so that the residual block has full rank.
 Words unrelated_initial_data();

@@ -1,7 +1,9 @@
 #!/usr/bin/python3
-"""One member of data/wake_sweep.ini by a tuned projection method in DOLFINx: what a user would run instead.
+"""One member of a sweep by a tuned projection method in DOLFINx: what a user would run instead.
 
-Usage: /usr/bin/python3 wake_ipcs_dolfinx.py MESH NU DT END [HISTORY.csv]
+Usage: /usr/bin/python3 projection_dolfinx.py FLOW MESH VALUE DT END [HISTORY.csv]
+FLOW is `wake`, for data/wake_sweep.ini with the viscosity VALUE; or `pinball`, for data/reference/pinball.ini
+with the spin VALUE and the forces on its three cylinders together.
 Incremental pressure correction on P2-P1, Crank-Nicolson with an extrapolated wind. Only the scalar
 convection matrix is assembled in a step; the Poisson and mass matrices are factored once.
 The triangles may be straight or curved. Prints the CPU seconds of the time loop (set-up and JIT excluded).
@@ -20,7 +22,8 @@ from mpi4py import MPI
 from petsc4py import PETSc
 from ufl import dot, dx, grad
 
-path, (nu, dt, end) = sys.argv[1], map(float, sys.argv[2:5])
+flow, path, (value, dt, end) = sys.argv[1], sys.argv[2], map(float, sys.argv[3:6])
+nu = {"wake": value, "pinball": 0.01}[flow]
 with contextlib.redirect_stdout(io.StringIO()):
     source = meshio.read(path, "gmsh")
 curved = "triangle6" in source.cells_dict  # DOLFINx numbers a midpoint by the vertex opposite
@@ -60,11 +63,31 @@ def factored(a: PETSc.Mat, fixed: np.ndarray) -> PETSc.KSP:
 domain.topology.create_connectivity(1, 2)
 x, y, _ = V.tabulate_dof_coordinates().T
 on_boundary = fem.locate_dofs_topological(V, 1, mesh.exterior_facet_indices(domain.topology))
-outlet = np.isclose(x, 2.2) & (y > 1e-9) & (y < 0.41 - 1e-9)
+outlet = np.isclose(x, x.max()) & (y > y.min() + 1e-9) & (y < y.max() - 1e-9)
 fixed = on_boundary[~outlet[on_boundary]].astype(np.int32)
-cylinder = fixed[np.hypot(x[fixed] - 0.2, y[fixed] - 0.2) < 0.06]
-profile = np.where(np.isclose(x, 0), 6 * y * (0.41 - y) / 0.41**2, 0)[fixed]
-open_pressures = np.flatnonzero(np.isclose(Q.tabulate_dof_coordinates()[:, 0], 2.2)).astype(np.int32)
+open_pressures = np.flatnonzero(np.isclose(Q.tabulate_dof_coordinates()[:, 0], x.max())).astype(np.int32)
+X, Y = x[fixed], y[fixed]
+
+
+def turn(a: float, b: float) -> np.ndarray:
+    """The velocity of the pinball's cylinder at (a, b), if its surface moves at 1."""
+    return (np.hypot(X - a, Y - b) < 0.51) * np.array([b - Y, X - a]) * 2
+
+
+# The given velocity is lasting + strength(t) passing.
+if flow == "wake":
+    cylinder = fixed[np.hypot(X - 0.2, Y - 0.2) < 0.06]
+    passing = np.array([np.where(np.isclose(X, 0), 6 * Y * (0.41 - Y) / 0.41**2, 0), 0 * X])
+    lasting = 0 * passing
+else:
+    cylinder = fixed[np.hypot(X, Y) < 3]
+    passing = 0.3 * turn(-1.3, 0)
+    lasting = value * (turn(0, 0.75) - turn(0, -0.75)) + np.array([np.hypot(X, Y) > 3, 0 * X])
+
+
+def strength(t: float) -> float:
+    return min(1, 2 * t) if flow == "wake" else np.exp(-((t - 2) ** 2))
+
 
 M, steady_part = matrix(u * v * dx), matrix((u * v / dt + nu / 2 * dot(grad(u), grad(v))) * dx)
 D = [matrix(u.dx(k) * q * dx) for k in (0, 1)]
@@ -105,7 +128,7 @@ for step in range(1, round(end / dt) + 1):
     for k in (0, 1):
         before[k].array[:] = 2 * now[k].array - before[k].array
         now[k], before[k] = before[k], now[k]
-        now[k].array[fixed] = right[k].array[fixed] = (k == 0) * min(1, 2 * step * dt) * profile
+        now[k].array[fixed] = right[k].array[fixed] = lasting[k] + strength(step * dt) * passing[k]
         momentum.solve(right[k], now[k])
         force[k] -= row.dot(now[k])
         D[k].multAdd(now[k], source_term, source_term)
@@ -119,5 +142,5 @@ for step in range(1, round(end / dt) + 1):
         now[k].axpy(1.0, change)
     history.append("%.10g,1,%.10g,%.10g" % ((step - 0.5) * dt, *force))
 print("seconds %.2f" % (time.process_time() - start))
-if len(sys.argv) > 5:
-    open(sys.argv[5], "w").write("\n".join(history) + "\n")
+if len(sys.argv) > 6:
+    open(sys.argv[6], "w").write("\n".join(history) + "\n")
