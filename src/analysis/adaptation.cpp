@@ -1,12 +1,13 @@
-// A triangle's part in a quantity's error is taken to be the flow's roughness there, times a weight that
-// falls with the distance from where the quantity is measured. Without the weight, the triangles go to far
-// vortices that no force feels. Edges f times shorter divide that part by f⁴, and cost f² triangles. The
-// cheapest way to a given sum is then f ∝ part^(1/6), wherever that is above 1.
+// A triangle's part in a quantity's error is taken to be the flow's roughness there, with a weight. Without
+// one, the triangles go to far vortices that no force feels. A steady force has its adjoint flow for that;
+// otherwise the weight falls with the distance from where the quantity is measured. Edges f times shorter
+// divide the part by f⁴, and cost f² triangles. The cheapest way to a given sum is then f ∝ part^(1/6),
+// wherever that is above 1.
 #include "analysis/adaptation.hpp"
 
 #include <numeric>
 
-#include "analysis/sites.hpp"
+#include "analysis/adjoint.hpp"
 #include "ensemble/problem_checks.hpp"
 #include "mesh/local_refinement.hpp"
 
@@ -16,13 +17,21 @@ namespace {
 // A round aims at this share of the error allowed, since a near miss costs another round.
 constexpr double aim = 0.8;
 
-// The weight is (1 + distance / extent of the site)^-falloff. An unsteady force also feels the vortices that
-// have left the body, so its weight reaches further.
-constexpr double steady_falloff = 3, unsteady_falloff = 1.5;
+// The weight by distance is (1 + distance / extent of the site)^-falloff. Of the powers from 1.5 to 5, this
+// gave the best lift for the unknowns, both behind a shedding cylinder and on a steady one.
+constexpr double falloff = 3;
+
+// An unsteady round costs several sweeps, and a coarse mesh's errors partly cancel, so that they seem smaller
+// than they are. Such a round therefore cuts a mesh error so many times more than it seems to need.
+constexpr double unsteady_margin = 2.5;
 
 // Errors on a coarse mesh say little of a much finer one, so one round cuts a mesh error, an edge and the
 // step by at most these factors.
-constexpr double most_error_factor = 10, most_edge_factor = 8, most_step_factor = 4;
+constexpr double most_steady_cut = 10, most_unsteady_cut = 30, most_edge_factor = 8, most_step_factor = 4;
+
+// An unsteady round multiplies the triangles by at most this, so that a wild estimate does not overshoot. All
+// the rounds before the last then still cost less than it does.
+constexpr double most_growth = 2.65;
 
 // The factors for an error that has no estimate, or one that does not converge yet.
 constexpr double blind_error_factor = 4, blind_edge_factor = 1.5, blind_step_factor = 2;
@@ -63,15 +72,23 @@ std::vector<double> cheapest_factors(const std::vector<double>& parts, double er
     return factors;
 }
 
-std::vector<double> edge_factors(const ErrorStudy& study, const Site& site,
-                                 const std::vector<double>& roughness, double error_factor) {
-    const Mesh& mesh = study.shape;
+// Each vertex's part in the error of a member at a site.
+std::vector<double> error_parts(const ErrorStudy& study, int member, const Site& site,
+                                const std::vector<double>& roughness) {
+    if (std::vector<double> both = adjoint_roughness(study, member, site); !both.empty()) {
+        for (int t = 0; t < count(both); ++t) both[t] = std::sqrt(both[t] * roughness[t]);
+        return at_vertices(study.shape, both);
+    }
     const std::vector<Point> points = points_of(site, study.problem.mesh);
     const double extent = extent_of(site, study.problem.mesh);
-    const double falloff = study.time.steady ? steady_falloff : unsteady_falloff;
-    std::vector<double> parts = at_vertices(mesh, roughness);
+    std::vector<double> parts = at_vertices(study.shape, roughness);
     for (int v = 0; v < count(parts); ++v)
-        parts[v] *= std::pow(1 + distance_to(points, mesh.vertices[v]) / extent, -falloff);
+        parts[v] *= std::pow(1 + distance_to(points, study.shape.vertices[v]) / extent, -falloff);
+    return parts;
+}
+
+std::vector<double> edge_factors(const Mesh& mesh, const Site& site, const std::vector<double>& parts,
+                                 double error_factor) {
     std::vector<double> factors = cheapest_factors(parts, error_factor);
     if (!site.probe) return factors;
     // A value at a point also has the error of its own triangle, which for the pressure is of order 2.
@@ -97,11 +114,12 @@ Cuts cuts_for(const QuantityError& e, double within) {
             std::max(1.0, step / std::max(allowed / 2, allowed - mesh))};
 }
 
-// The power to which a round raises the cut that it needs. Steady rounds are cheap, so the first go half the
-// way, and the last overshoots less. Many rounds point to a sharp corner, where a cut gains less than it
-// should.
-double boldness(const TimeSettings& time, int round) {
-    return time.steady ? std::max(0.5, 0.5 * (round - 4)) : std::max(1, round - 1);
+// By how much a round cuts a mesh error that must fall by `needed`. Steady rounds are cheap, so the first go
+// half the way, and the last overshoots less. Many rounds point to a sharp corner, where a cut gains less
+// than it should. After an unsteady first round the estimates are good, and need no margin.
+double cut_in_round(double needed, const TimeSettings& time, int round) {
+    if (time.steady || needed == 1) return std::pow(needed, std::max(0.5, 0.5 * (round - 4)));
+    return round == 1 ? unsteady_margin * needed : std::pow(needed, round - 1);
 }
 
 Mesh refined_shape(const ErrorStudy& study, const std::vector<double>& factors) {
@@ -111,28 +129,60 @@ Mesh refined_shape(const ErrorStudy& study, const std::vector<double>& factors) 
     return refine_locally(study.shape, factors, periodic);
 }
 
-}  // namespace
-
-Proposal propose(const ErrorStudy& study, const ErrorEstimate& estimate, double within, int round) {
+// For each vertex, the largest factor that any quantity of any member asks for.
+std::vector<double> all_factors(const ErrorStudy& study, const ErrorEstimate& estimate, double within,
+                                int round, double most_cut) {
     const std::vector<Site> sites = sites_of(study.problem);
     const std::vector<QuantityRules::Rule>& rules = study.quantities.rules;
     std::vector<double> factors(study.shape.vertices.size(), 1);
-    double step_cut = 1;
     for (const QuantityError& e : estimate.errors) {
-        Cuts cuts = cuts_for(e, within);
-        cuts.mesh = std::min(std::pow(cuts.mesh, boldness(study.time, round)), most_error_factor);
-        step_cut = std::max(step_cut, cuts.step);
-        if (cuts.mesh == 1) continue;
+        const double cut = std::min(cut_in_round(cuts_for(e, within).mesh, study.time, round), most_cut);
+        if (cut == 1) continue;
         const auto rule =
             std::find_if(rules.begin(), rules.end(), [&](const auto& r) { return r.name == e.quantity; });
         for (const int column : rule->columns) {
-            const std::vector<double> own =
-                edge_factors(study, sites[column], estimate.roughness.at(e.member), cuts.mesh);
+            const Site& site = sites[column];
+            const std::vector<double> own = edge_factors(
+                study.shape, site, error_parts(study, e.member, site, estimate.roughness.at(e.member)), cut);
             for (int v = 0; v < count(own); ++v) factors[v] = std::max(factors[v], own[v]);
         }
     }
-    return {refined_shape(study, factors),
-            study.time.steady ? 1 : std::min(most_step_factor, std::pow(step_cut, 1.0 / study.time.order))};
+    return factors;
+}
+
+double step_factor_for(const TimeSettings& time, double cut) {
+    return time.steady ? 1 : std::min(most_step_factor, std::pow(cut, 1.0 / time.order));
+}
+
+// If the mesh leaves the step some room in every quantity, the step alone is shortened. The mesh then needs
+// no second check, which is most of a round's cost. That takes a step which is nearly right already: a far
+// longer one may damp away the very features that the mesh cannot resolve.
+std::optional<double> cut_of_step_alone(const ErrorEstimate& estimate, double within) {
+    double cut = 1;
+    for (const QuantityError& e : estimate.errors) {
+        const double room = within - e.share(e.mesh);
+        if (e.doubt > QuantityError::unsettled || e.share(e.step) > within || !(room >= (1 - aim) * within))
+            return std::nullopt;
+        cut = std::max(cut, e.share(e.step) / (aim * room));
+    }
+    return cut;
+}
+
+}  // namespace
+
+Proposal propose(const ErrorStudy& study, const ErrorEstimate& estimate, double within, int round) {
+    if (const std::optional<double> cut = cut_of_step_alone(estimate, within))
+        return {study.shape, step_factor_for(study.time, *cut), true};
+    constexpr double notch = 0.95;
+    Mesh mesh = refined_shape(study, all_factors(study, estimate, within, round,
+                                                 study.time.steady ? most_steady_cut : most_unsteady_cut));
+    for (double most = notch * most_unsteady_cut;
+         !study.time.steady && most > 1 && count(mesh.triangles) > most_growth * count(study.shape.triangles);
+         most *= notch)
+        mesh = refined_shape(study, all_factors(study, estimate, within, round, most));
+    double step_cut = 1;
+    for (const QuantityError& e : estimate.errors) step_cut = std::max(step_cut, cuts_for(e, within).step);
+    return {std::move(mesh), step_factor_for(study.time, step_cut)};
 }
 
 Proposal propose_blindly(const ErrorStudy& study) {

@@ -9,6 +9,7 @@ namespace ensflow::detail {
 struct Proposal {
     Mesh mesh;           // made from the study's `shape`
     double step_factor;  // by which to shorten the step
+    bool same_mesh = false;
 };
 
 // Aims at a relative error of `within` for each quantity that is in `estimate`. One that has it already is

@@ -32,7 +32,7 @@ constexpr double lasting_kink = 0.75, least_kink = 0.01;
 
 // The runs of one level, on which the mesh size or the step is divided by 2 or by 3.
 struct Level {
-    TrialRun shorter_step, finer_mesh;
+    TrialRun shorter_step, finer_mesh;  // the second is empty if the errors of the mesh are known
 };
 
 struct Runs {
@@ -88,6 +88,7 @@ Runs run_levels(const ErrorStudy& study, std::vector<std::string>& warnings) {
             if (!study.time.steady)
                 level.shorter_step =
                     run(text("with the step divided by ", parts), study.problem, parts, alone);
+            if (!study.known_mesh_errors.empty()) continue;
             Problem finer = study.problem;
             finer.mesh = split(study.shape, parts);
             level.finer_mesh = run(text("with each triangle split in ", parts * parts), finer,
@@ -135,13 +136,14 @@ class MemberEvidence {
           mesh_(plain_.size()),
           step_(plain_.size()) {
         for (const Level& level : runs.levels) {
-            const std::vector<double> shorter = study.time.steady ? plain_ : values(level.shorter_step),
-                                      finer = values(level.finer_mesh);
-            for (int q = 0; q < count(plain_); ++q) {
+            const std::vector<double> shorter = study.time.steady ? plain_ : values(level.shorter_step);
+            for (int q = 0; q < count(plain_); ++q)
                 step_[q].by_level.push_back(change(plain_[q], shorter[q]));
+            if (level.finer_mesh.members.empty()) continue;
+            const std::vector<double> finer = values(level.finer_mesh);
+            for (int q = 0; q < count(plain_); ++q)
                 mesh_[q].by_level.push_back(
                     change(step_follows_mesh(study.time) ? shorter[q] : plain_[q], finer[q]));
-            }
         }
     }
 
@@ -158,7 +160,8 @@ class MemberEvidence {
         });
         QuantityError e{member_, rule.name, as_run_[q]};
         e.sharing = scheme_of(study_.time).independent ? 0 : std::abs(change(plain_[q], as_run_[q]));
-        e.mesh = mesh_[q].error(corner ? corner_order : usual_order);
+        e.mesh = study_.known_mesh_errors.empty() ? mesh_[q].error(corner ? corner_order : usual_order)
+                                                  : study_.known_mesh_errors.at({member_, rule.name});
         e.step = step_[q].error(study_.time.order) + e.sharing;
         e.scale = scale;
         e.doubt = doubt(q, e);
@@ -193,6 +196,7 @@ class MemberEvidence {
     }
 
     bool meets_a_jump(int column) const {
+        if (runs_.levels[0].finer_mesh.members.empty()) return false;
         const double coarse = runs_.plain.members.at(member_).kinks[column],
                      fine = runs_.levels[0].finer_mesh.members.at(member_).kinks[column];
         return std::min(fine, coarse) > lasting_kink * std::max(fine, coarse) &&
@@ -223,7 +227,7 @@ class MemberEvidence {
 // From the run on the split mesh, which resolves the flow better. The pieces of a triangle lie together.
 std::vector<double> roughness_of(const Runs& runs, int member) {
     const std::vector<double>& plain = runs.plain.members.at(member).roughness;
-    if (runs.levels.empty()) return plain;
+    if (runs.levels.empty() || runs.levels[0].finer_mesh.members.empty()) return plain;
     const std::vector<double>& pieces = runs.levels[0].finer_mesh.members.at(member).roughness;
     std::vector<double> sums(plain.size());
     for (int piece = 0; piece < count(pieces); ++piece) sums[piece / 4] += pieces[piece];

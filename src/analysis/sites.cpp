@@ -15,8 +15,8 @@ Site site_of(const std::string& column, const Problem& problem) {
                std::count(boundaries.begin(), boundaries.end(), column.substr(start.size())) > 0;
     };
     const std::string rest = column.substr(column.find('_') + 1);
-    if (named("fx_", problem.force_boundaries) || named("fy_", problem.force_boundaries))
-        return {force, rest};
+    if (named("fx_", problem.force_boundaries)) return {force, rest, {}, {1, 0}};
+    if (named("fy_", problem.force_boundaries)) return {force, rest, {}, {0, 1}};
     if (named("torque_", problem.torque_boundaries)) return {torque, rest};
     if (named("flow_", problem.flow_boundaries)) return {flow_rate, rest};
     if (named("pressure_", problem.pressure_boundaries)) return {pressure, rest};

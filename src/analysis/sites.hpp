@@ -14,6 +14,7 @@ struct Site {
     Unit unit = Unit::other;
     std::string boundary = {};
     std::optional<Point> probe = {};
+    Vector direction = {};  // of a force
 
     bool is_stress() const { return unit >= Unit::pressure; }
 };

@@ -1,6 +1,7 @@
 // A run of a few members that keeps what an estimate of its errors needs.
 #pragma once
 
+#include "analysis/roughness.hpp"
 #include "study/time_loop.hpp"
 
 namespace ensflow::detail {

@@ -63,6 +63,7 @@ class Adapter {
             console_.say("Round ", round, ": ", resolution(info));
             ErrorStudy study = error_study(c, info, shape_, {}, arguments_, console_);
             study.negligible = within_ / 10;
+            study.known_mesh_errors = std::exchange(mesh_errors_, {});
             const std::optional<ErrorEstimate> open = examine(study, info, round);
             if (open && open->errors.empty())
                 return hopeless_.empty()
@@ -77,6 +78,8 @@ class Adapter {
                 return "the memory is too small to check a finer mesh";
             if (TimeGrid(c.time).intervals() * proposal.step_factor > 0.25 * max_steps)
                 return "a shorter step would pass the limit of steps";
+            if (proposal.same_mesh && hopeless_.empty())
+                for (const QuantityError& e : estimate_.errors) mesh_errors_[{e.member, e.quantity}] = e.mesh;
             shape_ = std::move(proposal.mesh);
             shorten_step(ini_, c, proposal.step_factor);
         }
@@ -149,7 +152,8 @@ class Adapter {
     Ini ini_;
     Mesh shape_;  // the file keeps only the middle of each arc; this also knows which of them are circles
     ErrorEstimate estimate_;
-    std::set<std::string> chaotic_, hopeless_;  // quantities
+    decltype(ErrorStudy::known_mesh_errors) mesh_errors_;  // for the next round, if it keeps the mesh
+    std::set<std::string> chaotic_, hopeless_;             // quantities
     int failures_ = 0;
 };
 

@@ -1,6 +1,8 @@
 // The commands errors and adapt, against closed forms and published values.
 #include <numbers>
 
+#include "analysis/adjoint.hpp"
+#include "analysis/roughness.hpp"
 #include "analysis/signals.hpp"
 #include "support/checks.hpp"
 
@@ -208,6 +210,38 @@ TEST_CASE(
     CHECK(adapted.output.fields_every * adapted.time.dt == doctest::Approx(0.5));
 }
 
+// The target lies between the error of the step and the sum of both.
+TEST_CASE("adapt checks a mesh only once if a slightly shorter step will do") {
+    const Scratch scratch;
+    const std::string file = scratch.write("wave.ini", shear_wave);
+    const Words coarse = {"members.nu=0.1", "time.scheme=implicit", "mesh.cells=2, 3"};
+    const Csv before = errors_of(file, coarse, {"--levels", "2"});
+    const double within = (before(0, "step_error") + before(0, "mesh_error") / 2) / before(0, "scale");
+    const Reply reply =
+        command(Words{"adapt", file, "--levels", "2", "--within", text(within), "--out", scratch / "out"} +
+                with_set(coarse));
+    REQUIRE(reply.status == 0);
+    CHECK_SAYS(reply.out, "Round 2");
+    CHECK(reply.out.find("split in 4") == reply.out.rfind("split in 4"));
+    const Csv after(scratch / "out/quantity_errors.csv");
+    CHECK(after(0, "mesh_error") == before(0, "mesh_error"));
+    CHECK(relative_error(after(0, "value"), wave_speed(0.1)) < within);
+}
+
+// Stokes flow is its own adjoint, and the adjoint of the torque has the inner circle turning, as this case
+// does.
+TEST_CASE("the adjoint of a torque in slow flow is as rough as the flow that it must be") {
+    const Case c = read_case("data/taylor_couette.ini", {"members.nu=1e6"});
+    const detail::ErrorStudy study{c.problem, c.problem.mesh, c.time, c.solver, {}, {}, {}};
+    const std::vector<double> adjoint =
+        detail::adjoint_roughness(study, 0, {detail::Site::Unit::torque, "inner"});
+    std::vector<double> primal;
+    Discretization d(c.problem);
+    run_group(d, c.time, {0},
+              [&](const Ensemble& ensemble) { detail::add_roughness(d.space, ensemble.flow(0), primal); });
+    CHECK(largest_difference(adjoint, primal) < 1e-4 * *std::max_element(primal.begin(), primal.end()));
+}
+
 TEST_CASE("adapt says what it could not reach, and spares the user's files") {
     const Scratch scratch;
     const Reply short_of = command({"adapt", "data/taylor_couette.ini", "--out", scratch / "a", "--within",
@@ -255,12 +289,14 @@ TEST_CASE("the estimates hold on the unsteady benchmarks") {
 }
 
 TEST_CASE("adapt brings DFG 2D-1 within 0.1% on under 30,000 unknowns") {
-    const Scratch scratch;
-    const Csv table = adapted_run(scratch, "data/dfg_2d1.ini",
-                                  steady_cylinder + Words{"mesh.points=32", "mesh.size=0.07"}, 1e-3);
-    for (const auto& [quantity, truth] : steady_cylinder_values)
-        CHECK(relative_error(table(0, quantity), truth) < 1e-3);
-    CHECK(number_after(read_file(scratch / "out/summary.json"), "\"unknowns\": ") < 30'000);
+    for (const Words& mesh : {Words{"mesh.points=32", "mesh.size=0.07"},
+                              {"mesh.points=24", "mesh.size=0.1", "mesh.grading=0.3"}}) {
+        const Scratch scratch;
+        const Csv table = adapted_run(scratch, "data/dfg_2d1.ini", steady_cylinder + mesh, 1e-3);
+        for (const auto& [quantity, truth] : steady_cylinder_values)
+            CHECK(relative_error(table(0, quantity), truth) < 1e-3);
+        CHECK(number_after(read_file(scratch / "out/summary.json"), "\"unknowns\": ") < 30'000);
+    }
 }
 
 TEST_SUITE_END();
