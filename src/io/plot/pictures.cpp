@@ -186,7 +186,7 @@ detail::Film detail::field_film(const QuadraticMesh& mesh, const std::vector<std
     const Axis axis = colour_axis(samples, shading);
     Film film;
     for (const std::vector<double>& frame : frames) {
-        paint(image, frames.size() == 1 ? samples : sample_pixels(mesh, frame, figure, image), axis);
+        paint(image, sample_pixels(mesh, frame, figure, image), axis);
         if (frames.size() > 1) film.images.push_back(base64(png(image)));
     }
     figure.image(image, figure.corner(), figure.size());
