@@ -25,7 +25,7 @@ namespace ensflow {
 
 // Where the entries of a sum of small element matrices go. The elements are in dissection order.
 struct ElementPattern {
-    static constexpr int max_size = 16;
+    static constexpr int max_size = 64;
 
     int unknowns = 0;
     int first_constraint = 0;                 // unknowns from here on have a zero diagonal

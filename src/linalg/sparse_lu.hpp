@@ -38,6 +38,9 @@ class SparseLu {
     // Several matrices of one pattern can be kept factored. Later calls use the factors of this slot.
     void use_slot(int slot);
 
+    // x ≈ A⁻¹ x for one plain vector. Rows that the pattern leaves out come out as zero.
+    void solve(std::span<double> x) const;
+
     const LuAnalysis& analysis() const { return lu_; }
 
   private:
