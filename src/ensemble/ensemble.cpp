@@ -45,6 +45,24 @@ void interpolate(const Field<T>& field, const std::vector<Point>& points, std::s
     }
 }
 
+// The problem's start with its initial velocity added, or nothing if it has no start.
+std::vector<Snapshot> developed_start(const Discretization& d, const std::vector<int>& members) {
+    if (!d.problem.start) return {};
+    std::vector<Snapshot> start(1);
+    start[0].flows = d.problem.start(d, members);
+    if (!d.problem.initial) return start;
+    const VectorField::Sampler perturbation = d.problem.initial.sampler_at(d.space.quadratic.nodes);
+    std::vector<Vector> values(d.space.quadratic.nodes.size());
+    for (int j = 0; j < count(members); ++j) {
+        perturbation(0, members[j], values);
+        for (int node = 0; node < count(values); ++node) {
+            start[0].flows[j].u[node] += values[node].x;
+            start[0].flows[j].v[node] += values[node].y;
+        }
+    }
+    return start;
+}
+
 }  // namespace
 
 double mean(std::span<const double> values) {
@@ -72,8 +90,13 @@ Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
              {discretization.forces.size(), std::vector<Vector>(size())}};
     discretization.solver.reset();
     discretization.nonlinear.reset();
-    if (past.empty()) start();
-    for (const Snapshot& snapshot : past) {
+    if (past.empty() && method.steady && !discretization.problem.fluid.drag)
+        detail::require_held_in_place(discretization);
+    const std::vector<Snapshot> developed =
+        past.empty() ? developed_start(discretization, members_) : std::vector<Snapshot>();
+    const std::vector<Snapshot>& known = past.empty() ? developed : past;
+    if (known.empty()) start();
+    for (const Snapshot& snapshot : known) {
         if (count(snapshot.flows) != size())
             throw InputError("a snapshot of ", counted(count(snapshot.flows), "member"),
                              " cannot start an ensemble of ", size());
@@ -83,16 +106,15 @@ Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
         for (int j = 0; j < size(); ++j) space().set_flow(snapshot.flows[j], state, j);
         accept(snapshot.time);
     }
-    extension.reset(detail::make_extension(*this, past).release());
+    extension.reset(detail::make_extension(*this, known).release());
     profile = {};
 }
 
 void Ensemble::start() {
     const Problem& problem = discretization_.problem;
-    if ((method.steady && !problem.fluid.drag) || problem.stokes_viscosity)
-        detail::require_held_in_place(discretization_);
     Block& state = levels_.blank();
     if (problem.stokes_viscosity) {
+        detail::require_held_in_place(discretization_);
         const double nu = *problem.stokes_viscosity;
         set_left({.viscosity = nu}, [&](Where, const Trial& u) { return LeftIntegrand{{}, nu * u.grad}; });
         set_loads(0, [&](int, const Prepare& write) { parallel_ranges(space().rows(), write); });

@@ -7,6 +7,7 @@
 
 #include "ensemble/field.hpp"
 #include "ensemble/physics_data.hpp"
+#include "fem/flow.hpp"
 #include "mesh/mesh.hpp"
 #include "solver/settings.hpp"
 
@@ -37,7 +38,12 @@ struct ExactSolution {
     ScalarField pressure;          // optional
 };
 
+struct Discretization;
+
 namespace detail {
+
+// Gives these members their flows at t = 0, with every scalar, on the mesh of the discretization.
+using Start = std::function<std::vector<Flow>(const Discretization&, const std::vector<int>& members)>;
 
 // What the formulas of a case's data do in time, so that a step need not pass over it unseen.
 struct TimeSignals {
@@ -72,6 +78,7 @@ struct Problem {
     std::vector<CarriedScalar> scalars = {};
     std::vector<std::string> flux_boundaries = {};  // where each scalar's inward diffusive flux is measured
     FluidLaws fluid = {};
+    detail::Start start = {};  // a developed flow, to which `initial` is then added
 };
 
 struct TimeSettings {

@@ -50,6 +50,18 @@ Each Buoyancy::strength(int panel) const {
     return sqrt(dot(b, b));
 }
 
+Each Buoyancy::slant(int panel, ConstPanel state) const {
+    Each across{}, all{};
+    for (int c = 0; c < count(space_.cells); ++c) {
+        const Interpolant theta(space_.cells[c].geometry, gather_scalar(space_.cells[c], state));
+        const Vec2<Each> slope = theta(0).grad, b{x_[{rule_size * c, panel}], y_[{rule_size * c, panel}]};
+        const Each turning = b.x * slope.y - b.y * slope.x;
+        across += space_.cells[c].geometry.area * turning * turning;
+        all += space_.cells[c].geometry.area * dot(b, b) * dot(slope, slope);
+    }
+    return all > 0 ? sqrt(across * inverse_or_zero(all)) : Each{} + 1;
+}
+
 Each Buoyancy::largest(int panel, ConstPanel state) const {
     Each most{};
     for (const Pack& theta : state) most = max(most, abs(theta));

@@ -19,6 +19,10 @@ class Buoyancy {
     Each strength(int panel) const;                   // at least the largest |b|
     Each largest(int panel, ConstPanel state) const;  // and the largest force
 
+    // The root mean square of the sine of the angle between b and ∇θ. Where it is 0, the pressure alone can
+    // bear the force. It is 1 for a uniform θ.
+    Each slant(int panel, ConstPanel state) const;
+
   private:
     template <class Rows, class Excess>
     void integrate(int panel, const Rows& state, const Excess& excess, Panel rows) const;

@@ -122,6 +122,13 @@ Each CoupledEquations::flow_rate(ConstPanel x) const {
     return speed / width;
 }
 
+Each CoupledEquations::slant(ConstPanel x) const {
+    Each most{};
+    for (const Buoyancy& buoyancy : model_.buoyancies)
+        most = max(most, buoyancy.slant(panel_, scalar_part(buoyancy.scalar()).of(x)));
+    return most;
+}
+
 Each CoupledEquations::size_of(int part, ConstPanel x) const {
     if (flow_ == nullptr || part > 0)
         return model_.scalars[flow_ == nullptr ? part : part - 1].size_of(parts_[part].of(x), panel_);

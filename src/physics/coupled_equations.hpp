@@ -45,6 +45,7 @@ class CoupledEquations {
     // flow and its viscosity act across the domain.
     const Each& buoyant_rate() const { return buoyant_rate_; }
     Each flow_rate(ConstPanel x) const;
+    Each slant(ConstPanel x) const;  // the largest of any Buoyancy
 
     // Finds r(x), about which the next three work. A member with no valid viscosity there has a fault.
     void evaluate(ConstPanel x, std::span<const int> team, const Each& share_of_law);

@@ -21,6 +21,10 @@ constexpr double share_of_tolerance = 0.1;
 constexpr int most_in_a_time_step = 30;   // Newton's steps; then a shorter time step is the better remedy
 constexpr int iterations_for_a_step = 5;  // in counting steps against SolverSettings::max_iterations
 
+// A start whose layers are this near to level is meant to be kept, stable or not. So it gets no pseudo-time,
+// which would follow a growing disturbance away from it.
+constexpr double level_slant = 0.1;
+
 }  // namespace
 
 // A member whose last step has led to a viscosity that cannot be goes back, and tries a shorter one.
@@ -156,10 +160,13 @@ std::vector<Progress> Newton::solve(CoupledEquations& equations, double t,
     for (int p = 0; p < ensemble.state().panels(); ++p) {
         before_ = z_ = delta_ = x_ = equations.load(p);
         const std::vector<int> team = lanes_in(ensemble.state(), p);
+        Each growth = equations.buoyant_rate();
+        if (steady && ensemble.discretization().problem.start)
+            growth = equations.slant(x_) < level_slant ? Each{} : growth;
         for (const int lane : team) {
             members_[lane] = {PseudoStep(equations.has_law()),
                               std::max(tolerances[p * lanes + lane], tightest_tolerance)};
-            if (steady) members_[lane].pace.start_from_afar(equations.buoyant_rate()[lane]);
+            if (steady) members_[lane].pace.start_from_afar(growth[lane]);
         }
         stale_ = stale_ || steady || policy_.due() ||
                  std::abs(equations.rate() - factored_rate_) > near_rate * factored_rate_;

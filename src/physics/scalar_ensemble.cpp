@@ -27,12 +27,17 @@ ScalarEnsemble::ScalarEnsemble(const Ensemble& ensemble, int index, const std::v
       reactions(count(boundary.fixed_rows), ensemble.size()) {
     const ScalarField::Sampler initial =
         given.initial ? given.initial.sampler_at(space.quadratic.nodes) : nullptr;
+    // The origin must be the same when a run is resumed, so it owes nothing to a developed start.
+    const bool developed = static_cast<bool>(ensemble.discretization().problem.start);
     std::vector<double> middles, spreads;
     for (int j = 0; j < ensemble.size(); ++j) {
-        const std::vector<double> nodal = initial_values(initial, j, ensemble.method.steady);
+        const std::vector<double> nodal = initial_values(initial, j, ensemble.method.steady || developed);
         const auto [least, most] = std::minmax_element(nodal.begin(), nodal.end());
         middles.push_back((*least + *most) / 2);
         spreads.push_back((*most - *least) / 2);
+        if (!developed || index >= count(past[0].flows[j].scalars)) continue;
+        for (const double theta : past[0].flows[j].scalars[index])
+            spreads[j] = std::max(spreads[j], std::abs(theta - middles[j]));
     }
     origin = PerMember(middles);
     spread = PerMember(spreads);
