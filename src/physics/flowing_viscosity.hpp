@@ -23,7 +23,8 @@ class FlowingViscosity {
     // Then, in a lane whose share is below 1, puts typical × (ν / typical)^share in the place of ν.
     void weaken(const Each& typical, const Each& share);
 
-    std::span<const Each> values() const { return values_; }  // at the points
+    std::span<const Each> values() const { return values_; }          // at the points
+    std::span<const Each> slopes(int k) const { return slopes_[k]; }  // by the shear, then by each scalar
     const std::string& fault(int lane) const { return faults_[lane]; }
 
     // The derivative along a change of the state. For a lane that is `cautious`, it leaves out what the fluid

@@ -23,4 +23,7 @@ void a_shrinking_disturbance(Trial& trial);
 void the_balance_of_momentum(Trial& trial);
 void rigid_motion(Trial& trial);
 
+// stability.cpp
+void a_step_along_a_mode(Trial& trial);
+
 }  // namespace ensflow::laws

@@ -12,7 +12,7 @@ struct NamedLaw {
     int rarity = 1;  // it gets one in so many of the seeds, since it costs more
 };
 
-constexpr std::array<NamedLaw, 12> all_laws = {{{"moving_the_mesh", moving_the_mesh},
+constexpr std::array<NamedLaw, 13> all_laws = {{{"moving_the_mesh", moving_the_mesh},
                                                 {"other_units", other_units},
                                                 {"a_pressure_level", a_pressure_level},
                                                 {"a_gradient_force", a_gradient_force},
@@ -23,7 +23,8 @@ constexpr std::array<NamedLaw, 12> all_laws = {{{"moving_the_mesh", moving_the_m
                                                 {"stopping_and_sharding", stopping_and_sharding, 10},
                                                 {"a_shrinking_disturbance", a_shrinking_disturbance},
                                                 {"the_balance_of_momentum", the_balance_of_momentum},
-                                                {"rigid_motion", rigid_motion}}};
+                                                {"rigid_motion", rigid_motion},
+                                                {"a_step_along_a_mode", a_step_along_a_mode}}};
 
 std::string try_law(int law, int seed) {
     Trial trial(1000003ULL * law + seed);
