@@ -69,11 +69,13 @@ Runs run_levels(const ErrorStudy& study, std::vector<std::string>& warnings) {
     require_memory(memory_needed(levels * levels * count(study.shape.triangles), largest_size(alone),
                                  study.solver, study.time),
                    "the mesh is too fine to be checked on a finer one");
+    const bool with_modes = std::any_of(study.quantities.rules.begin(), study.quantities.rules.end(),
+                                        [](const QuantityRules::Rule& rule) { return rule.reads_mode; });
     const auto run = [&](const std::string& title, const Problem& problem, int step_parts,
                          const std::vector<Group>& groups) {
         if (study.announce) study.announce(title);
         TrialRun trial = run_trial(problem, with_shorter_steps(study.time, step_parts), study.solver, groups,
-                                   study.members);
+                                   study.members, with_modes);
         for (const std::string& warning : trial.warnings)
             warnings.push_back(text("run ", title, ": ", warning));
         return trial;

@@ -16,6 +16,7 @@ struct QuantityRules {
         std::vector<int> columns = {};  // that it reads
         bool needs_settling = false;    // it holds a mean, an amplitude or a frequency
         bool has_frequency = false;
+        bool reads_mode = false;  // the leading one of the steady flow
     };
 
     std::vector<Rule> rules;

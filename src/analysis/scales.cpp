@@ -1,5 +1,6 @@
 #include "analysis/scales.hpp"
 
+#include <numbers>
 #include <set>
 
 #include "analysis/sites.hpp"
@@ -34,6 +35,22 @@ std::vector<double> responses(const QuantityRules& quantities, const History& hi
     return largest;
 }
 
+// A growth rate passes through zero at an onset. So it is taken to have at least a share of the mode's
+// angular frequency, or of the flow's own rate σ. This carries that least size through each formula.
+std::vector<double> least_sizes_by_mode(const QuantityRules& quantities, History history) {
+    std::vector<double> sizes(quantities.rules.size());
+    if (std::none_of(quantities.rules.begin(), quantities.rules.end(),
+                     [](const auto& rule) { return rule.reads_mode; }))
+        return sizes;
+    const std::vector<double> values = quantities.values(history, quantities.window);
+    const std::span<double> mode = std::span(history.extras).last(3);  // see run_trial()
+    mode[0] += zero_by_swing * std::max(2 * std::numbers::pi * mode[1], mode[2]);
+    const std::vector<double> moved = quantities.values(history, quantities.window);
+    for (int q = 0; q < count(sizes); ++q)
+        if (std::isfinite(moved[q] - values[q])) sizes[q] = std::abs(moved[q] - values[q]);
+    return sizes;
+}
+
 }  // namespace
 
 double typical_speed(const History& history, const Mesh& mesh) {
@@ -58,7 +75,8 @@ std::vector<double> scales_of(const ErrorStudy& study, const History& history,
         swings.push_back(zero_by_swing * swing(history, column, study.quantities.window));
     }
     const std::vector<double> by_dimensions = responses(study.quantities, history, dimensions),
-                              by_swing = responses(study.quantities, history, swings);
+                              by_swing = responses(study.quantities, history, swings),
+                              by_mode = least_sizes_by_mode(study.quantities, history);
     std::vector<double> scales;
     for (int q = 0; q < count(values); ++q) {
         double low = 0, high = 0;
@@ -72,7 +90,7 @@ std::vector<double> scales_of(const ErrorStudy& study, const History& history,
         if (size < by_dimensions[q]) scale = by_dimensions[q] / zero_by_dimensions;
         if (size < by_swing[q]) scale = std::max(scale, by_swing[q] / zero_by_swing);
         if (size < zero_by_swing * across_members) scale = std::max(scale, across_members);
-        scales.push_back(scale);
+        scales.push_back(std::max(scale, by_mode[q]));
     }
     return scales;
 }

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "analysis/modes.hpp"
 #include "analysis/sites.hpp"
 #include "ensemble/scheme.hpp"
 
@@ -67,14 +68,36 @@ void copy_last_step(const History& group, int j, History& own) {
     own.extras.insert(own.extras.end(), extras.begin(), extras.end());
 }
 
+// The mode counts with the speed that crosses the domain in the time 1 / σ, which is about that of the flow.
+void add_mode(const Space& space, const Modes& modes, TrialRun::Member& member) {
+    History& history = member.history;
+    std::vector<double> extras;
+    for (int step = 0; step <= history.steps(); ++step) {
+        extras.insert(extras.end(), history.extra_row(step, 0).begin(), history.extra_row(step, 0).end());
+        extras.insert(extras.end(), {modes.list[0].growth_rate, modes.list[0].frequency, modes.shift});
+    }
+    history.extras = extras;
+    history.extra_names.insert(history.extra_names.end(), {mode_columns[0], mode_columns[1], "mode shift"});
+    if (modes.real.u.empty()) return;
+    std::vector<double> own;
+    for (const Flow* part : {&modes.real, &modes.imaginary}) {
+        add_roughness(space, *part, own);
+        add_scalars_roughness(space, *part, own);
+    }
+    for (int t = 0; t < count(own); ++t)
+        member.roughness[t] += modes.shift * modes.shift * space.measures.area * own[t];
+}
+
 }  // namespace
 
 TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSettings solver,
-                   const std::vector<Group>& groups, const Group& wanted) {
+                   const std::vector<Group>& groups, const Group& wanted, bool with_modes) {
     Discretization d(problem, solver);
     Monitor monitor(d);
     const std::vector<std::vector<Edge>> driven = driven_edges(problem, d.space.mesh);
     TrialRun trial;
+    std::optional<ModeFinder> finder;
+    if (with_modes) finder.emplace(d, time);
     for (const Group& group : groups) {
         std::vector<int> kept;  // places in the group
         for (int j = 0; j < count(group); ++j)
@@ -98,6 +121,14 @@ TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSetti
                 add_kinks(d.space, flow, driven, member.kinks);
             }
             history.keep_last_step();
+        }
+        for (int k = 0; finder && k < count(kept); ++k) {
+            const int member = group[kept[k]];
+            const Modes modes = finder->rightmost(member, loop.ensemble().flow(kept[k]), 1);
+            if (!modes.settled)
+                trial.warnings.push_back(
+                    text("the leading mode of member ", member + 1, " has not converged"));
+            add_mode(d.space, modes, trial.members[member]);
         }
         trial.warnings.insert(trial.warnings.end(), loop.record().warnings.begin(),
                               loop.record().warnings.end());

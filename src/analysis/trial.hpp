@@ -20,9 +20,11 @@ struct TrialRun {
     std::vector<std::string> warnings;
 };
 
-// Runs those of the groups that hold a wanted member. Throws RunError if one fails.
+// Runs those of the groups that hold a wanted member. Throws RunError if one fails. `with_modes`, a history's
+// extras end with the growth rate, the frequency and the shift σ of its leading mode, which adds to the
+// roughness too.
 TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSettings solver,
-                   const std::vector<Group>& groups, const Group& wanted);
+                   const std::vector<Group>& groups, const Group& wanted, bool with_modes = false);
 
 // The settings that make every step `factor` times shorter, whatever it is that chooses the steps.
 TimeSettings with_shorter_steps(TimeSettings time, double factor);

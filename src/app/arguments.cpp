@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "io/decoding.hpp"
+#include "io/state/stored_start.hpp"
 
 namespace ensflow {
 namespace {
@@ -59,6 +60,12 @@ Path Arguments::input() const {
     if (operands_.size() > 1)
         throw InputError("one file is expected, but there is also '", excerpt(operands_[1]), "'");
     return operands_[0];
+}
+
+Case Arguments::the_case() const {
+    Case c = read_case(input(), all("--set"));
+    if (c.stored_start) c.stored_start->require_apart_from(out(""));
+    return c;
 }
 
 Path Arguments::out(const std::string& suffix) const {

@@ -21,7 +21,7 @@ class Arguments {
 
     const std::vector<std::string>& operands() const { return operands_; }
     Path input() const;  // the only operand
-    Case the_case() const { return read_case(input(), all("--set")); }
+    Case the_case() const;
     Path out(const std::string& suffix) const;  // --out, or else results/ + the input's name + suffix
 
   private:

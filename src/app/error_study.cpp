@@ -1,5 +1,6 @@
 #include "app/error_study.hpp"
 
+#include "io/case/stability_sections.hpp"
 #include "io/report/answer_tables.hpp"
 #include "io/report/signals.hpp"
 #include "mesh/curves.hpp"
@@ -17,10 +18,14 @@ QuantityRules::Rule rule_of(const Quantities& q, int quantity, int columns) {
         for (const Reduction::Kind kind : {Reduction::time_mean, Reduction::amplitude, Reduction::frequency})
             rule.needs_settling = rule.needs_settling || signal.kind == kind;
         rule.has_frequency = rule.has_frequency || signal.kind == Reduction::frequency;
-        for (const Expressions::Id inner : q.graph.needed_for(std::array{signal.id}))
-            if (const int column = q.graph[inner].parameter - q.first_column; column >= 0 && column < columns)
-                rule.columns.push_back(column);
+        for (const Expressions::Id inner : q.graph.needed_for(std::array{signal.id})) {
+            const int column = q.graph[inner].parameter - q.first_column;
+            if (column >= 0 && column < columns) rule.columns.push_back(column);
+            rule.reads_mode = rule.reads_mode || q.is_of_mode(column);
+        }
     }
+    if (rule.reads_mode)
+        rule.columns.push_back(History::energy);  // like that, it belongs to the whole domain
     return rule;
 }
 
@@ -89,9 +94,10 @@ ErrorStudy error_study(const Case& c, const RunInfo& info, Mesh shape, const Ans
     ErrorStudy study{c.problem,     std::move(shape), c.time,
                      c.solver,      info.groups,      members_to_examine(c, info, answers, arguments),
                      rules_of(info)};
-    if (!answers.statuses.empty() && std::all_of(study.members.begin(), study.members.end(), [&](int member) {
-            return answers.statuses[member] == "done";
-        }))
+    const bool with_modes = c.time.steady && modes_wanted(c.ini) > 0;  // which the stored run may lack
+    if (!with_modes && !answers.statuses.empty() &&
+        std::all_of(study.members.begin(), study.members.end(),
+                    [&](int member) { return answers.statuses[member] == "done"; }))
         for (const int member : study.members)
             for (const Answer& answer : answers.quantities)
                 study.known[member].push_back(answer.values[member]);

@@ -2,6 +2,7 @@
 #include "app/conclusion.hpp"
 #include "io/results/tables.hpp"
 #include "io/state/checkpoints.hpp"
+#include "io/state/stored_modes.hpp"
 
 namespace ensflow {
 namespace {
@@ -117,6 +118,7 @@ int merge_command(const Arguments& arguments, Console& console) {
     begin_results(directory, info, true);
     Frames frames(directory, info);
     for (const ShardResults& shard : shards) copy_shard(shard, directory, frames);
+    detail::merge_modes({arguments.operands().begin(), arguments.operands().end()}, directory);
     for (const int g : info.own_groups())
         if (outcome.finished(info, g) && !frames.whole(g, 0, no_limit))
             throw InputError(shards[g % shards.size()].path.string(), ": the fields of group ", g + 1,

@@ -4,8 +4,10 @@
 #include "app/conclusion.hpp"
 #include "app/preflight.hpp"
 #include "app/runner.hpp"
+#include "io/case/stability_sections.hpp"
 #include "io/decoding.hpp"
 #include "io/report/error_bars.hpp"
+#include "io/state/stored_start.hpp"
 
 namespace ensflow {
 namespace {
@@ -58,10 +60,16 @@ int run_command(const Arguments& arguments, Console& console) {
     const Path out = arguments.out(shard.total > 1 ? text("-shard-", shard.index, "-of-", shard.total) : "");
     detail::check_disk(info, out);
     detail::check_tables_reach_end(c);
+    if (c.stored_start) {
+        for (std::string& warning : c.stored_start->prepare(info, out, resume))
+            info.warnings.push_back(std::move(warning));
+        if (!resume && !arguments.has("--overwrite")) c.stored_start->require_same_as_copy(out);
+    }
 
     announce(c, info, console);
     detail::Runner runner(c, info, console);
     ResultDirectory directory(out);
+    if (detail::modes_wanted(c.ini) > 0) directory.require_free({"modes.csv", "onset.csv"});
     detail::Resumption state;
     const Outcome& outcome = state.outcome;
     if (resume) {
@@ -73,6 +81,7 @@ int run_command(const Arguments& arguments, Console& console) {
     } else {
         begin_results(directory, info, arguments.has("--overwrite"));
     }
+    if (c.stored_start) c.stored_start->write_copy(directory);
     if (const auto errors = detail::stored_errors(arguments.input().parent_path(), info);
         !errors.empty() && detail::stored_errors(out, info).empty())  // adapt left them beside its case
         detail::write_errors(directory, info, errors);

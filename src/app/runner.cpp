@@ -3,6 +3,7 @@
 #include "app/coupling.hpp"
 #include "app/interruption.hpp"
 #include "app/preflight.hpp"
+#include "app/stability_run.hpp"
 #include "io/results/tables.hpp"
 
 namespace ensflow::detail {
@@ -137,6 +138,11 @@ void Runner::run(ResultDirectory& directory, Resumption& state) {
             console_.warn(info_.warnings.emplace_back(warning));
             write_description(directory, info_);
         }
+        const auto discretization_for = [&](const RunMethod& method) -> const Discretization& {
+            return worker_for(0, method).discretization;
+        };
+        if (outcome.status == "done")
+            examine_stability(info_, outcome, discretization_for, directory, console_);
         report_failures(info_, outcome);
     } catch (const std::exception& error) {
         outcome.status = "failed";

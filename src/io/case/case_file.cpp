@@ -10,6 +10,7 @@
 #include "io/case/physics_sections.hpp"
 #include "io/case/quantities.hpp"
 #include "io/case/run_sections.hpp"
+#include "io/case/stability_sections.hpp"
 #include "io/case/unused_parameters.hpp"
 #include "io/decoding.hpp"
 #include "mesh/slit.hpp"
@@ -20,9 +21,9 @@ namespace ensflow {
 namespace {
 
 void check_section_names(const Ini& ini) {
-    const std::vector<std::string> known = {"mesh",   "members",  "define",     "time",   "initial",
-                                            "force",  "boundary", "exact",      "output", "solver",
-                                            "scheme", "table",    "quantities", "scalar", "fluid"};
+    const std::vector<std::string> known = {"mesh",       "members", "define", "time",   "initial", "force",
+                                            "boundary",   "exact",   "output", "solver", "scheme",  "table",
+                                            "quantities", "scalar",  "fluid",  "modes"};
     for (const Section& section : ini.sections)
         if (std::find(known.begin(), known.end(), section.name) == known.end() ||
             (section.name != "boundary" && section.name != "table" && section.name != "scalar" &&
@@ -146,8 +147,9 @@ Case make_case(const Ini& ini) {
         c.warnings.push_back(std::move(doubt));
     if (c.time.steady) check_steady_data(ini, c);
     read_output_section(ini.section("output"), values, c);
+    detail::read_stability_sections(formulas, c);
     // They are read again after the run. Here it is so that a mistake shows before it.
-    detail::read_quantities(ini, {c.members, history_columns(c.problem), c.tables}, c.time);
+    detail::read_quantities(c.ini, {c.members, history_columns(c.problem), c.tables}, c.time);
     detail::warn_of_unused_parameters(c);
     return c;
 }

@@ -1,6 +1,8 @@
 // A case file, read and checked. data/REFERENCE.md lists the keys.
 #pragma once
 
+#include <memory>
+
 #include "ensemble/problem.hpp"
 #include "io/case/ini.hpp"
 #include "io/case/lookup_table.hpp"
@@ -16,6 +18,10 @@ struct OutputSettings {
     Group vtu_members, npy_members;
 };
 
+namespace detail {
+class StoredStart;
+}
+
 struct Case {
     Ini ini;
     Problem problem;
@@ -27,6 +33,7 @@ struct Case {
     std::vector<std::string> warnings;
     std::string tables_digest = {};
     std::vector<detail::LookupTable> tables = {};
+    std::shared_ptr<detail::StoredStart> stored_start = {};  // if it starts from the results of another run
 };
 
 // `overrides` are section.key=value. All of these throw InputError.

@@ -68,8 +68,9 @@ class FlowReader {
     }
 
     void read_initial(const Section& section, Problem& problem) {
-        section.allow_only({"u", "v", "p", "stokes_nu"});
-        problem.initial = vector(section, "u", "v");
+        section.allow_only({"u", "v", "p", "stokes_nu", "stream", "from", "mode"});
+        problem.initial =
+            section.find("stream") == nullptr ? vector(section, "u", "v") : with_stream(section);
         if (const Entry* p = section.find("p"))
             problem.initial_pressure = make_field<double>(formulas_, {component(p)});
         if (const Entry* stokes = section.find("stokes_nu")) {
@@ -144,6 +145,23 @@ class FlowReader {
     std::vector<Id> formulas_read;
 
   private:
+    // (u + ∂ψ/∂y, v - ∂ψ/∂x)
+    VectorField with_stream(const Section& section) {
+        const Entry& entry = section.require("stream");
+        const Component stream = component(&entry);
+        const auto joined = [&](const char* key, const char* sign, Id coordinate) {
+            const Component own = component(section.find(key));
+            const Id sum = located(entry.where, [&] {
+                return formulas_->graph.apply(sign,
+                                              {own.id, formulas_->graph.derivative(stream.id, coordinate)});
+            });
+            return Component{
+                sum, own.source + (own.source.empty() ? "" : ", or ") + stream.source + ": its gradient"};
+        };
+        return make_field<Vector>(formulas_,
+                                  {joined("u", "+", Expressions::y), joined("v", "-", Expressions::x)});
+    }
+
     Component component(const Entry* entry) {
         if (entry == nullptr) return {formulas_->graph.number(0), ""};
         const Id id = values_.expression(*entry);

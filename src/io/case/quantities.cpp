@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <set>
 
+#include "analysis/modes.hpp"
 #include "ensemble/scheme.hpp"
 #include "io/case/quantity_names.hpp"
+#include "io/case/stability_sections.hpp"
 #include "io/decoding.hpp"
 #include "study/history.hpp"
 
@@ -25,9 +27,13 @@ std::vector<std::string> nameable_columns(const QuantityScope& scope) {
 class QuantityReader {
   public:
     // The graph's own names are those that the flow sees, so [define] means here what it means there.
-    QuantityReader(Quantities& q, const Ini& ini, const QuantityScope& scope)
+    QuantityReader(Quantities& q, const Ini& ini, const QuantityScope& scope, bool with_modes)
         : q_(q), members_(scope.members), values_(q.graph) {
         q.columns = nameable_columns(scope);
+        if (with_modes) {
+            q.first_mode_column = count(q.columns);
+            q.columns.insert(q.columns.end(), mode_columns.begin(), mode_columns.end());
+        }
         q.first_column = count(members_.columns);
         q.first_signal = q.first_column + count(q.columns);
         define_tables(scope.tables, q.graph);
@@ -51,6 +57,13 @@ class QuantityReader {
                         text("the history's column '", excerpt(q.columns[c]), "'"), QuantityNames::inside,
                         c >= count(scope.columns) || name != lower_case(q.columns[c])});
         }
+        for (int k = 0; with_modes && k < count(mode_columns); ++k) {  // these need no final() around them
+            q.signals.push_back({Reduction::final,
+                                 q.graph.add_parameter(q.first_column + q.first_mode_column + k),
+                                 mode_columns[k], false});
+            add_name(mode_columns[k], q.graph.add_parameter(q.first_signal + k), "that of the leading mode",
+                     true);
+        }
     }
 
     void read(const Entry& entry) {
@@ -72,6 +85,12 @@ class QuantityReader {
             {Reduction::final, q_.graph.add_parameter(q_.first_column + column), name, false});
         add(members_.find(name) == nullptr ? name : "final_" + name,
             q_.graph.add_parameter(q_.first_signal + count(q_.signals) - 1));
+    }
+
+    void add_modes() {
+        for (int k = 0; q_.first_mode_column >= 0 && k < count(mode_columns); ++k)
+            if (std::count(q_.names.begin(), q_.names.end(), mode_columns[k]) == 0)
+                add_final(mode_columns[k], q_.first_mode_column + k);
     }
 
     void read_window(const Entry& entry) {
@@ -186,14 +205,16 @@ Quantities read_quantities(const Ini& ini, const QuantityScope& scope, const Tim
     Quantities q;
     q.from = time.end / 2;
     q.to = time.end;
-    QuantityReader reader(q, ini, scope);
+    QuantityReader reader(q, ini, scope, time.steady && modes_wanted(ini) > 0);
     const Section output = ini.section("output");
     if (const Entry* window = output.find("window")) reader.read_window(*window);
     if (time.steady) q.from = q.to = time.end;
     for (const Entry& entry : ini.section("quantities").entries) reader.read(entry);
-    if (!q.names.empty()) return q;
-    reader.add_final(columns[History::energy], History::energy);
-    for (int c = History::fixed_columns; c < count(columns); ++c) reader.add_final(columns[c], c);
+    if (q.names.empty()) {
+        reader.add_final(columns[History::energy], History::energy);
+        for (int c = History::fixed_columns; c < count(columns); ++c) reader.add_final(columns[c], c);
+    }
+    reader.add_modes();
     return q;
 }
 

@@ -28,6 +28,12 @@ struct Quantities {
     // The history's columns, then `step`, `member`, `zigzag` and those of every scheme.
     std::vector<std::string> columns;
     std::vector<int> columns_in_use() const;
+
+    // With [modes], the columns end with mode_columns. These are their values, by member, for a history that
+    // lacks them.
+    int first_mode_column = -1;
+    std::map<int, std::array<double, 2>> leading_modes;
+    bool is_of_mode(int column) const { return first_mode_column >= 0 && column >= first_mode_column; }
 };
 
 // What formulas may name, besides [define].

@@ -33,7 +33,7 @@ void warn_of_absent_columns(const Quantities& q, const RunInfo& info, std::vecto
     std::vector<std::string> present = extra_columns(info);
     present.insert(present.end(), {"step", "member"});
     for (const int column : q.columns_in_use())
-        if (column >= count(info.columns) &&
+        if (column >= count(info.columns) && !q.is_of_mode(column) &&
             std::count(present.begin(), present.end(), q.columns[column]) == 0)
             warnings.push_back(
                 text("a quantity uses '", q.columns[column], "', a column of another scheme, and so is nan"));
@@ -75,7 +75,7 @@ void drop_indices_of_noise(Answer& answer, double noise, std::vector<std::string
 Ini stored_case(const RunInfo& info) {
     Ini ini{info.name, {}};
     for (const auto& [key, value] : info.settings)
-        for (const std::string section : {"members", "define", "output", "quantities"}) {
+        for (const std::string section : {"members", "define", "output", "quantities", "modes"}) {
             if (!key.starts_with(section + ".") || key == "members.file" || key.starts_with("members.file "))
                 continue;
             if (ini.sections.empty() || ini.sections.back().name != section)
@@ -100,9 +100,14 @@ double memory_of_answers(const Quantities& q, const RunInfo& info) {
 
 Answers find_answers(const RunInfo& info, const Outcome& outcome) {
     const Ini ini = stored_case(info);
-    const Quantities q = stored_quantities(info);
+    Quantities q = stored_quantities(info);
     require_memory(memory_of_answers(q, info), "there are too many quantities for so many members");
     Answers answers{design_of(ini.section("members")), {}, std::vector<std::string>(info.members.size), {}};
+    answers.stability = stability_of(info, outcome.directory);
+    answers.warnings = answers.stability.warnings;
+    for (const auto& [member, modes] : answers.stability.found.members)
+        if (answers.stability.found.wanted > 0)
+            q.leading_modes[member] = {modes.list[0].growth_rate, modes.list[0].frequency};
     for (const std::string& name : q.names)
         answers.quantities.push_back({name, std::vector<double>(info.members.size, std::nan(""))});
     const bool windowed =

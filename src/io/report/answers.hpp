@@ -4,6 +4,7 @@
 #include "io/case/design.hpp"
 #include "io/case/quantities.hpp"
 #include "io/report/error_bars.hpp"
+#include "io/report/stability.hpp"
 #include "io/results/outcome.hpp"
 #include "study/sensitivity.hpp"
 
@@ -25,6 +26,7 @@ struct Answers {
     std::vector<std::string> warnings;
     QuantityErrors errors = {};  // of some members, if the command errors has left them
     std::string accuracy = {};   // a line on them
+    Stability stability = {};
 };
 
 // From the settings in `info`. Throws InputError for a mistake in them.

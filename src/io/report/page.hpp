@@ -10,6 +10,7 @@ namespace ensflow::detail {
 struct Page {
     std::string html;
     std::vector<Plot> plots;
+    std::string verdict = {};  // lines on stability and spread, which the console gets too
 
     void add_plots(const std::string& heading, const std::vector<Plot>& more);
     void add_table(const TextTable& table);

@@ -6,6 +6,8 @@
 #include "io/report/answer_tables.hpp"
 #include "io/report/flow_plots.hpp"
 #include "io/report/page.hpp"
+#include "io/report/spread.hpp"
+#include "io/report/stability_plots.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -135,6 +137,12 @@ Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames
     page.add_table(sensitivity_table(answers));
     page.add_table(error_table(answers.errors));
     page.html += "</div></div>\n";
+    const Spread spread = spread_of(info, frames);
+    page.verdict = answers.stability.verdict + spread.verdict;
+    if (!page.verdict.empty())
+        page.html += "<p style='white-space:pre-line'>" + xml_text(page.verdict) + "</p>\n";
+    page.add_plots("Stability", stability_plots(info, frames.mesh(), answers.stability));
+    page.add_plots("Spread", spread.plots);
     page.add_plots("Responses", response_plots(info, answers));
     page.add_plots("Histograms", histograms(info, answers));
     page.add_plots("Sensitivity", sobol_plots(answers));
@@ -177,12 +185,13 @@ std::string write_report(ResultDirectory& directory, const RunInfo& info, Outcom
         directory.remove("sensitivity.csv");
     else
         directory.write("sensitivity.csv", rows);
+    write_stability_tables(directory, answers.stability);
     directory.write("report.html", page.html);
     write_figures(directory, page.plots);
     if (std::count(answers.statuses.begin(), answers.statuses.end(), "done") == 0) return "";
     const TextTable indices = sensitivity_table(answers);
     return aligned(answer_table(info, answers)) + (indices.empty() ? "" : "\n" + aligned(indices)) +
-           answers.accuracy + "\n";
+           page.verdict + answers.accuracy + "\n";
 }
 
 }  // namespace ensflow::detail

@@ -80,6 +80,8 @@ double column_value(const Quantities& q, int column, const History& history, int
     const auto extra = std::find(history.extra_names.begin(), history.extra_names.end(), name);
     if (extra != history.extra_names.end())
         return history.extra_row(step, j)[extra - history.extra_names.begin()];
+    if (q.is_of_mode(column) && q.leading_modes.contains(history.members[j]))
+        return q.leading_modes.at(history.members[j])[column - q.first_mode_column];
     if (name == "step") return step;
     return name == "member" ? history.members[j] + 1 : std::nan("");
 }

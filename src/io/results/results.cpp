@@ -4,6 +4,8 @@
 
 #include "io/results/report.hpp"
 #include "io/results/tables.hpp"
+#include "io/state/stored_modes.hpp"
+#include "io/state/stored_start.hpp"
 
 namespace ensflow {
 namespace {
@@ -20,7 +22,7 @@ bool is_resumable(const ResultDirectory& directory, const RunInfo& stored) {
 
 std::vector<std::string> detail::closing_files() {
     std::vector<std::string> names = {"summary.json", "errors.csv", "statistics.csv", "runs.csv",
-                                      "energy.svg"};
+                                      "energy.svg",   modes_name,   "fields/mode_"};
     for (const std::string& name : report_files()) names.push_back(name);
     return names;
 }
@@ -29,9 +31,9 @@ std::vector<std::string> detail::closing_files() {
 // from results that are half gone. A name without an extension stands for all that start with it.
 std::vector<std::string> detail::run_files() {
     std::vector<std::string> names = {
-        "state/checkpoint_", "state/previous_", "state/failure_",   "state/history_",    "state/sums_",
-        "history.csv",       "members.csv",     "fields/member_",   "fields/statistics", "npy/member_",
-        "npy/nodes.npy",     "npy/times.npy",   "npy/triangles.npy"};
+        "state/checkpoint_", "state/previous_", "state/failure_",    "state/history_",    "state/sums_",
+        "history.csv",       "members.csv",     "fields/member_",    "fields/statistics", "npy/member_",
+        "npy/nodes.npy",     "npy/times.npy",   "npy/triangles.npy", start_name};
     for (const std::string& name : closing_files()) names.push_back(name);
     names.emplace_back(run_info_name);
     return names;
@@ -45,7 +47,7 @@ void detail::write_description(ResultDirectory& directory, const RunInfo& info) 
 
 void discard_results(ResultDirectory& directory) {
     for (const std::string& name : detail::run_files()) directory.remove(name);
-    directory.remove("figures/");
+    for (const char* name : {"figures/", "modes.csv", "onset.csv"}) directory.remove(name);
 }
 
 void detail::require_replaceable(const ResultDirectory& directory, const RunInfo& info, bool can_resume) {

@@ -11,9 +11,9 @@ namespace {
 // A power loss may have cut the list of our files short. Listing them again changes no result.
 void adopt_files(ResultDirectory& directory) {
     for (const char* start : {"state/checkpoint_", "state/previous_", "state/failure_", "state/history_",
-                              "state/sums_", "state/sums_group_", "state/run"})
+                              "state/sums_", "state/sums_group_", "state/run", "state/start", "state/modes"})
         directory.adopt(start, ".bin");
-    for (const char* start : {"fields/member_", "fields/statistics"})
+    for (const char* start : {"fields/member_", "fields/statistics", "fields/mode_"})
         for (const char* extension : {".vtu", ".pvd"}) directory.adopt(start, extension);
     for (const char* start : {"npy/member_", "npy/nodes", "npy/times", "npy/triangles"})
         directory.adopt(start, ".npy");

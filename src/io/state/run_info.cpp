@@ -98,6 +98,8 @@ Fingerprint problem_of(const Case& c, const std::vector<Group>& groups) {
     for (const char* name : {"scalar", "fluid"})  // absent from the fingerprints of cases that have none
         if (!c.ini.section(name).entries.empty())
             parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
+    if (c.time.steady && c.problem.start && !c.stored_start)  // it may lead to another steady flow
+        parts.push_back({"[modes]", "from conduction"});
     return parts;
 }
 
@@ -121,7 +123,7 @@ std::string differences(const Fingerprint& a, const Fingerprint& b) {
     for (const Setting& part : a)
         for (const Setting& other : b)
             if (other.key == part.key && other.value != part.value) names.push_back(part.key);
-    for (const char* key : {"[scalar]", "[fluid]"}) {
+    for (const char* key : {"[scalar]", "[fluid]", "[modes]"}) {
         const auto is_it = [&](const Setting& part) { return part.key == key; };
         if (std::any_of(a.begin(), a.end(), is_it) != std::any_of(b.begin(), b.end(), is_it))
             names.emplace_back(key);

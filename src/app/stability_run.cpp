@@ -1,0 +1,142 @@
+#include "app/stability_run.hpp"
+
+#include <set>
+
+#include "io/case/stability_sections.hpp"
+#include "io/report/answer_tables.hpp"
+#include "io/state/stored_modes.hpp"
+#include "io/state/stored_state.hpp"
+
+namespace ensflow::detail {
+namespace {
+
+constexpr int most_checked = 16;
+constexpr int flows_in_a_batch = 64;  // that wait in memory for a thread
+constexpr double memory_share_of_finders = 0.5;
+
+// First the extremes of each list, and then always the member that is furthest from those chosen.
+std::set<int> spread_out(const Group& members, const std::vector<std::vector<double>>& lists) {
+    if (count(members) <= most_checked) return {members.begin(), members.end()};
+    std::set<int> chosen;
+    std::vector<double> spans;
+    for (const std::vector<double>& list : lists) {
+        const auto [least, most] = std::minmax_element(members.begin(), members.end(),
+                                                       [&](int a, int b) { return list[a] < list[b]; });
+        spans.push_back(list[*most] > list[*least] ? list[*most] - list[*least] : 1);
+        for (const int member : {*most, *least})
+            if (count(chosen) < most_checked) chosen.insert(member);
+    }
+    std::vector<double> gaps(members.size(), HUGE_VAL);  // squared, to the nearest that is chosen
+    const auto take = [&](int member) {
+        chosen.insert(member);
+        for (int j = 0; j < count(members); ++j) {
+            double gap = 0;
+            for (int k = 0; k < count(lists); ++k)
+                gap += std::pow((lists[k][members[j]] - lists[k][member]) / spans[k], 2);
+            gaps[j] = members[j] == member ? -1 : std::min(gaps[j], gap);
+        }
+    };
+    for (const int member : std::set(chosen)) take(member);
+    while (count(chosen) < most_checked)
+        take(members[std::max_element(gaps.begin(), gaps.end()) - gaps.begin()]);
+    return chosen;
+}
+
+// The Reynolds number comes before the parameters, since it may be greatest where none of them is.
+std::set<int> members_to_examine_for_modes(const RunInfo& info, const Outcome& outcome, bool all) {
+    Group finished;
+    std::vector<std::vector<double>> lists = {info.members.find("nu")->values};
+    for (const auto& [member, record, j] : outcome.places()) {
+        if (!outcome.finished(info, record->group)) continue;
+        finished.push_back(member);
+        lists[0][member] =
+            std::sqrt(record->history.row(record->history.steps(), j)[History::energy]) / lists[0][member];
+    }
+    if (all) return {finished.begin(), finished.end()};
+    for (const MemberColumn* parameter : varied_parameters(info)) lists.push_back(parameter->values);
+    return spread_out(finished, lists);
+}
+
+// Deals steady flows of one discretization to the threads.
+class ModeTeam {
+  public:
+    ModeTeam(const RunInfo& info, const Discretization& d, const TimeSettings& time,
+             ResultDirectory& directory, StoredModes& found)
+        : info_(info), d_(d), time_(time), directory_(directory), found_(found) {
+        const double room = memory_share_of_finders * available_memory() / ModeFinder::memory_needed(d);
+        finders_.resize(static_cast<int>(std::clamp<double>(room, 1, max_threads())));
+    }
+
+    void add(int member, Flow flow) {
+        waiting_.emplace_back(member, std::move(flow));
+        if (count(waiting_) >= std::max(flows_in_a_batch, count(finders_))) finish();
+    }
+
+    void finish() {
+        std::mutex lock;
+        const auto job = [&](int worker, int k) {
+            if (!finders_[worker]) finders_[worker] = std::make_unique<ModeFinder>(d_, time_);
+            const auto& [member, flow] = waiting_[k];
+            Modes modes = found_.wanted > 0 ? finders_[worker]->rightmost(member, flow, found_.wanted)
+                                            : finders_[worker]->check(member, flow);
+            const Group& shown = info_.output.vtu_members;
+            if (found_.wanted > 0 && std::binary_search(shown.begin(), shown.end(), member))
+                write_mode_shape(directory_, info_, d_.space.quadratic, member, modes);
+            const std::lock_guard guard(lock);
+            found_.add(member, std::move(modes));
+        };
+        if (!waiting_.empty()) run_jobs(count(waiting_), std::min(count(waiting_), count(finders_)), job);
+        waiting_.clear();
+    }
+
+  private:
+    const RunInfo& info_;
+    const Discretization& d_;
+    TimeSettings time_;
+    ResultDirectory& directory_;
+    StoredModes& found_;
+    std::vector<std::unique_ptr<ModeFinder>> finders_;
+    std::vector<std::pair<int, Flow>> waiting_;
+};
+
+}  // namespace
+
+void examine_stability(const RunInfo& info, const Outcome& outcome,
+                       const std::function<const Discretization&(const RunMethod&)>& discretization_for,
+                       ResultDirectory& directory, Console& console) {
+    const std::optional<int> wanted = modes_wanted(stored_case(info));
+    if (!info.time.steady || wanted == 0) return;
+    const std::set<int> chosen = members_to_examine_for_modes(info, outcome, wanted.has_value());
+    if (chosen.empty()) return;
+    console.say(wanted ? "Finding the modes of " : "Checking the stability of ",
+                counted(count(chosen), "member"));
+    StoredModes found;
+    found.wanted = wanted.value_or(0);
+    const auto examine = [&](int method) {
+        std::optional<ModeTeam> team;
+        for (const int g : info.own_groups()) {
+            const Group& group = info.groups[g];
+            if (info.method_of_group[g] != method ||
+                std::none_of(group.begin(), group.end(), [&](int member) { return chosen.contains(member); }))
+                continue;
+            if (!team)
+                team.emplace(info, discretization_for(info.method(g)), info.time_of(g), directory, found);
+            Checkpoint state = read_group_state(directory.path() / checkpoint_name(g), info, g);
+            for (int j = 0; j < count(group); ++j)
+                if (chosen.contains(group[j])) team->add(group[j], std::move(state.past.back().flows[j]));
+            const double share = 1.0 * count(found.members) / count(chosen);
+            if (share > 0 && console.progress_due(share))
+                console.progress(share,
+                                 text("modes of ", found.members.size(), " of ", chosen.size(), " members"));
+        }
+        if (team) team->finish();
+    };
+    try {
+        for (int method = 0; method < count(info.methods); ++method) examine(method);
+    } catch (const InputError& error) {  // such as a lack of memory. The steady flows are still good
+        found.obstacle = error.what();
+    }
+    write_modes(directory, std::move(found));
+}
+
+}  // namespace ensflow::detail
