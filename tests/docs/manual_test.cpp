@@ -9,7 +9,7 @@ namespace ensflow {
 namespace {
 
 constexpr std::array pages = {"README.md",       "src/README.md",   "data/README.md", "data/REFERENCE.md",
-                              "tests/README.md", "plots/README.md", "data/HEAT.md"};
+                              "tests/README.md", "plots/README.md", "data/HEAT.md",   "data/STABILITY.md"};
 
 struct Snippet {
     std::string language;
@@ -105,7 +105,7 @@ TEST_CASE("every shipped case is valid and in the manual, like every key and fun
         CHECK(read_case(entry.path()).warnings.empty());
         CHECK_SAYS(manual, entry.path().filename().string());
     }
-    for (const char* section : {"mesh", "time", "initial", "force", "exact", "output", "solver"}) {
+    for (const char* section : {"mesh", "time", "initial", "force", "exact", "output", "solver", "modes"}) {
         const std::string message =
             refusal([&] { read_case("data/kovasznay.ini", {text(section, ".unheard_of=1")}); });
         for (const std::string& key : split_list(matches(message, "the keys here are ([^)]*)").at(0)))

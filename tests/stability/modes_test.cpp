@@ -112,6 +112,10 @@ TEST_CASE("a grid gives the neutral curve, also from shards, and again from the 
     for (const char* file : {"figures/neutral_curve.svg", "figures/spectrum.svg", "figures/mode_heat.svg",
                              "fields/mode_0012.vtu"})
         CHECK_MESSAGE(std::filesystem::exists(scratch / "all/" + file), file);
+
+    std::filesystem::remove(scratch / "2/state/modes.bin");
+    CHECK_SAYS(command({"merge", scratch / "1", scratch / "2", "--out", scratch / "half"}).errors,
+               "have not been sought yet");
 }
 
 TEST_CASE("a steady run warns of an unstable member by itself") {

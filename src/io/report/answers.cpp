@@ -103,7 +103,7 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome) {
     Quantities q = stored_quantities(info);
     require_memory(memory_of_answers(q, info), "there are too many quantities for so many members");
     Answers answers{design_of(ini.section("members")), {}, std::vector<std::string>(info.members.size), {}};
-    answers.stability = stability_of(info, outcome.directory);
+    answers.stability = stability_of(info, outcome);
     answers.warnings = answers.stability.warnings;
     for (const auto& [member, modes] : answers.stability.found.members)
         if (answers.stability.found.wanted > 0)

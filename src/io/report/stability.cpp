@@ -1,5 +1,6 @@
 #include "io/report/stability.hpp"
 
+#include "io/case/stability_sections.hpp"
 #include "io/escaping.hpp"
 #include "io/report/answer_tables.hpp"
 
@@ -58,6 +59,18 @@ Group members_that(const StoredModes& found, const std::function<bool(const Mode
 
 std::string members_in_words(const Group& members) {
     return (members.size() == 1 ? "member " : "members ") + member_list(members);
+}
+
+// A run may have been stopped between its steady flows and their modes.
+void warn_of_missing_modes(const RunInfo& info, const Outcome& outcome, Stability& stability) {
+    Group missing;
+    for (const Outcome::Place& place : outcome.places())
+        if (outcome.finished(info, place.record->group) &&
+            (stability.found.wanted == 0 || !stability.found.members.contains(place.member)))
+            missing.push_back(place.member);
+    if (!missing.empty())
+        stability.warnings.push_back(
+            text("the modes of ", members_in_words(missing), " have not been sought yet: run with --resume"));
 }
 
 void judge_check(const RunInfo& info, Stability& stability) {
@@ -152,12 +165,15 @@ std::string onset_csv(const Stability& stability) {
 
 }  // namespace
 
-Stability stability_of(const RunInfo& info, const Path& directory) {
+Stability stability_of(const RunInfo& info, const Outcome& outcome) {
     Stability stability;
-    if (info.time.steady) stability.found = read_modes(directory);
+    if (!info.time.steady) return stability;
+    stability.found = read_modes(outcome.directory);
     if (!stability.found.obstacle.empty())
         stability.warnings.push_back("the stability of the steady flows is not known: " +
                                      stability.found.obstacle);
+    else if (modes_wanted(stored_case(info)) > 0)
+        warn_of_missing_modes(info, outcome, stability);
     if (stability.found.members.empty()) return stability;
     if (stability.found.wanted == 0) {
         judge_check(info, stability);

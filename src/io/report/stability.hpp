@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/onset.hpp"
+#include "io/results/outcome.hpp"
 #include "io/state/stored_modes.hpp"
 
 namespace ensflow::detail {
@@ -16,7 +17,7 @@ struct Stability {
     std::string verdict;  // a line for each of the first few onsets, after one on the whole
 };
 
-Stability stability_of(const RunInfo& info, const Path& directory);  // empty unless the run is steady
+Stability stability_of(const RunInfo& info, const Outcome& outcome);  // empty unless the run is steady
 
 // modes.csv and onset.csv. Without [modes], it removes them.
 void write_stability_tables(ResultDirectory& directory, const Stability& stability);

@@ -71,7 +71,10 @@ void merge_modes(const std::vector<Path>& shards, ResultDirectory& directory) {
     StoredModes all;
     for (const Path& shard : shards) {
         StoredModes own = read_modes(shard);
-        all.wanted = std::max(all.wanted, own.wanted);
+        if (!own.members.empty() && !all.members.empty() && own.wanted != all.wanted)
+            throw InputError(shard.string(),
+                             " differs from the other shards in modes.count: run it with --resume");
+        if (!own.members.empty()) all.wanted = own.wanted;
         if (!own.obstacle.empty()) all.obstacle = own.obstacle;
         for (auto& [member, modes] : own.members) {
             all.add(member, std::move(modes));
