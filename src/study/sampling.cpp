@@ -19,19 +19,44 @@ double exponential(double x) {
     return std::ldexp(sum, static_cast<int>(twos));
 }
 
-// Solves Φ(z) = p by Newton's method, with Φ(z) = ½ + φ(z) (z + z³/3 + z⁵/15 + ...). From zero the
-// iterates approach the root from one side.
+// Newton's method on exponential(), from the power of 2 above x.
+double logarithm(double x) {
+    int twos = 0;
+    const double fraction = std::frexp(x, &twos);
+    double y = 0;
+    for (int n = 0; n < 8; ++n) y += fraction * exponential(-y) - 1;
+    return y + twos * std::numbers::ln2;
+}
+
+// The normal law has Φ(z) = ½ + φ(z) (z + z³/3 + z⁵/15 + ...). These are the density φ and the series.
+double normal_density(double z) {
+    return exponential(-z * z / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
+}
+double normal_series(double z) {
+    double series = 0, term = z;
+    for (int n = 3; series + term != series; n += 2) {
+        series += term;
+        term *= z * z / n;
+    }
+    return series;
+}
+
+// The share of a normal or lognormal law that lies below a value.
+double share_below(Law law, double value) {
+    constexpr double far_tail = 8;  // beyond so many deviations, the share is 0 or 1 to rounding
+    if (law.kind == Law::Kind::lognormal && value <= 0) return 0;
+    if (law.kind == Law::Kind::lognormal && std::isfinite(value)) value = logarithm(value);
+    if (std::abs(value - law.a) >= far_tail * law.b) return value > law.a ? 1 : 0;
+    const double z = (value - law.a) / law.b;
+    return 0.5 + normal_density(z) * normal_series(z);
+}
+
+// Solves Φ(z) = p by Newton's method. From zero the iterates approach the root from one side.
 double normal_quantile(double p) {
     const double target = std::min(std::abs(p - 0.5), 0.5 - 1e-12);
     double z = 0;
     for (double change = 1; change > 1e-13;) {
-        const double density = exponential(-z * z / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
-        double series = 0, term = z;
-        for (int n = 3; series + term != series; n += 2) {
-            series += term;
-            term *= z * z / n;
-        }
-        change = target / density - series;
+        change = target / normal_density(z) - normal_series(z);
         z += change;
     }
     return p < 0.5 ? -z : z;
@@ -88,6 +113,12 @@ std::vector<double> draw_saltelli(Law law, int base_points, int factor, int fact
         for (int k = 0; k < factors + 2; ++k)
             values.push_back(k == factor + 1 || k == factors + 1 ? b[point] : a[point]);
     return values;
+}
+
+double detail::BoundedLaw::share() const { return share_below(law, high) - share_below(law, low); }
+
+double detail::BoundedLaw::quantile(double p) const {
+    return std::clamp(quantile_of(law, share_below(law, low) + p * share()), low, high);
 }
 
 }  // namespace ensflow

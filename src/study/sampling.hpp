@@ -27,4 +27,16 @@ std::vector<double> draw_halton(Law law, int size, int dimension, std::uint64_t 
 // row: A; A with each factor in turn taken from B; and B. The two are independent Halton points.
 std::vector<double> draw_saltelli(Law law, int base_points, int factor, int factors, std::uint64_t seed);
 
+namespace detail {
+
+// A normal or lognormal law, given that its value lies between two bounds, which may be infinite.
+struct BoundedLaw {
+    Law law;
+    double low, high;
+
+    double share() const;             // of the whole law that lies between them
+    double quantile(double p) const;  // so any design's draws from uniform(0, 1) become draws from this law
+};
+
+}  // namespace detail
 }  // namespace ensflow

@@ -103,26 +103,58 @@ struct Drawing {
     int factor = 0;  // the laws that have been drawn from so far
 };
 
+std::vector<double> draw_in_design(const Entry& entry, Law law, Drawing& drawing, Values& values, int size) {
+    const Entry* seed = drawing.seed;
+    const int number = seed == nullptr ? 1 : values.integer(*seed, 0, std::numeric_limits<int>::max());
+    const std::uint64_t own_seed = fingerprint_of(text(number, " ", entry.name));
+    const Design& design = drawing.design;
+    const int factors = count(design.drawn), factor = drawing.factor++;
+    if (design.kind == Design::Kind::halton) return draw_halton(law, size, factor, own_seed);
+    if (design.kind == Design::Kind::saltelli)
+        return draw_saltelli(law, size / (factors + 2), factor, factors, own_seed);
+    return draw(law, size, design.kind == Design::Kind::latin, own_seed);
+}
+
+// The third argument of a law is its lower bound, and the fourth its upper.
+detail::BoundedLaw with_bounds(const Entry& entry, Law law, Values& values) {
+    constexpr double least_share = 1e-6;  // further out in a tail, the quantiles lose their digits
+    // Read as a list, normal(0,5, 0,1) is refused for its decimal commas, and not taken to have bounds.
+    const std::size_t start = entry.value.find('(') + 1;
+    const std::vector<std::string> arguments =
+        list_items({entry.name, "", entry.value.substr(start, entry.value.size() - start - 1), entry.where});
+    const auto bound = [&](int k) {
+        const std::string word = k < count(arguments) ? lower_case(arguments[k]) : "inf";
+        return word == "inf" ? HUGE_VAL : word == "-inf" ? -HUGE_VAL : values.number(entry, word);
+    };
+    const detail::BoundedLaw bounded{law, bound(2), bound(3)};
+    if (!(bounded.low < bounded.high)) throw entry.error("the bounds must go from low to high");
+    if (bounded.share() < least_share)
+        throw entry.error(
+            "less than a millionth of the law lies between ", bounded.low, " and ", bounded.high,
+            law.kind == Law::Kind::lognormal ? "; they bound the value, not its logarithm" : "");
+    return bounded;
+}
+
 std::vector<double> generate(const Entry& entry, Drawing& drawing, Values& values, int size) {
     const int generator = generator_of(entry);
     const Call call = as_call(entry.value);
-    if (call.arguments.size() != 2 && (generator < linspace || call.arguments.size() != 3))
-        throw entry.error(call.name, " takes two numbers");
+    const bool has_bounds = call.name == "normal" || call.name == "lognormal";
+    if (const int given = count(call.arguments); given < 2 || given > (has_bounds             ? 4
+                                                                       : generator < linspace ? 2
+                                                                                              : 3))
+        throw entry.error(call.name, " takes two numbers",
+                          has_bounds ? ", and then at most a lower and an upper bound" : "");
     const double a = values.number(entry, call.arguments[0]), b = values.number(entry, call.arguments[1]);
     if (generator < linspace) {
         const Law law{static_cast<Law::Kind>(generator), a, b};
         if (b < (law.kind == Law::Kind::uniform ? a : 0))
             throw entry.error(law.kind == Law::Kind::uniform ? "the range must go from low to high"
                                                              : "a standard deviation cannot be negative");
-        const Entry* seed = drawing.seed;
-        const int number = seed == nullptr ? 1 : values.integer(*seed, 0, std::numeric_limits<int>::max());
-        const std::uint64_t own_seed = fingerprint_of(text(number, " ", entry.name));
-        const Design& design = drawing.design;
-        const int factors = count(design.drawn), factor = drawing.factor++;
-        if (design.kind == Design::Kind::halton) return draw_halton(law, size, factor, own_seed);
-        if (design.kind == Design::Kind::saltelli)
-            return draw_saltelli(law, size / (factors + 2), factor, factors, own_seed);
-        return draw(law, size, design.kind == Design::Kind::latin, own_seed);
+        if (call.arguments.size() == 2) return draw_in_design(entry, law, drawing, values, size);
+        const detail::BoundedLaw bounded = with_bounds(entry, law, values);
+        std::vector<double> drawn = draw_in_design(entry, {Law::Kind::uniform, 0, 1}, drawing, values, size);
+        for (double& value : drawn) value = bounded.quantile(value);
+        return drawn;
     }
     if (generator == geomspace && !(a > 0 && b > 0))
         throw entry.error("geomspace takes two positive numbers");
@@ -173,7 +205,10 @@ void check_table(const Section& section, const MemberTable& table) {
                 !std::isfinite(value) || (column.name == "nu" && value <= 0))
                 throw InputError(source(column.name).where, ": ", column.name, " must be ",
                                  std::isfinite(value) ? "positive" : "finite", ", but it is ", value,
-                                 " for member ", j + 1);
+                                 " for member ", j + 1,
+                                 as_call(source(column.name).value).name == "normal"
+                                     ? "; normal(mean, std, low) has a lower bound"
+                                     : "");
     }
     const std::vector<double> weights = table.weights();
     if (!(std::accumulate(weights.begin(), weights.end(), 0.0) > 0))
