@@ -5,6 +5,7 @@
 #include "ensemble/known_tractions.hpp"
 #include "ensemble/optional_terms.hpp"
 #include "ensemble/own_state.hpp"
+#include "ensemble/periodic_flux.hpp"
 #include "ensemble/problem_checks.hpp"
 #include "ensemble/small_changes.hpp"
 
@@ -90,6 +91,7 @@ Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
              {discretization.forces.size(), std::vector<Vector>(size())}};
     discretization.solver.reset();
     discretization.nonlinear.reset();
+    discretization.periodic_flux.reset();
     if (past.empty() && method.steady && !discretization.problem.fluid.drag)
         detail::require_held_in_place(discretization);
     const std::vector<Snapshot> developed =
@@ -192,6 +194,7 @@ void Ensemble::impose(Block& x, detail::StepTimes times) {
     if (times.centre != times.end) detail::move_optional_terms_to_centre(*this, times);
     clear_spare_lanes(d.rhs.panel(d.rhs.panels() - 1), d.rhs.columns_in(d.rhs.panels() - 1));
     d.boundary.open().add_pressures(times.centre, members_, d.rhs, last_.force_sizes);
+    detail::add_drive(*this, d.rhs);
     for (int k = 0; k < count(d.forces); ++k) last_.forces[k] = d.forces[k].sum(d.rhs);
     last_.boundary_sizes = d.boundary.impose(times.end, members_, x, d.rhs);
 }
@@ -220,6 +223,7 @@ void Ensemble::solve_into(Block& x, detail::StepTimes times, std::span<const dou
                                          detail::relative_extent(x, space().velocity_rows()));
         last_.iterations += d.solver.refine(d.rhs, x, smallest, result, profile);
     }
+    detail::correct_to_flux(*this, t, x, last_.forces);
     profile.iterations += last_.iterations;
     profile.rank += result.rank;
     const Timed timed(profile.seconds[Profile::measure]);

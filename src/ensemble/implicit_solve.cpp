@@ -4,6 +4,7 @@
 
 #include "ensemble/optional_terms.hpp"
 #include "ensemble/own_state.hpp"
+#include "ensemble/periodic_flux.hpp"
 #include "ensemble/small_changes.hpp"
 #include "ensemble/time_error.hpp"
 #include "solver/steady_branch.hpp"
@@ -140,7 +141,8 @@ void solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells, con
     ensemble.calls.right.use();
     const StepTimes times = ensemble.times_of_step(t);
     ensemble.solve_with(t, [&](Block& x, Forces& forces) {
-        const int iterations = solve_members(ensemble, t, cells, linearise, x, forces);
+        const int iterations = solve_at_flux(
+            ensemble, t, x, forces, [&] { return solve_members(ensemble, t, cells, linearise, x, forces); });
         if (times.centre != times.end) move_pressure_to_end(ensemble, times, x, forces);
         return iterations;
     });
@@ -148,8 +150,10 @@ void solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells, con
 
 Block trial_solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells,
                            const Linearise& linearise) {
-    return ensemble.trial_solve_with(
-        t, [&](Block& x, Forces& forces) { return solve_members(ensemble, t, cells, linearise, x, forces); });
+    return ensemble.trial_solve_with(t, [&](Block& x, Forces& forces) {
+        return solve_at_flux(ensemble, t, x, forces,
+                             [&] { return solve_members(ensemble, t, cells, linearise, x, forces); });
+    });
 }
 
 }  // namespace ensflow::detail

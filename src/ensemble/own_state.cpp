@@ -1,6 +1,7 @@
 #include "ensemble/own_state.hpp"
 
 #include "ensemble/optional_terms.hpp"
+#include "ensemble/periodic_flux.hpp"
 
 namespace ensflow::detail {
 
@@ -16,6 +17,7 @@ Forces forces_of_state(Ensemble& ensemble, double t, const Block& x) {
                         std::span(sizes).subspan(first, columns));
     }
     d.boundary.open().add_pressures(t, ensemble.members(), loads, sizes);
+    add_drive(ensemble, loads);
     if (ensemble.extension) ensemble.extension->add_loads(ensemble, t, x, loads);
 
     const TimeLevels& levels = ensemble.levels();
@@ -55,6 +57,7 @@ void move_pressure_to_end(Ensemble& ensemble, StepTimes times, Block& x, Forces&
             for (int i = ensemble.space().velocity_rows(); i < x.rows(); ++i)
                 x.panel(p)[i] += share * (x.panel(p)[i] - levels.state(1).panel(p)[i]);
     }
+    move_drive_to_end(ensemble, times);
     // Other equations have terms that are not known here, so the scheme's own forces are the better ones.
     if (!ensemble.method.changes_equations) forces = forces_of_state(ensemble, times.end, x);
 }

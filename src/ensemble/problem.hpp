@@ -26,7 +26,9 @@ struct BoundaryCondition {
     std::vector<std::string> names;  // or numbers; an inner curve of the mesh becomes a thin wall
     Kind kind = Kind::velocity;
     VectorField velocity = {};
-    ScalarField flux = {};  // velocity: scales it so that exactly this flows in. Only t and the member count
+    // Of t and the member only. A velocity is scaled so that exactly this flows in. A periodic flow is driven
+    // so that it goes from the first side to the second.
+    ScalarField flux = {};
     ScalarField pressure = {};  // outflow
     bool backflow = false;      // outflow: adds -½ ∫ min(u·n, 0) u·v
     bool along_normal =

@@ -79,7 +79,7 @@ std::vector<EdgePair> detail::check_condition(const Mesh& mesh, const BoundaryCo
     if ((condition.pressure || condition.backflow || condition.along_normal) && condition.kind != outflow)
         throw InputError("a pressure, backflow and tangential = 0 belong to an open boundary, which ",
                          join(condition.names), " is not");
-    if (condition.flux && !(condition.kind == velocity && condition.velocity))
+    if (condition.flux && condition.kind != periodic && !(condition.kind == velocity && condition.velocity))
         throw InputError("a flux scales a velocity, which ", join(condition.names), " has not");
     if (condition.kind != periodic) return {};
     if (condition.names.size() != 2)
@@ -91,6 +91,11 @@ std::vector<EdgePair> detail::check_conditions(const Problem& problem) {
     std::vector<EdgePair> pairs;
     for (const BoundaryCondition& condition : problem.boundaries)
         for (const EdgePair& pair : check_condition(problem.mesh, condition)) pairs.push_back(pair);
+    if (std::count_if(problem.boundaries.begin(), problem.boundaries.end(), [](const BoundaryCondition& c) {
+            return c.kind == BoundaryCondition::Kind::periodic && c.flux;
+        }) > 1)
+        throw InputError(
+            "only one periodic pair can have a flux; drive the flow across the other by a force");
     std::set<Edge> periodic;
     for (const EdgePair& pair : pairs) periodic.insert(pair.begin(), pair.end());
     for (const BoundaryCondition& condition : problem.boundaries)

@@ -1,5 +1,6 @@
 #include "study/monitor.hpp"
 
+#include "ensemble/periodic_flux.hpp"
 #include "physics/readings.hpp"
 #include "study/stability.hpp"
 
@@ -14,6 +15,7 @@ std::vector<std::string> history_columns(const Problem& problem) {
         names.insert(names.end(), {text("u_", k), text("v_", k), text("p_", k)});
     for (const std::string& name : detail::gauge_columns(problem)) names.push_back(name);
     for (const std::string& name : detail::scalar_columns(problem)) names.push_back(name);
+    if (detail::pair_with_flux(problem) != nullptr) names.emplace_back("drive");
     return names;
 }
 
@@ -53,6 +55,8 @@ void Monitor::record(const Ensemble& ensemble, double dt, History& history) cons
     const double mean_nu = mean(ensemble.viscosities());
     std::vector<std::vector<double>> gauges = gauges_.read(ensemble);
     for (std::vector<double>& column : detail::read_scalars(ensemble)) gauges.push_back(std::move(column));
+    if (detail::pair_with_flux(discretization_.problem) != nullptr)
+        gauges.push_back(detail::drives(ensemble));
     const auto forces =
         std::span(ensemble.last_step().forces).first(discretization_.problem.force_boundaries.size());
     history.times.push_back(ensemble.time());

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "ensemble/implicit_solve.hpp"
+#include "ensemble/periodic_flux.hpp"
 #include "physics/readings.hpp"
 #include "schemes/step.hpp"
 #include "study/inflow.hpp"
@@ -89,10 +90,13 @@ bool TimeLoop::sound() const {
 void TimeLoop::check_sizes(double dt) {
     const History& history = record_.history;
     const auto energy = [&](int j) { return history.row(history.steps(), j)[History::energy]; };
-    const std::vector<double> buoyancy = detail::buoyancy_sizes(ensemble_);
-    for (int j = 0; j < ensemble_.size(); ++j)
-        record_.bounds[j].add_step(ensemble_.space(), dt, ensemble_.last_step().force_sizes[j] + buoyancy[j],
-                                   ensemble_.last_step().boundary_sizes[j]);
+    const std::vector<double> buoyancy = detail::buoyancy_sizes(ensemble_),
+                              drives = detail::drives(ensemble_);
+    for (int j = 0; j < ensemble_.size(); ++j) {
+        const double force = ensemble_.last_step().force_sizes[j] + buoyancy[j] +
+                             std::abs(drives[j]) * std::sqrt(ensemble_.space().measures.area);
+        record_.bounds[j].add_step(ensemble_.space(), dt, force, ensemble_.last_step().boundary_sizes[j]);
+    }
     int worst = -1;
     for (int j = 0; j < ensemble_.size(); ++j)
         if (energy(j) != 0 && bound_of(j).blown_up(std::sqrt(2 * energy(j))) &&

@@ -105,8 +105,8 @@ class FlowReader {
         for (const Entry* entry : {p, backflow, tangential})
             if (entry != nullptr && condition.kind != Kind::outflow)
                 throw entry->error("this is for an open boundary: one with p, or type = outflow");
-        if (flux != nullptr && components < 2)
-            throw flux->error("this scales a profile, so give u and v too");
+        if (flux != nullptr && components < 2 && condition.kind != Kind::periodic)
+            throw flux->error("this scales a profile, so give u and v too; or it is for type = periodic");
         if (flux != nullptr && (formulas_->graph[component(flux).id].depends & Expressions::on_space) != 0)
             throw flux->error("it cannot depend on x or y");
         condition.velocity = vector(section, "u", "v");
