@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/limits.hpp"
+#include "io/case/field_memory.hpp"
 
 namespace ensflow {
 namespace {
@@ -12,6 +13,11 @@ using Node = Expressions::Node;
 bool is_uniform(const Node& node) { return (node.depends & Expressions::on_space) == 0; }
 bool is_static(const Node& node) { return node.depends == Expressions::on_space; }
 int arity(const Node& node) { return node.operation == nullptr ? 0 : node.operation->arity; }
+
+bool is_still_field(const Node& node) {
+    return node.operation != nullptr && node.operation->field &&
+           node.depends == (Expressions::on_space | Expressions::on_member);
+}
 
 }  // namespace
 
@@ -28,6 +34,8 @@ Evaluator::Evaluator(const Expressions& graph, std::span<const Expressions::Id> 
         for (int& operand : steps_.emplace_back(graph[id]).operands) operand = step_of(operand);
     for (const Expressions::Id id : results) results_.push_back(step_of(id));
     keep_static_values(points);
+    if (std::any_of(steps_.begin(), steps_.end(), is_still_field))
+        memory_ = std::make_shared<detail::FieldMemory>();
 }
 
 void Evaluator::run(int step, int size, const std::vector<const double*>& values, double* result) const {
@@ -77,6 +85,14 @@ void Evaluator::evaluate(double t, const std::function<double(int)>& parameter, 
         if (arity(node) > 0) run(s, 1, values, &value);
         std::fill_n(room(s), chunk_, value);
     }
+    // A field is known by its step, and by the parameters that this member has here. Its draw is one of them.
+    std::map<int, detail::FieldMemory::Held> remembered;
+    std::map<int, std::vector<double>> fresh;
+    std::vector<double> parameters;
+    for (int s = 0; memory_ && s < count(steps_); ++s)
+        if (steps_[s].parameter >= 0) parameters.push_back(*room(s));
+    for (int s = 0; memory_ && s < count(steps_); ++s)
+        if (is_still_field(steps_[s])) remembered[s] = memory_->find({s, parameters});
     for (int first = 0; first < points_; first += chunk_) {
         const int size = std::min(chunk_, points_ - first);
         for (int s = 0; s < count(steps_); ++s) {
@@ -84,12 +100,17 @@ void Evaluator::evaluate(double t, const std::function<double(int)>& parameter, 
                 values[s] = &kept_[s][first];
             else if ((steps_[s].depends & Expressions::on_flow) != 0 && arity(steps_[s]) == 0)
                 values[s] = &flow_variables[static_cast<int>(steps_[s].value)][first];
+            else if (remembered.contains(s) && remembered[s])
+                values[s] = &(*remembered[s])[first];
             else if (!is_uniform(steps_[s]) && !is_static(steps_[s]))
                 run(s, size, values, room(s));
         }
+        for (const auto& [s, held] : remembered)
+            if (!held) fresh[s].insert(fresh[s].end(), values[s], values[s] + size);
         for (int r = 0; r < count(results_); ++r) results[r] = values[results_[r]];
         receive(first, size, results);
     }
+    for (auto& [s, field] : fresh) memory_->keep({s, parameters}, std::move(field));
 }
 
 }  // namespace ensflow

@@ -1,13 +1,19 @@
 // Evaluates expressions at a fixed list of points, a few hundred at a time. What depends on the point
 // alone is evaluated once and kept; what does not depend on the point is evaluated once a call.
+// A random field that does not change in time is remembered for each member.
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "base/vec2.hpp"
 #include "io/case/expressions.hpp"
 
 namespace ensflow {
+
+namespace detail {
+class FieldMemory;
+}
 
 class Evaluator {
   public:
@@ -31,6 +37,7 @@ class Evaluator {
     std::vector<int> results_;
     std::vector<std::vector<double>> kept_;  // for each step: empty, or its value at every point
     int points_, chunk_;
+    std::shared_ptr<detail::FieldMemory> memory_;  // null if no step is a random field that stands still
 };
 
 }  // namespace ensflow

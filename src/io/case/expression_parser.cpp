@@ -120,6 +120,8 @@ class Parser {
         const std::string_view word = source_.substr(start, position_ - start);
         if (take("(")) return call(word);
         if (const auto found = names_.find(word); found != names_.end()) return found->second;
+        if (const Operation* field = graph_.function(word); field != nullptr && field->implied >= 0)
+            throw InputError("a random field is a function: write ", word, "(x, y)");
         std::vector<std::string> known;
         known.reserve(names_.size());
         for (const auto& [other, id] : names_) known.push_back(other);
@@ -143,9 +145,10 @@ class Parser {
                 arguments = {graph_.apply(word, {arguments[0], arguments[1]}), arguments[2]};
         } while (take(","));
         expect(")");
-        if (count(arguments) != operation->arity)
-            throw InputError(word, " takes ", counted(operation->arity, "argument"), ", not ",
-                             count(arguments));
+        const int written = operation->arity - (operation->implied < 0 ? 0 : 1);
+        if (count(arguments) != written)
+            throw InputError(word, " takes ", counted(written, "argument"), ", not ", count(arguments));
+        if (operation->implied >= 0) arguments.push_back(operation->implied);
         arguments.resize(3);
         return graph_.apply(word, {arguments[0], arguments[1], arguments[2]});
     }

@@ -20,8 +20,13 @@ struct Operation {
     std::string_view derivative;
     std::function<double(double)> function = {};  // of the case's own, in place of `apply`
     std::function<double(double)> piece = {};     // numbers the stretches between the kinks of that function
+    // For a random field, in place of `apply`. Its last operand tells the members apart. That one is not
+    // written in a call: it is always the node `implied`.
+    std::function<void(int size, const Operands& operands, double* results)> field = {};
+    int implied = -1;
 
     void run(int size, const Operands& operands, double* results) const {
+        if (field) return field(size, operands, results);
         if (!function) return apply(size, operands, results);
         for (int i = 0; i < size; ++i) results[i] = function(operands[0][i]);
     }

@@ -1,0 +1,30 @@
+// [random NAME]: a function NAME(x, y) for expressions, of which each member has a draw of its own.
+#pragma once
+
+#include "io/case/member_table.hpp"
+#include "io/case/values.hpp"
+#include "mesh/mesh.hpp"
+#include "study/random_field.hpp"
+
+namespace ensflow::detail {
+
+// Definitions may use a field, and its length may use them. So it is read in two steps.
+class RandomSections {
+  public:
+    // Makes the fields functions of the graph. If there are any, `members` gains a last column, which says
+    // which draw a member has. It is for evaluating the expressions only, and belongs in no result.
+    RandomSections(const Ini& ini, MemberTable& members, Expressions& graph);
+
+    // After the definitions and the members' values. Fills in that column.
+    void read(const Ini& ini, Values& values, MemberTable& members) const;
+
+    bool empty() const { return fields_.empty(); }
+    // Of a field that does not repeat, in a case that has periodic sides; and of one that the mesh cannot
+    // hold.
+    void warn(const Ini& ini, const Mesh& mesh, std::vector<std::string>& warnings) const;
+
+  private:
+    std::vector<std::pair<Section, std::shared_ptr<RandomField>>> fields_;
+};
+
+}  // namespace ensflow::detail
