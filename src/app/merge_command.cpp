@@ -90,6 +90,7 @@ Outcome gather_outcome(const std::vector<ShardResults>& shards) {
 }
 
 void copy_shard(const ShardResults& shard, ResultDirectory& directory, Frames& frames) {
+    frames.copy_grid(shard.path, shard.info);
     for (const int g : shard.info.own_groups()) {
         frames.copy_members(shard.path, shard.info.groups[g]);
         for (const std::string& name : {detail::history_name(g), detail::group_sums_name(g),
@@ -113,6 +114,7 @@ int merge_command(const Arguments& arguments, Console& console) {
         if (std::error_code absent; std::filesystem::equivalent(shard.path, *out, absent))
             throw InputError("--out must not be one of the shards");
 
+    detail::require_room_for_grid(info, *out);
     ResultDirectory directory(*out);
     if (!arguments.has("--overwrite")) detail::require_replaceable(directory, info, false);
     begin_results(directory, info, true);

@@ -62,6 +62,14 @@ void detail::shorten_file(const Path& path, std::int64_t size) {
     if (failure) throw RunError("cannot write ", path.string(), ": ", failure.message());
 }
 
+Path detail::nearest_existing(Path path) {
+    std::error_code unknown;
+    for (path = std::filesystem::absolute(path);
+         !std::filesystem::exists(path, unknown) && path.has_relative_path();)
+        path = path.parent_path();
+    return path;
+}
+
 OutputFile::OutputFile(Path path, bool truncate)
     : path_(std::move(path)),
       descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | (truncate ? O_TRUNC : 0), 0666)) {

@@ -17,6 +17,7 @@ namespace detail {
 std::string read_part(const Path& path, std::int64_t offset, std::int64_t size);
 void sync_file(const Path& path);                        // waits for the disk; a directory will do too
 void shorten_file(const Path& path, std::int64_t size);  // if it is there, and longer
+Path nearest_existing(Path path);                        // itself, or a directory above it
 }  // namespace detail
 
 // An open file that reports every failure.

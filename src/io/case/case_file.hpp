@@ -16,6 +16,7 @@ struct OutputSettings {
     int fields_every = 0;      // in intervals of the time grid; 0 means at the end only
     int checkpoint_every = 0;  // likewise
     Group vtu_members, npy_members;
+    std::array<int, 2> grid = {};  // the points of npy/grid.npy in x and y; 0 means that there is none
 };
 
 namespace detail {

@@ -120,7 +120,7 @@ void read_solver_section(const Section& section, Values& values, Case& c) {
 void read_output_section(const Section& section, Values& values, Case& c) {
     section.allow_only({"forces", "probes", "fields_every", "fields_members", "npy_members",
                         "checkpoint_every", "torques", "torque_centre", "flow_rates", "mean_pressures",
-                        "window", "fluxes"});
+                        "window", "fluxes", "surfaces", "grid"});
     Problem& problem = c.problem;
     for (const auto& [key, names] : {std::pair{"forces", &problem.force_boundaries},
                                      {"torques", &problem.torque_boundaries},
@@ -160,6 +160,14 @@ void read_output_section(const Section& section, Values& values, Case& c) {
         c.output.vtu_members = parse_member_list(*entry, c.members.size);
     if (const Entry* entry = section.find("npy_members"))
         c.output.npy_members = parse_member_list(*entry, c.members.size);
+    if (const Entry* entry = section.find("grid")) {
+        constexpr int most = 30'000;  // so that the points of a frame can be counted in an int
+        const std::vector<std::string> sizes = split_list(entry->value);
+        if (sizes.size() != 2)
+            throw entry->error("expected the numbers of points in x and in y, like 128, 64");
+        c.output.grid = {values.integer(*entry, sizes[0], 1, most),
+                         values.integer(*entry, sizes[1], 1, most)};
+    }
 }
 
 }  // namespace ensflow

@@ -1,21 +1,15 @@
 #include "io/results/frames.hpp"
 
 #include "io/escaping.hpp"
+#include "io/results/npy.hpp"
 #include "io/results/vtk.hpp"
 #include "io/state/state_file.hpp"
 
 namespace ensflow {
 namespace {
 
-constexpr std::int64_t npy_header_size = 128;
-
-// Version 1.0 of NumPy's format.
-std::string npy_header(const char* type, const std::string& shape) {
-    std::string header = std::string("\x93NUMPY\1\0\x76\0", 10) +
-                         text("{'descr': '", type, "', 'fortran_order': False, 'shape': (", shape, "), }");
-    header.resize(npy_header_size - 1, ' ');
-    return header + '\n';
-}
+using detail::npy_header;
+using detail::npy_header_size;
 
 std::string member_stem(int member) { return "member_" + zero_padded(member + 1, 4); }
 std::string npy_name(int member) { return "npy/" + member_stem(member) + ".npy"; }
@@ -69,6 +63,8 @@ Frames::Frames(ResultDirectory& directory, const RunInfo& info)
          frame += info.output.fields_every)
         list_.push_back(frame);
     list_.push_back(grid_.intervals());
+    if (info.output.grid[0] > 0)
+        grid_file_ = std::make_unique<detail::GridFile>(directory, info, mesh_, count(list_));
 }
 
 int Frames::slot_of(int frame) const {
@@ -153,11 +149,13 @@ void Frames::write(const Ensemble& ensemble, int group) {
     const MemberColumn* weights = info_.members.find("weight");
     FrameSums sums{grid_.time(frame), {group}, {}};
     std::vector<std::string> written;
+    if (grid_file_) written.emplace_back(detail::grid_file_name);
     for (int j = 0; j < ensemble.size(); ++j) {
         const int member = ensemble.members()[j];
         const Flow flow = ensemble.flow(j);
         const FrameValues values(mesh_, flow);
         sums.moments.add(values.all(), weights == nullptr ? 1 : weights->values[member]);
+        if (grid_file_) grid_file_->write(member, slot_of(frame), flow);
         if (holds(info_.output.npy_members, member)) {
             write_npy(member, frame, flow);
             written.push_back(npy_name(member));
@@ -202,6 +200,7 @@ bool Frames::whole(int group, double first, double last) const {
                 detail::read_part(vtu, std::max<std::int64_t>(0, size_of_file(vtu) - 11), 11) !=
                     "</VTKFile>\n")
                 return false;
+            if (grid_file_ && !grid_file_->has(member, slot_of(frame))) return false;
             const Path npy = directory_.path() / npy_name(member);
             if (holds(info_.output.npy_members, member) && std::filesystem::exists(npy) &&
                 size_of_file(npy) < member_bytes(slot_of(frame) + 1))
@@ -228,6 +227,7 @@ void Frames::rewind(int group, double time) {
                          kept * layout_of(members).slot_bytes());
     const std::lock_guard guard(lock_);
     for (const int member : members) {
+        if (grid_file_) grid_file_->erase(member, kept);
         if (holds(info_.output.vtu_members, member)) {
             for (int slot = kept; slot < count(list_); ++slot)
                 directory_.remove(vtu_name(member_stem(member), list_[slot]));
@@ -265,6 +265,10 @@ void Frames::copy_members(const Path& from, const Group& members) {
         if (holds(info_.output.vtu_members, member))
             for (const int frame : list_) copy(vtu_name(member_stem(member), frame));
     }
+}
+
+void Frames::copy_grid(const Path& from, const RunInfo& of_shard) {
+    if (grid_file_) grid_file_->copy_from(from, of_shard);
 }
 
 // A file with another time does not count: it is from the shortened last step of a run that was then
@@ -330,7 +334,8 @@ void Frames::finish() {
     write_series("statistics");
     for (const int member : info_.output.vtu_members) write_series(member_stem(member));
     npy_frames_ = 0;
-    if (!info_.output.npy_members.empty()) write_npy_index(0);
+    if (grid_file_) grid_file_->prepare();
+    if (grid_file_ || !info_.output.npy_members.empty()) write_npy_index(grid_file_ ? count(list_) : 0);
 }
 
 }  // namespace ensflow

@@ -5,10 +5,12 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <mutex>
 #include <optional>
 
 #include "io/results/directory.hpp"
+#include "io/results/grid_file.hpp"
 #include "io/state/field_sums.hpp"
 #include "io/state/stored_state.hpp"
 
@@ -49,6 +51,7 @@ class Frames {
 
     // Copies the fields of these members from the results of a shard.
     void copy_members(const Path& from, const Group& members);
+    void copy_grid(const Path& from, const RunInfo& of_shard);
 
     void add_sums(int frame, const FrameSums& more);          // to the file that groups shared in format 1
     std::optional<FrameSums> complete_sums(int frame) const;  // if every group that counts is in them
@@ -91,6 +94,7 @@ class Frames {
     TimeGrid grid_;
     std::vector<int> list_;
     std::set<int> left_out_, ignored_sums_;
+    std::unique_ptr<detail::GridFile> grid_file_;  // if the case asks for one
 
     std::mutex lock_;                                               // guards the members below
     std::map<int, std::vector<std::pair<double, Path>>> unsynced_;  // by group

@@ -95,6 +95,13 @@ Fingerprint problem_of(const Case& c, const std::vector<Group>& groups) {
     if (!c.tables_digest.empty()) parts.push_back({"[table]", c.tables_digest});
     for (const char* name : {"define", "initial", "force", "boundary", "exact"})
         parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
+    if (!c.ini.section("random").entries.empty()) {
+        const Section members = c.ini.section("members");
+        const Entry* seed = members.find("seed");
+        parts.push_back(
+            {"[random]", sections_digest(c.ini, "random") + " " + (seed == nullptr ? "1" : seed->value)});
+    }
+    if (c.output.grid[0] > 0) parts.push_back({"output.grid", text(c.output.grid[0], " ", c.output.grid[1])});
     for (const char* name : {"scalar", "fluid"})  // absent from the fingerprints of cases that have none
         if (!c.ini.section(name).entries.empty())
             parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
@@ -123,7 +130,7 @@ std::string differences(const Fingerprint& a, const Fingerprint& b) {
     for (const Setting& part : a)
         for (const Setting& other : b)
             if (other.key == part.key && other.value != part.value) names.push_back(part.key);
-    for (const char* key : {"[scalar]", "[fluid]", "[modes]"}) {
+    for (const char* key : {"[scalar]", "[fluid]", "[modes]", "[random]", "output.grid"}) {
         const auto is_it = [&](const Setting& part) { return part.key == key; };
         if (std::any_of(a.begin(), a.end(), is_it) != std::any_of(b.begin(), b.end(), is_it))
             names.emplace_back(key);
@@ -209,6 +216,16 @@ std::string detail::output_digest(const Problem& problem, const OutputSettings& 
                        bytes_of(output.npy_members), join(gauge_columns(problem)),
                        problem.torque_boundaries.empty() ? "" : text(problem.torque_centre),
                        problem.flux_boundaries.empty() ? "" : ";" + join(problem.flux_boundaries)));
+}
+
+// While a failed group is being replaced, its members are in two.
+std::vector<int> detail::own_members(const RunInfo& info) {
+    std::vector<int> members;
+    for (const int g : info.own_groups())
+        members.insert(members.end(), info.groups[g].begin(), info.groups[g].end());
+    std::sort(members.begin(), members.end());
+    members.erase(std::unique(members.begin(), members.end()), members.end());
+    return members;
 }
 
 std::string detail::member_list(std::vector<int> members) {

@@ -67,6 +67,7 @@ Fingerprint with_extended_tables(Fingerprint stored, const Fingerprint& now);
 int find_method(const std::vector<RunMethod>& methods, const RunMethod& wanted);  // its index, or -1
 Problem problem_for(const RunMethod& method, Problem problem);  // with the remedies that this method has
 std::string output_digest(const Problem& problem, const OutputSettings& output);
+std::vector<int> own_members(const RunInfo& info);  // of this shard, ascending
 std::string member_list(std::vector<int> members);  // "1, 4-6", cut short if long
 }  // namespace detail
 

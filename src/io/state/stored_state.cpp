@@ -127,7 +127,13 @@ T read_whole(const Path& file, const std::string& kind) {
 }  // namespace
 
 void write_run_info(const Path& file, RunInfo info) { write_whole(file, "description of a run", info); }
-RunInfo read_run_info(const Path& file) { return read_whole<RunInfo>(file, "description of a run"); }
+RunInfo read_run_info(const Path& file) {
+    RunInfo info = read_whole<RunInfo>(file, "description of a run");
+    for (const Setting& part : info.problem)  // the grid is stored only as a part of the fingerprint
+        if (part.key == "output.grid")
+            std::istringstream(part.value) >> info.output.grid[0] >> info.output.grid[1];
+    return info;
+}
 
 void write_fingerprint(const Path& file, Fingerprint fingerprint) {
     write_whole(file, "fingerprint", fingerprint);
