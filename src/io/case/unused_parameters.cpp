@@ -13,18 +13,6 @@ namespace {
 
 using WordSet = std::set<std::string>;
 
-// In lower case.
-WordSet words_of(const std::string& value) {
-    std::string spaced = lower_case(value);
-    std::replace_if(
-        spaced.begin(), spaced.end(),
-        [](char k) { return std::string_view("+-*/^(),;<>=!&|?:").find(k) != std::string_view::npos; }, ' ');
-    std::istringstream in(spaced);
-    WordSet words;
-    for (std::string word; in >> word;) words.insert(word);
-    return words;
-}
-
 WordSet words_in_use(const Case& c) {
     WordSet used = {"nu", "weight"};
     for (const Section& section : c.ini.sections)
@@ -82,6 +70,17 @@ void check_keys(const Section& members, const WordSet& used, Case& c) {
 }
 
 }  // namespace
+
+std::set<std::string> words_of(const std::string& value) {
+    std::string spaced = lower_case(value);
+    std::replace_if(
+        spaced.begin(), spaced.end(),
+        [](char k) { return std::string_view("+-*/^(),;<>=!&|?:").find(k) != std::string_view::npos; }, ' ');
+    std::istringstream in(spaced);
+    WordSet words;
+    for (std::string word; in >> word;) words.insert(word);
+    return words;
+}
 
 void warn_of_unused_parameters(Case& c) {
     const Section members = c.ini.section("members");

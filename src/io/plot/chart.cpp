@@ -66,7 +66,7 @@ Figure empty_figure(const Chart& chart) {
     return {chart.title,
             padded_axis(chart.x_label, box.low.x, box.high.x, chart.log_x, chart.log_x || dotted ? 0.04 : 0),
             padded_axis(chart.y_label, box.low.y, box.high.y, chart.log_y, 0.04),
-            {520, 320},
+            {300, 220},
             true};
 }
 
@@ -86,6 +86,10 @@ std::string svg(const Chart& chart) {
     for (const Curve& curve : chart.curves) {
         if (curve.style == Curve::Style::scattered) {
             figure.scatter(drawable(chart, curve.points), line_colour(curve.colour));
+            if (!curve.label.empty())  // dashes of no length, with round ends, are dots
+                figure.legend(curve.label,
+                              text("stroke='", line_colour(curve.colour),
+                                   "' stroke-width='6' stroke-linecap='round' stroke-dasharray='0 12'"));
             continue;
         }
         const std::vector<Point> points = thinned(figure, drawable(chart, curve.points));

@@ -19,7 +19,8 @@ std::string segment(Point from, Point to, const std::string& style) {
 
 Vector fitted_size(const Box& box) {
     const Vector extent = box.high - box.low;
-    const double scale = std::min(640 / extent.x, 400 / extent.y);
+    const double width = std::clamp(90 * extent.x / extent.y, 440.0, 1000.0);  // a slender domain gets more
+    const double scale = std::min(width / extent.x, 360 / extent.y);
     return {std::max(40.0, std::round(scale * extent.x)), std::max(40.0, std::round(scale * extent.y))};
 }
 
@@ -77,6 +78,17 @@ Figure::Figure(const std::string& title, Axis x, Axis y, Vector size, bool grid)
 Figure::Figure(const std::string& title, const Box& box)
     : Figure(title, {"x", box.low.x, box.high.x}, {"y", box.low.y, box.high.y}, fitted_size(box), false) {}
 
+Figure::Figure(const std::string& title, const Box& box, Vector size, double below)
+    : title_(title),
+      x_{"", box.low.x, box.high.x},
+      y_{"", box.low.y, box.high.y},
+      corner_{2, 22},
+      size_(size),
+      width_(4 + std::max(size.x, letter_width * count(title))),
+      height_(24 + size.y + below) {
+    write(corner_ + Vector{0, -7}, title);
+}
+
 void Figure::draw_axes(bool grid) {
     const double bottom = corner_.y + size_.y;
     for (const double tick : x_.ticks(std::max(2, static_cast<int>(size_.x / 60)))) {
@@ -104,9 +116,16 @@ Point Figure::pixel(Point data) const {
 }
 
 void Figure::draw(const std::vector<std::vector<Point>>& lines, const std::string& style) {
+    std::vector<std::vector<Point>> in_pixels = lines;
+    for (std::vector<Point>& line : in_pixels)
+        for (Point& p : line) p = pixel(p);
+    draw_in_pixels(in_pixels, style);
+}
+
+void Figure::draw_in_pixels(const std::vector<std::vector<Point>>& lines, const std::string& style) {
     body_ += "<path d='";
     for (const std::vector<Point>& line : lines)
-        for (int i = 0; i < count(line); ++i) body_ += (i == 0 ? "M" : "L") + pair_text(pixel(line[i]));
+        for (int i = 0; i < count(line); ++i) body_ += (i == 0 ? "M" : "L") + pair_text(line[i]);
     body_ += "' stroke-linejoin='round' " + style + "/>\n";
 }
 

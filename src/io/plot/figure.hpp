@@ -31,6 +31,9 @@ class Figure {
     Figure(const std::string& title, Axis x, Axis y, Vector size, bool grid);
     // With equal scales, around a part of the plane.
     Figure(const std::string& title, const Box& box);
+    // The same at a given size, with no axes and hardly a margin. `below` is room for what the caller writes
+    // there.
+    Figure(const std::string& title, const Box& box, Vector size, double below = 0);
 
     Point pixel(Point data) const;
     Point corner() const { return corner_; }  // top left
@@ -38,6 +41,7 @@ class Figure {
 
     // `style` is a list of SVG attributes. Lines are given in data coordinates.
     void draw(const std::vector<std::vector<Point>>& lines, const std::string& style);
+    void draw_in_pixels(const std::vector<std::vector<Point>>& lines, const std::string& style);
     void dot(Point data, const std::string& colour);
     void cap(Point data, const std::string& style);  // the short level line that ends an error bar
     void scatter(const std::vector<Point>& data, const std::string& colour);

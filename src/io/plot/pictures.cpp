@@ -8,6 +8,7 @@
 #include "io/decoding.hpp"
 #include "io/escaping.hpp"
 #include "io/plot/figure.hpp"
+#include "io/plot/streamlines.hpp"
 
 namespace ensflow {
 namespace {
@@ -100,10 +101,58 @@ void draw_colour_bar(Figure& figure, const Axis& axis, const std::vector<Colour>
     for (int y = 0; y < shades; ++y) bar.at(0, y) = static_cast<std::uint8_t>(shades - y);
     const Point top = figure.corner() + Vector{figure.size().x + 16, 0};
     figure.image(bar, top, {16, figure.size().y});
-    for (const double tick : axis.ticks(std::clamp(static_cast<int>(figure.size().y / 22), 2, 8)))
+    for (const double tick : axis.ticks(std::clamp(static_cast<int>(figure.size().y / 16), 2, 8)))
         figure.write(top + Vector{16, 4 + figure.size().y * (1 - axis.fraction(tick))},
                      "– " + axis.tick_text(tick));
     figure.widen(top.x + 100);
+}
+
+// Each has an arrowhead in its middle.
+void draw_streamlines(Figure& figure, const QuadraticMesh& mesh, const Flow& flow, const Image& image) {
+    const std::vector<double> u = sample_pixels(mesh, flow.u, figure, image),
+                              v = sample_pixels(mesh, flow.v, figure, image);
+    const Box box = bounding_box(mesh.nodes);
+    const Vector scale{image.width / (box.high.x - box.low.x), -image.height / (box.high.y - box.low.y)};
+    detail::PixelVelocity velocity{image.width, image.height, std::vector<Vector>(u.size())};
+    for (int i = 0; i < count(u); ++i) velocity.values[i] = {scale.x * u[i], scale.y * v[i]};
+    const double spacing = std::clamp(std::sqrt(std::min(image.width, image.height)) * 0.8, 5.0, 14.0);
+    std::vector<std::vector<Point>> lines = detail::even_streamlines(velocity, spacing), heads;
+    for (std::vector<Point>& line : lines) {
+        for (Point& p : line) p = figure.corner() + p / pixels_per_point;
+        const Point tip = line[line.size() / 2];
+        const Vector back = line[line.size() / 2 - 1] - tip, along = 0.35 * spacing / length(back) * back;
+        const Vector aside{-along.y / 2, along.x / 2};
+        heads.push_back({tip + along + aside, tip, tip + along - aside});
+    }
+    lines.insert(lines.end(), heads.begin(), heads.end());
+    figure.draw_in_pixels(
+        lines, "class='streamlines' fill='none' stroke='white' stroke-opacity='0.85' stroke-width='0.8'");
+}
+
+// The tiles fill the width of a laptop's screen, in as few rows as leave each of them large enough to read.
+Vector tile_size(const Box& box, int tiles) {
+    constexpr double screen = 1200, gap = 14, least_area = 20'000, highest = 300, thinnest = 40;
+    const Vector extent = box.high - box.low;
+    Vector size{};
+    for (int rows = 1; rows <= tiles && size.x * size.y < least_area; ++rows)
+        size =
+            std::min((screen / std::ceil(1.0 * tiles / rows) - gap) / extent.x, highest / extent.y) * extent;
+    return {std::max(thinnest, std::round(size.x)), std::max(thinnest, std::round(size.y))};
+}
+
+std::string level_colour_bar(const Axis& axis, const std::vector<Colour>& colours, const std::string& title) {
+    Figure figure(title, {{0, 0}, {1, 1}}, {360, 12}, 20);
+    Image bar(shades, 1, colours);
+    for (int x = 0; x < shades; ++x) bar.at(x, 0) = static_cast<std::uint8_t>(1 + x);
+    figure.image(bar, figure.corner(), figure.size());
+    const double most_letters = std::max(count(axis.tick_text(axis.ticks(6).back())), 5);
+    for (const double tick : axis.ticks(std::clamp(static_cast<int>(36 / most_letters), 3, 6))) {
+        const Point at = figure.pixel({axis.fraction(tick), 0});
+        figure.draw_in_pixels({{at, at + Vector{0, 16}}}, "stroke='#444'");
+        figure.write(at + Vector{3, 16}, axis.tick_text(tick));
+    }
+    figure.widen(figure.size().x + 90);
+    return figure.svg();
 }
 
 void draw_edges(Figure& figure, const Mesh& mesh) {
@@ -195,6 +244,42 @@ detail::Film detail::field_film(const QuadraticMesh& mesh, const std::vector<std
     return film;
 }
 
+std::string detail::streamline_picture(const QuadraticMesh& mesh, const Flow& flow,
+                                       std::span<const double> speed, const std::string& title) {
+    Figure figure(title, bounding_box(mesh.nodes));
+    Image image = blank_image(figure, palette(false));
+    const std::vector<double> samples = sample_pixels(mesh, speed, figure, image);
+    const Axis axis = colour_axis(samples, Shading::whole_range);
+    paint(image, samples, axis);
+    figure.image(image, figure.corner(), figure.size());
+    draw_streamlines(figure, mesh, flow, image);
+    draw_colour_bar(figure, axis, image.palette);
+    return figure.svg();
+}
+
+detail::TileRow detail::tile_row(const QuadraticMesh& mesh, const std::vector<Tile>& tiles,
+                                 const std::string& title, Shading shading) {
+    const Box box = bounding_box(mesh.nodes);
+    const Figure blank("", box, tile_size(box, count(tiles)));
+    Image image = blank_image(blank, palette(shading == Shading::diverging));
+    std::vector<std::vector<double>> samples(tiles.size());
+    std::vector<double> all;
+    for (int k = 0; k < count(tiles); ++k) {
+        samples[k] = sample_pixels(mesh, tiles[k].values, blank, image);
+        all.insert(all.end(), samples[k].begin(), samples[k].end());
+    }
+    const Axis axis = colour_axis(std::move(all), shading);
+    TileRow row{{}, level_colour_bar(axis, image.palette, title)};
+    for (int k = 0; k < count(tiles); ++k) {
+        Figure figure(tiles[k].title, box, blank.size());
+        paint(image, samples[k], axis);
+        figure.image(image, figure.corner(), figure.size());
+        if (tiles[k].flow != nullptr) draw_streamlines(figure, mesh, *tiles[k].flow, image);
+        row.pictures.push_back(figure.svg());
+    }
+    return row;
+}
+
 // Each point of the grid colours what is nearest to it.
 std::string detail::map_picture(const GridAxis& x, const GridAxis& y, const std::vector<double>& values,
                                 const std::string& title) {
@@ -215,7 +300,7 @@ std::string detail::map_picture(const GridAxis& x, const GridAxis& y, const std:
                 ++k;
         return indices;
     };
-    Figure figure(title, axis_of(x), axis_of(y), {440, 320}, false);
+    Figure figure(title, axis_of(x), axis_of(y), {300, 220}, false);
     Image image = blank_image(figure, palette(false));
     const std::vector<int> across = nearest(x, image.width), up = nearest(y, image.height);
     std::vector<double> samples;

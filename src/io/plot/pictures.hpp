@@ -28,6 +28,23 @@ struct Film {
 Film field_film(const QuadraticMesh& mesh, const std::vector<std::vector<double>>& frames,
                 const std::string& title, Shading shading);
 
+// The speed, under the streamlines.
+std::string streamline_picture(const QuadraticMesh& mesh, const Flow& flow, std::span<const double> speed,
+                               const std::string& title);
+
+// Small pictures without axes, in one range of colours, and that range as a picture of its own.
+struct Tile {
+    std::string title;
+    std::vector<double> values;
+    const Flow* flow = nullptr;  // if its streamlines are to be drawn
+};
+struct TileRow {
+    std::vector<std::string> pictures;
+    std::string scale;
+};
+TileRow tile_row(const QuadraticMesh& mesh, const std::vector<Tile>& tiles, const std::string& title,
+                 Shading shading);
+
 // A value over a grid of two parameters, both ascending: values[i * y.size() + j] is at x[i], y[j].
 struct GridAxis {
     std::string label;

@@ -79,18 +79,6 @@ std::string sensitivity_csv(const Answers& answers) {
                      rows;
 }
 
-std::vector<const MemberColumn*> varied_parameters(const RunInfo& info) {
-    std::vector<const MemberColumn*> varied;
-    for (const MemberColumn& column : info.members.columns) {
-        const bool label = column.name == "weight" || column.name.starts_with("own_") ||
-                           column.name == "id" || column.name.ends_with("_id");
-        if (!label && std::any_of(column.values.begin(), column.values.end(),
-                                  [&](double value) { return value != column.values[0]; }))
-            varied.push_back(&column);
-    }
-    return varied;
-}
-
 TextTable answer_table(const RunInfo& info, const Answers& answers) {
     const bool few = info.members.size <= 5,
                sample = !answers.quantities.empty() && !std::isnan(answers.quantities[0].sampling_error);

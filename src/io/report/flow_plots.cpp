@@ -1,6 +1,7 @@
 #include "io/report/flow_plots.hpp"
 
 #include "io/plot/pictures.hpp"
+#include "io/report/member_row.hpp"
 #include "io/results/history_charts.hpp"
 
 namespace ensflow::detail {
@@ -33,14 +34,17 @@ std::vector<Plot> flow_plots(const RunInfo& info, const Outcome& outcome, const 
         FrameValues values;
         std::string name, whose;
         Shading of_vorticity;
+        const Flow* steady = nullptr;  // if its streamlines are drawn
     };
     std::vector<Subject> subjects;
     const int scalars = count(info.scalars), each = scalars + 3;
     const auto when = [&](double time) { return info.time.steady ? "" : text(", t = ", time); };
     for (const auto& [member, portrait] : outcome.portraits)
         if (portrait.time > 0 || !info.time.steady)
-            subjects.push_back({FrameValues(frames.mesh(), portrait.flow), text("member_", member + 1),
-                                member_label(info, member) + when(portrait.time), Shading::diverging});
+            subjects.push_back(
+                {FrameValues(frames.mesh(), portrait.flow), text("member_", member + 1),
+                 member_label(info, member) + when(portrait.time), Shading::diverging,
+                 has_streamlines(info, outcome, member, portrait.flow) ? &portrait.flow : nullptr});
     if (const std::optional<FrameSums> sums = frames.complete_sums(frames.list().back())) {
         subjects.push_back({FrameValues(sums->moments.mean(), scalars), "mean", "mean" + when(sums->time),
                             Shading::diverging});
@@ -49,10 +53,14 @@ std::vector<Plot> flow_plots(const RunInfo& info, const Outcome& outcome, const 
     }
     std::vector<Plot> plots(each * subjects.size());
     parallel_for(count(plots), [&](int k) {
-        const auto& [values, name, whose, of_vorticity] = subjects[k / each];
+        const auto& [values, name, whose, of_vorticity, steady] = subjects[k / each];
         if (const int s = k % each; s < scalars)
             plots[k] = {name + "_" + info.scalars[s],
                         field_picture(frames.mesh(), values.scalar(s), info.scalars[s] + ": " + whose)};
+        else if (s == scalars && steady != nullptr)
+            plots[k] = {name + "_speed",
+                        streamline_picture(frames.mesh(), *steady, values[FrameValues::speed],
+                                           "speed and streamlines: " + whose)};
         else if (s == scalars)
             plots[k] = {name + "_speed",
                         field_picture(frames.mesh(), values[FrameValues::speed], "speed: " + whose)};

@@ -1,6 +1,7 @@
 #include "io/results/history_charts.hpp"
 
 #include "io/plot/figure.hpp"
+#include "io/results/parameters.hpp"
 
 namespace ensflow {
 namespace {
@@ -45,10 +46,37 @@ void add_summary(Chart& chart, bool many, double time, const Summary& s, double 
     if (many) add_point(chart.curves[0].points, {time, s.mean}, end);
 }
 
+// A sudden start gives forces and pressures a spike, beside which all that follows would be a flat line. If
+// the values up to the time `early` have a range several times that of the rest, those beyond the rest are
+// left out.
+void cut_off_spike(Chart& chart, double early) {
+    constexpr double flattening = 3;
+    std::vector<std::vector<Point>*> lines;
+    lines.reserve(chart.curves.size() + 2 * chart.bands.size());
+    for (Curve& curve : chart.curves) lines.push_back(&curve.points);
+    for (Band& band : chart.bands) lines.insert(lines.end(), {&band.low, &band.high});
+    std::vector<Point> all, later;
+    for (const std::vector<Point>* line : lines) all.insert(all.end(), line->begin(), line->end());
+    std::copy_if(all.begin(), all.end(), std::back_inserter(later), [&](Point p) { return p.x > early; });
+    if (later.empty()) return;
+    const Box whole = bounding_box(all), rest = bounding_box(later);
+    const double range = rest.high.y - rest.low.y, size = std::max(-whole.low.y, whole.high.y);
+    if (!(whole.high.y - whole.low.y > std::max(flattening * range, 1e-6 * size))) return;
+    double until = 0;
+    for (const Point p : all)
+        if (p.y < rest.low.y - range / 4 || p.y > rest.high.y + range / 4) until = std::max(until, p.x);
+    for (std::vector<Point>* line : lines) std::erase_if(*line, [&](Point p) { return p.x <= until; });
+    chart.x_label += text(" (off the scale up to ", significant(until, 3), ")");
+}
+
 }  // namespace
 
 std::string detail::member_label(const RunInfo& info, int member) {
-    return text("member ", member + 1, ", ν = ", significant(info.members.find("nu")->values[member], 4));
+    const std::vector<const MemberColumn*> distinct = distinct_parameters(info);
+    if (distinct.empty() && info.members.size > 1) return text("member ", member + 1);
+    const MemberColumn& shown = distinct.empty() ? *info.members.find("nu") : *distinct[0];
+    return text("member ", member + 1, ", ", shown.name == "nu" ? "ν" : shown.name, " = ",
+                significant(shown.values[member], 4));
 }
 
 std::vector<Chart> detail::history_charts(const RunInfo& info, const Outcome& outcome,
@@ -77,6 +105,11 @@ std::vector<Chart> detail::history_charts(const RunInfo& info, const Outcome& ou
                               {cursor.time(step), cursor.holding(step).row(step, places[k].j)[columns[c]]},
                               end);
     }
+    // The start is the first few steps, or a small share of a long run. A very short run is all start.
+    constexpr double starting_steps = 3.5, starting_share = 0.02;
+    const double early = std::max(starting_steps * info.time.dt, starting_share * end);
+    for (int c = 0; c < count(columns); ++c)
+        if (columns[c] >= History::fixed_columns && 2 * early < end) cut_off_spike(charts[c], early);
     return charts;
 }
 

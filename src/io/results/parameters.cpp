@@ -1,0 +1,74 @@
+#include "io/results/parameters.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "io/case/unused_parameters.hpp"
+
+namespace ensflow::detail {
+namespace {
+
+// Does b rise throughout, or fall throughout, as a rises, and stay where a does?
+bool follows_one_way(const std::vector<double>& a, const std::vector<double>& b) {
+    const std::vector<int> order = order_by(a);
+    const bool rising = b[order.back()] > b[order.front()];
+    return std::adjacent_find(order.begin(), order.end(), [&](int i, int j) {
+               return a[i] == a[j] ? b[i] != b[j] : !(rising ? b[j] > b[i] : b[j] < b[i]);
+           }) == order.end();
+}
+
+// As far as the rounded numbers of a table can show it.
+bool has_constant_product(const std::vector<double>& a, const std::vector<double>& b) {
+    constexpr double rounding = 2e-3;
+    return std::equal(a.begin(), a.end(), b.begin(), [&](double x, double y) {
+        return std::abs(x * y - a[0] * b[0]) < rounding * std::abs(a[0] * b[0]);
+    });
+}
+
+// Two ranges that merely run side by side are both kept: the answers depend on each.
+bool restates(const RunInfo& info, const MemberColumn& later, const MemberColumn& earlier) {
+    const bool by_formula =
+        std::any_of(info.settings.begin(), info.settings.end(), [&](const Setting& setting) {
+            return setting.key == "members." + later.name && words_of(setting.value).contains(earlier.name);
+        });
+    return (by_formula || has_constant_product(earlier.values, later.values)) &&
+           follows_one_way(earlier.values, later.values);
+}
+
+}  // namespace
+
+std::vector<const MemberColumn*> varied_parameters(const RunInfo& info) {
+    std::vector<const MemberColumn*> varied;
+    for (const MemberColumn& column : info.members.columns) {
+        const bool label = column.name == "weight" || column.name.starts_with("own_") ||
+                           column.name == "id" || column.name.ends_with("_id");
+        if (!label && std::any_of(column.values.begin(), column.values.end(),
+                                  [&](double value) { return value != column.values[0]; }))
+            varied.push_back(&column);
+    }
+    return varied;
+}
+
+std::vector<const MemberColumn*> distinct_parameters(const RunInfo& info) {
+    constexpr int most_compared = 50;  // no report has room to plot against more
+    const std::vector<const MemberColumn*> varied = varied_parameters(info);
+    std::vector<const MemberColumn*> distinct;
+    std::vector<int> stands_for(varied.size());  // the place in `distinct` of each
+    for (int k = 0; k < count(varied); ++k) {
+        int same = k < most_compared ? 0 : k;
+        while (same < k && !restates(info, *varied[k], *varied[same])) ++same;
+        stands_for[k] = same < k ? stands_for[same] : count(distinct);
+        if (same == k) distinct.push_back(varied[k]);
+        if (distinct[stands_for[k]]->name == "nu") distinct[stands_for[k]] = varied[k];
+    }
+    return distinct;
+}
+
+std::vector<int> order_by(const std::vector<double>& values) {
+    std::vector<int> order(values.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return values[a] < values[b]; });
+    return order;
+}
+
+}  // namespace ensflow::detail
