@@ -4,6 +4,8 @@
 
 #include "io/case/members_section.hpp"
 #include "io/report/answers.hpp"
+#include "io/report/profiles.hpp"
+#include "io/results/grid_file.hpp"
 #include "physics/readings.hpp"
 #include "study/time_grid.hpp"
 
@@ -31,14 +33,13 @@ void sample_at_end(const Field<T>& field, std::vector<Point> points, const Case&
 }  // namespace
 
 // The history is on the disk twice: as it is stored, and as text.
-void check_disk(const RunInfo& info, Path out) {
+void check_disk(const RunInfo& info, const Path& out) {
+    require_room_for_grid(info, out);
     const double rows = (TimeGrid(info.time).intervals() + 1.0) * info.members.size / info.shard.total,
                  bytes = 16 * rows * count(info.columns);
     std::error_code unknown;
-    for (out = std::filesystem::absolute(out);
-         !std::filesystem::exists(out, unknown) && out.has_relative_path();)
-        out = out.parent_path();
-    const auto capacity = static_cast<double>(std::filesystem::space(out, unknown).capacity);
+    const auto capacity =
+        static_cast<double>(std::filesystem::space(nearest_existing(out), unknown).capacity);
     if (!unknown && capacity > 0 && bytes > capacity)
         throw InputError(info.name, ": the history needs over ", significant(bytes / 1e9, 3),
                          " GB of disk, and this one holds ", significant(capacity / 1e9, 3),
@@ -76,6 +77,8 @@ void check_memory(const Case& c, const RunInfo& info) {
              bytes_of_column * members * (other_columns + count(info.columns)),
          text(counted(count(info.columns), "column"), " of the history are too many for ",
               counted(info.members.size, "member"))},
+        {memory_of_profiles(info),
+         text("the lines and surfaces have too many points for ", counted(info.members.size, "member"))},
         {memory_of_answers(q, info), text(q.names.size(), " quantities are too many for ",
                                           counted(info.members.size, "member"), " in groups of ", size)}};
     double total = 0;

@@ -1,5 +1,6 @@
 #include "app/commands.hpp"
 #include "io/report/answers.hpp"
+#include "io/report/profiles.hpp"
 #include "io/results/report.hpp"
 #include "io/results/tables.hpp"
 #include "io/state/checkpoints.hpp"
@@ -7,35 +8,62 @@
 namespace ensflow {
 namespace {
 
-bool is_analysis(const std::string& key) { return key.starts_with("quantities.") || key == "output.window"; }
+bool is_analysis(const std::string& key) {
+    return key.starts_with("quantities.") || key.starts_with("line ") || key == "output.window" ||
+           key == "output.surfaces";
+}
 
-// [quantities] and output.window are taken from --case, if it is given, and then from --set.
+// The shear on a surface is found with the run's own viscosity, which may use its definitions and tables.
+void require_same_viscosity(const RunInfo& stored, const Ini& ini,
+                            const std::vector<detail::LookupTable>& tables) {
+    const auto is_law = [](const Setting& s) { return s.key == "fluid.viscosity"; };
+    if (std::none_of(stored.settings.begin(), stored.settings.end(), is_law)) return;
+    const char* const why = " is not that of the run, whose viscosity may depend on it; use a new name";
+    for (const Entry& entry : ini.section("define").entries)
+        for (const Setting& setting : stored.settings)
+            if (setting.key == "define." + entry.name && setting.value != entry.value)
+                throw entry.error("this", why);
+    for (const detail::LookupTable& table : tables)
+        for (const detail::LookupTable& old : stored.tables)
+            if (old.name == table.name && (old.arguments != table.arguments || old.values != table.values))
+                throw InputError(table.where, ": the table ", table.name, why);
+}
+
+// [quantities], the lines, output.window and output.surfaces are taken from --case, if it is given, and then
+// from --set.
 void change_analysis(const Arguments& arguments, RunInfo& info) {
     const std::optional<std::string> file = arguments.last("--case");
     Ini ini = file ? read_ini(*file, {}) : detail::stored_case(info);
     for (const std::string& assignment : arguments.all("--set")) {
         if (!is_analysis(lower_case(trim(assignment.substr(0, assignment.find('='))))))
-            throw InputError(
-                "--set ", assignment,
-                ": without running the flow again, only quantities.NAME and output.window can change");
+            throw InputError("--set ", assignment,
+                             ": without running the flow again, only quantities.NAME and output.window can "
+                             "change, besides the lines and output.surfaces");
         ini.set(assignment);
     }
-    if (std::vector<std::string> notes; file) info.tables = detail::read_tables(ini, notes);
+    if (std::vector<std::string> notes; file) {
+        std::vector<detail::LookupTable> tables = detail::read_tables(ini, notes);
+        require_same_viscosity(info, ini, tables);
+        info.tables = std::move(tables);
+    }
     // So that a mistake is named by its line.
     detail::read_quantities(ini, {info.members, info.columns, info.tables, detail::extra_columns(info)},
                             info.time);
     std::erase_if(info.settings,
                   [](const Setting& s) { return is_analysis(s.key) || s.key.starts_with("define."); });
-    for (const std::string section : {"define", "output", "quantities"})
-        for (const Entry& entry : ini.section(section).entries)
-            if (section != "output" || entry.name == "window")
-                info.settings.push_back({section + "." + entry.name, entry.value});
+    for (const Section& section : ini.sections)
+        for (const Entry& entry : section.entries)
+            if (const std::string key = section.title() + "." + trim(entry.name + " " + entry.argument);
+                is_analysis(key) || section.name == "define")
+                info.settings.push_back({key, entry.value});
+    detail::stored_views(info);  // so that a mistake shows before anything is changed
 }
 
 }  // namespace
 
 std::string detail::report_again(ResultDirectory& directory, const RunInfo& info, Outcome& outcome) {
     directory.require_free(report_files());
+    directory.require_free(view_files(info));
     outcome = stored_outcome(directory.path(), info);
     Frames frames(directory, info);
     for (const int g : info.own_groups()) {

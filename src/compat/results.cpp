@@ -51,7 +51,9 @@ std::string vtu_text(const QuadraticMesh& mesh, const std::vector<NodeArray>& ar
 }
 
 std::string report_html(const RunInfo& info, const Outcome& outcome, const Frames& frames) {
-    return detail::make_page(info, outcome, frames, detail::find_answers(info, outcome)).html;
+    return detail::make_page(info, outcome, frames, detail::find_answers(info, outcome),
+                             detail::find_profiles(info, outcome))
+        .html;
 }
 
 }  // namespace ensflow

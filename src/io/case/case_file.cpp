@@ -7,11 +7,14 @@
 #include "io/case/flow_sections.hpp"
 #include "io/case/members_section.hpp"
 #include "io/case/mesh_section.hpp"
+#include "io/case/periodic_notes.hpp"
 #include "io/case/physics_sections.hpp"
 #include "io/case/quantities.hpp"
+#include "io/case/random_sections.hpp"
 #include "io/case/run_sections.hpp"
 #include "io/case/stability_sections.hpp"
 #include "io/case/unused_parameters.hpp"
+#include "io/case/views.hpp"
 #include "io/decoding.hpp"
 #include "mesh/slit.hpp"
 #include "study/monitor.hpp"
@@ -23,11 +26,11 @@ namespace {
 void check_section_names(const Ini& ini) {
     const std::vector<std::string> known = {"mesh",       "members", "define", "time",   "initial", "force",
                                             "boundary",   "exact",   "output", "solver", "scheme",  "table",
-                                            "quantities", "scalar",  "fluid",  "modes"};
+                                            "quantities", "scalar",  "fluid",  "line",   "random",  "modes"};
+    const std::set<std::string> named = {"boundary", "table", "scalar", "line", "random"};
     for (const Section& section : ini.sections)
         if (std::find(known.begin(), known.end(), section.name) == known.end() ||
-            (section.name != "boundary" && section.name != "table" && section.name != "scalar" &&
-             !section.argument.empty()))
+            (!named.contains(section.name) && !section.argument.empty()))
             throw InputError(section.where, ": unknown section [", excerpt(section.title()), "]",
                              suggestion(section.name, known));
 }
@@ -99,9 +102,9 @@ Mesh make_case_mesh(const Ini& ini, std::vector<std::string>& notes) {
     Values values(graph);
     detail::define_tables(detail::read_tables(ini, notes), graph);
     const Section members = ini.section("members");
-    detail::declare_flow_variables(
-        ini, members.entries.empty() ? MemberTable() : declare_members(members, ini.file, graph), graph,
-        notes);
+    MemberTable table = members.entries.empty() ? MemberTable() : declare_members(members, ini.file, graph);
+    detail::declare_flow_variables(ini, table, graph, notes);
+    const detail::RandomSections random(ini, table, graph);
     read_definitions(ini.section("define"), values);
     return read_case_mesh(ini, values, notes);
 }
@@ -117,11 +120,14 @@ Case make_case(const Ini& ini) {
     detail::define_tables(c.tables, formulas->graph);
     formulas->members = declare_members(ini.section("members"), ini.file, formulas->graph);
     detail::declare_flow_variables(ini, formulas->members, formulas->graph, c.warnings);
+    const detail::RandomSections random(ini, formulas->members, formulas->graph);
     read_definitions(ini.section("define"), values);
     fill_members(ini.section("members"), values, formulas->members);
+    random.read(ini, values, formulas->members);
 
     c.ini = ini;
     c.members = formulas->members;
+    if (!random.empty()) c.members.columns.pop_back();
     c.warnings.insert(c.warnings.end(), c.members.notes.begin(), c.members.notes.end());
     c.problem.viscosity = c.members.find("nu")->values;
     read_time_section(ini.section("time"), values, c);
@@ -150,6 +156,9 @@ Case make_case(const Ini& ini) {
     detail::read_stability_sections(formulas, c);
     // They are read again after the run. Here it is so that a mistake shows before it.
     detail::read_quantities(c.ini, {c.members, history_columns(c.problem), c.tables}, c.time);
+    detail::read_views(ini, c.problem.mesh, c.members, c.tables);
+    random.warn(ini, c.problem.mesh, c.warnings);
+    detail::warn_of_undriven_bodies(c);
     detail::warn_of_unused_parameters(c);
     return c;
 }

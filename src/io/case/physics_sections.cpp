@@ -174,20 +174,8 @@ class PhysicsReader {
 
     ViscosityLaw law(const Entry& entry, Expressions::Id id) {
         require_numbers(formulas_->members, graph_, std::array{id}, entry);
-        ViscosityLaw result;
+        ViscosityLaw result = viscosity_law(formulas_, id);
         result.name = source_of(entry);
-        result.sampler_at = [formulas = formulas_,
-                             id](const std::vector<Point>& points) -> ViscosityLaw::Sampler {
-            return [formulas, evaluator = Evaluator(formulas->graph, std::array{id}, points)](
-                       int member, std::span<const std::vector<double>> state, std::span<double> values) {
-                evaluator.evaluate(
-                    0, [&](int column) { return formulas->members.columns[column].values[member]; },
-                    [&](int first, int size, std::span<const double* const> results) {
-                        std::copy_n(results[0], size, &values[first]);
-                    },
-                    state);
-            };
-        };
         return result;
     }
 
@@ -230,6 +218,22 @@ void read_conditions(const Ini& ini, PhysicsReader& reader, int index, Case& c) 
 }
 
 }  // namespace
+
+ViscosityLaw viscosity_law(const std::shared_ptr<const Formulas>& formulas, Expressions::Id id) {
+    ViscosityLaw law;
+    law.sampler_at = [formulas, id](const std::vector<Point>& points) -> ViscosityLaw::Sampler {
+        return [formulas, evaluator = Evaluator(formulas->graph, std::array{id}, points)](
+                   int member, std::span<const std::vector<double>> state, std::span<double> values) {
+            evaluator.evaluate(
+                0, [&](int column) { return formulas->members.columns[column].values[member]; },
+                [&](int first, int size, std::span<const double* const> results) {
+                    std::copy_n(results[0], size, &values[first]);
+                },
+                state);
+        };
+    };
+    return law;
+}
 
 void declare_flow_variables(const Ini& ini, const MemberTable& members, Expressions& graph,
                             std::vector<std::string>& notes) {

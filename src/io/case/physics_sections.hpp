@@ -16,4 +16,6 @@ Ini without_scalar_conditions(Ini ini);
 // Fills in the case's problem, whose mesh and flow must be there already, as must the time settings.
 void read_physics_sections(const Ini& ini, const std::shared_ptr<Formulas>& formulas, Case& c);
 
+ViscosityLaw viscosity_law(const std::shared_ptr<const Formulas>& formulas, Expressions::Id id);
+
 }  // namespace ensflow::detail

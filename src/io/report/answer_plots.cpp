@@ -1,6 +1,5 @@
 #include "io/report/answer_plots.hpp"
 
-#include <numeric>
 #include <set>
 
 #include "base/random.hpp"
@@ -25,13 +24,6 @@ std::vector<const Answer*> worth_drawing(const Answers& answers) {
 bool spans_decades(const std::vector<double>& values) {
     const auto [low, high] = std::minmax_element(values.begin(), values.end());
     return *low > 0 && *high > 30 * *low;
-}
-
-std::vector<int> order_by(const std::vector<double>& values) {
-    std::vector<int> order(values.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return values[a] < values[b]; });
-    return order;
 }
 
 // Do the members lie along one curve, on which every parameter rises or falls?
@@ -86,7 +78,7 @@ std::optional<Plot> response_map(const Answer& answer, const MemberColumn& x, co
 }  // namespace
 
 std::vector<Plot> response_plots(const RunInfo& info, const Answers& answers) {
-    const std::vector<const MemberColumn*> varied = varied_parameters(info);
+    const std::vector<const MemberColumn*> varied = distinct_parameters(info);
     std::vector<Plot> plots;
     if (varied.empty()) return plots;
     const bool sweep = is_sweep(varied);
@@ -106,7 +98,7 @@ std::vector<Plot> response_plots(const RunInfo& info, const Answers& answers) {
 // Histograms are drawn only for a sample. That of a sweep would show how its points were spaced.
 std::vector<Plot> histograms(const RunInfo& info, const Answers& answers) {
     const std::vector<const MemberColumn*> varied = varied_parameters(info);
-    const bool sample = !answers.design.drawn.empty() ||
+    const bool sample = is_drawn(info, answers.design) ||
                         (!varied.empty() && !is_sweep(varied) && answers.design.kind != Design::Kind::grid);
     const std::vector<double> weights = info.members.weights();
     std::vector<Plot> plots;
@@ -139,7 +131,7 @@ std::vector<Plot> sobol_plots(const Answers& answers) {
         if (factors == 0 || std::isnan(answer->indices.first[0].value)) continue;
         Figure figure("Sobol indices of " + answer->name,
                       {"with 95% intervals", -0.6, factors - 0.4, false, answers.design.drawn},
-                      {"share of the variance", -0.1, 1.2}, {std::max(420.0, 60.0 * factors), 320}, true);
+                      {"share of the variance", -0.1, 1.2}, {std::max(300.0, 60.0 * factors), 220}, true);
         for (const int total : {0, 1}) {
             for (int i = 0; i < factors; ++i) {
                 const SobolIndices::Estimate e =

@@ -1,6 +1,7 @@
 #include "io/report/answers.hpp"
 
 #include <numeric>
+#include <set>
 
 #include "io/report/noise.hpp"
 #include "io/report/signals.hpp"
@@ -52,7 +53,7 @@ void analyse(Answer& answer, const RunInfo& info, const Design& design) {
     answer.summary = values.empty() ? Summary{none, none, none, none, {none, none, none, none, none}}
                                     : summarize(values, weights);
     const bool sample =
-        !design.drawn.empty() && info.members.find("weight") == nullptr && info.shard.total == 1;
+        is_drawn(info, design) && info.members.find("weight") == nullptr && info.shard.total == 1;
     answer.sampling_error = sample ? sampling_error(answer.values, design) : none;
     if (sample && design.kind == Design::Kind::saltelli)
         answer.indices = sobol_indices(answer.values, count(design.drawn));
@@ -72,17 +73,34 @@ void drop_indices_of_noise(Answer& answer, double noise, std::vector<std::string
 
 }  // namespace
 
+// From keys like "boundary inlet.heat flux".
 Ini stored_case(const RunInfo& info) {
+    const std::set<std::string> wanted = {"members", "define", "output", "quantities", "line",
+                                          "random",  "scalar", "fluid",  "boundary",   "modes"};
+    const auto name_and_argument = [](const std::string& title) {
+        const std::size_t gap = std::min(title.find(' '), title.size());
+        return std::pair{title.substr(0, gap), trim(title.substr(gap))};
+    };
     Ini ini{info.name, {}};
-    for (const auto& [key, value] : info.settings)
-        for (const std::string section : {"members", "define", "output", "quantities", "modes"}) {
-            if (!key.starts_with(section + ".") || key == "members.file" || key.starts_with("members.file "))
-                continue;
-            if (ini.sections.empty() || ini.sections.back().name != section)
-                ini.sections.push_back({section, "", info.name, {}});
-            ini.sections.back().entries.push_back({key.substr(section.size() + 1), "", value, info.name});
-        }
+    std::map<std::string, int> places;  // of the sections, by title
+    for (const auto& [key, value] : info.settings) {
+        // Only a boundary's title, and a parameter's name, can have a dot of their own.
+        const std::size_t dot = key.starts_with("boundary") ? key.rfind('.') : key.find('.');
+        const auto section = name_and_argument(key.substr(0, dot)),
+                   entry = name_and_argument(key.substr(dot + 1));
+        if (!wanted.contains(section.first) || (section.first == "members" && entry.first == "file"))
+            continue;
+        const auto place = places.emplace(key.substr(0, dot), count(ini.sections));
+        if (place.second) ini.sections.push_back({section.first, section.second, info.name, {}});
+        ini.sections[place.first->second].entries.push_back({entry.first, entry.second, value, info.name});
+    }
     return ini;
+}
+
+bool is_drawn(const RunInfo& info, const Design& design) {
+    return !design.drawn.empty() ||
+           std::any_of(info.settings.begin(), info.settings.end(),
+                       [](const Setting& s) { return s.key.starts_with("random "); });
 }
 
 Quantities stored_quantities(const RunInfo& info) {

@@ -35,6 +35,8 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome);
 double memory_of_answers(const Quantities& q,
                          const RunInfo& info);  // about what find_answers() takes, in bytes
 
+bool is_drawn(const RunInfo& info, const Design& design);  // whether the members have laws or random fields
+
 // The settings that the analysis needs, as sections again; and the quantities that they give.
 Ini stored_case(const RunInfo& info);
 Quantities stored_quantities(const RunInfo& info);

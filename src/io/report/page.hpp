@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/report/answer_plots.hpp"
+#include "io/report/profiles.hpp"
 #include "io/results/frames.hpp"
 #include "io/results/study_tables.hpp"
 
@@ -16,6 +17,7 @@ struct Page {
     void add_table(const TextTable& table);
 };
 
-Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames, const Answers& answers);
+Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames, const Answers& answers,
+               const AllProfiles& profiles);
 
 }  // namespace ensflow::detail

@@ -5,7 +5,9 @@
 #include "io/plot/pictures.hpp"
 #include "io/report/answer_tables.hpp"
 #include "io/report/flow_plots.hpp"
+#include "io/report/member_row.hpp"
 #include "io/report/page.hpp"
+#include "io/report/profile_plots.hpp"
 #include "io/report/spread.hpp"
 #include "io/report/stability_plots.hpp"
 
@@ -19,7 +21,7 @@ body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:110em;margin
 h1{margin:.2em 0;font-size:1.6em}h1,p,li{overflow-wrap:anywhere}
 h2,summary{font-size:1.25em;font-weight:bold;margin:1em 0 .4em}summary{cursor:pointer}
 svg{max-width:100%;height:auto;vertical-align:top}
-.plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,26em),1fr));gap:.6em;align-items:start}
+.plots{display:flex;flex-wrap:wrap;gap:.6em;align-items:flex-start}
 .first{display:flex;flex-wrap:wrap;gap:1em 2em;align-items:flex-start}.first>*{max-width:100%}
 .table{overflow-x:auto;margin:.6em 0}table{border-collapse:collapse;font-variant-numeric:tabular-nums}
 td,th{padding:.15em 1.2em .15em 0;border-bottom:1px solid #e4e4e4;text-align:left}.first td{white-space:nowrap}
@@ -122,7 +124,8 @@ void Page::add_table(const TextTable& table) {
     html += "</table></div>\n";
 }
 
-Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames, const Answers& answers) {
+Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames, const Answers& answers,
+               const AllProfiles& profiles) {
     Page page{text("<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n<meta name='viewport' "
                    "content='width=device-width'>\n<title>",
                    xml_text(info.name), "</title>\n<style>", style_sheet, "</style>\n</head>\n<body>\n",
@@ -131,12 +134,18 @@ Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames
     const std::vector<Plot> flows = flow_plots(info, outcome, frames);
     const std::string player = player_html(info, frames);
     page.html += "<p>" + xml_text(answers.accuracy) + "</p>\n";
+    const std::vector<Plot> row = member_row(info, outcome, frames.mesh());
+    if (!row.empty()) {
+        page.add_plots("", {row.begin() + 1, row.end()});
+        page.add_plots("", {row[0]});
+    }
     page.html +=
-        "<div class='first'>\n" + (player.empty() && !flows.empty() ? flows[0].svg : player) + "<div>\n";
+        "<div class='first'>\n" + (player.empty() && row.empty() && !flows.empty() ? flows[0].svg : player);
     page.add_table(answer_table(info, answers));
     page.add_table(sensitivity_table(answers));
     page.add_table(error_table(answers.errors));
-    page.html += "</div></div>\n";
+    page.add_table(separation_table(profiles));
+    page.html += "</div>\n";
     const Spread spread = spread_of(info, frames);
     page.verdict = answers.stability.verdict + spread.verdict;
     if (!page.verdict.empty())
@@ -146,6 +155,7 @@ Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames
     page.add_plots("Responses", response_plots(info, answers));
     page.add_plots("Histograms", histograms(info, answers));
     page.add_plots("Sensitivity", sobol_plots(answers));
+    page.add_plots("Lines and surfaces", profile_plots(info, profiles));
     const auto [of_flow, of_solver] = history_plots(info, outcome);
     page.add_plots("Histories", of_flow);
 
@@ -174,7 +184,9 @@ std::string write_report(ResultDirectory& directory, const RunInfo& info, Outcom
                          const Frames& frames) {
     const Answers answers = find_answers(info, outcome);
     outcome.findings.insert(outcome.findings.end(), answers.warnings.begin(), answers.warnings.end());
-    const Page page = make_page(info, outcome, frames, answers);
+    const AllProfiles profiles = find_profiles(info, outcome);
+    const Page page = make_page(info, outcome, frames, answers, profiles);
+    write_profiles(directory, info, profiles);
     directory.stream("quantities.csv",
                      [&](const auto& write) { stream_quantities_csv(info, answers, write); });
     if (info.shard.total == 1) {

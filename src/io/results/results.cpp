@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/report/profiles.hpp"
 #include "io/results/report.hpp"
 #include "io/results/tables.hpp"
 #include "io/state/stored_modes.hpp"
@@ -47,7 +48,8 @@ void detail::write_description(ResultDirectory& directory, const RunInfo& info) 
 
 void discard_results(ResultDirectory& directory) {
     for (const std::string& name : detail::run_files()) directory.remove(name);
-    for (const char* name : {"figures/", "modes.csv", "onset.csv"}) directory.remove(name);
+    for (const char* start : {"figures/", "npy/grid", "modes.csv", "onset.csv"}) directory.remove(start);
+    detail::remove_profiles(directory);
 }
 
 void detail::require_replaceable(const ResultDirectory& directory, const RunInfo& info, bool can_resume) {
@@ -74,6 +76,7 @@ void detail::require_replaceable(const ResultDirectory& directory, const RunInfo
 }
 
 void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwrite) {
+    directory.require_free(detail::view_files(info));
     if (overwrite)
         directory.require_free(detail::run_files());
     else

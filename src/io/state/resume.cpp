@@ -1,6 +1,8 @@
 // What a resume writes and deletes. If it is cut short anywhere, the next one comes to the same results.
 #include "io/state/resume.hpp"
 
+#include "io/report/profiles.hpp"
+
 namespace ensflow::detail {
 namespace {
 
@@ -30,6 +32,7 @@ void apply_plan(ResultDirectory& directory, const ResumePlan& plan) {
     for (const int frame : plan.spoilt_sums) directory.remove(frame_sums_name(frame));
     write_description(directory, info);
     for (const std::string& name : closing_files()) directory.remove(name);
+    remove_profiles(directory);
 
     Frames frames(directory, info);
     frames.remove_stale();

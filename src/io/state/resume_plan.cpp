@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/report/profiles.hpp"
 #include "io/results/tables.hpp"
 #include "io/state/resume.hpp"
 
@@ -125,6 +126,7 @@ ResumePlan plan_resume(ResultDirectory& directory, const RunInfo& now, const Cas
     if (directory.has("history.csv")) adopt_files(directory);
     ResumePlan plan{now};
     RunInfo& info = plan.info;
+    directory.require_free(view_files(info));
     if (!directory.has(run_info_name)) {
         require_replaceable(directory, info, true);
         return plan;
