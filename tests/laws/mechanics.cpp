@@ -10,6 +10,7 @@ void make_rigid(Recipe& recipe, bool turning) {
         turning ? Recipe::Formula{"a*(0.3 - eta)", "a*xi"} : Recipe::Formula{"a", "0"};
     recipe.initial = motion;
     recipe.drag = 0;
+    recipe.rough = false;
     if (recipe.heat) recipe.heat->buoyancy = {};
     recipe.force = turning ? Recipe::Formula{"-a^2*xi", "a^2*(0.3 - eta)"} : Recipe::Formula{"0", "0"};
     for (Recipe::Side& side : recipe.sides) {
@@ -52,9 +53,12 @@ void a_shrinking_disturbance(Trial& trial) {
 void the_balance_of_momentum(Trial& trial) {
     Recipe recipe = random_recipe(trial.random, {.steady = true});
     recipe.force = {"a*(1 + eta)", "-2*a"};
+    recipe.rough = false;
     // Along a curved slip wall the balance of a force holds only to the mesh's order: see curved_balance.cpp.
     const double strength = recipe.mesh.curved && recipe.has(Kind::slip) ? 0 : 1;
     if (strength == 0) recipe.force = {"0", "0"};
+    for (Recipe::Side& side : recipe.sides)
+        if (side.kind == Kind::periodic && strength == 0) side.flux = "";
     if (recipe.heat) recipe.heat->buoyancy = strength * recipe.heat->buoyancy;
     const Answers answers = trial.run(recipe);
     for (int j = 0; j < count(answers); ++j) {
@@ -67,6 +71,7 @@ void the_balance_of_momentum(Trial& trial) {
                 const Sample<Vector> u = velocity_at(answer.mesh, answer.flow, t, q.at);
                 Vector body = recipe.a[j] * (strength * Vector{1 + p.y, -2} -
                                              recipe.drag * recipe.a[j] * (1 + p.y * p.y) * u.value);
+                if (answer.columns.contains("drive")) body.x += answer.last("drive");
                 if (recipe.heat)
                     body = body +
                            value_at(answer.mesh, answer.flow.scalars[0], {t, q.at}) * recipe.heat->buoyancy;

@@ -22,6 +22,7 @@ void expect_same_history(Trial& trial, const std::string& directory, const std::
 // company.
 void other_company(Trial& trial) {
     Recipe recipe = random_recipe(trial.random);
+    recipe.rough = false;
     const Answers first = trial.run(recipe);
     const int members = count(first);
     const bool regrouped = recipe.is_independent() && !recipe.time.adaptive;

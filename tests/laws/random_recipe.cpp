@@ -161,6 +161,14 @@ void add_random_physics(Random random, Recipe& recipe, Wishes wishes, const std:
     }
 }
 
+// Likewise.
+void add_random_drivers(Random random, Recipe& recipe, const std::string& clock) {
+    random = Random(~random.bits());
+    recipe.rough = one_in(random, 6);
+    for (Recipe::Side& side : recipe.sides)
+        if (side.kind == Kind::periodic && one_in(random, 2)) side.flux = "0.3*a*" + clock;
+}
+
 }  // namespace
 
 double between(Random& random, double low, double high) { return low + (high - low) * random.uniform(); }
@@ -188,6 +196,7 @@ Recipe random_recipe(Random& random, Wishes wishes) {
     recipe.probes = {ring ? Point{-0.41, 0.52} : Point{0.41, 0.52}};
     choose_method(random, recipe, steady);
     add_random_physics(random, recipe, wishes, clock);
+    add_random_drivers(random, recipe, clock);
     return recipe;
 }
 

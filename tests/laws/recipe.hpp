@@ -43,6 +43,7 @@ struct Recipe {
     std::optional<Heat> heat;
     std::string viscosity;  // a factor on nu, if it varies
     bool thins = false;     // then also with the shear and the heat, where the scheme allows that
+    bool rough = false;     // the force has a random field, which differs with a member's number
     double drag = 0;        // s = drag a² (1 + eta²)
 
     bool has(Kind kind) const;

@@ -13,6 +13,7 @@ double unit_of(const std::string& column, const View& view) {
     if (column.starts_with("flow_")) return length * speed;
     if (column.starts_with("heat_"))
         return view.degree * (column.starts_with("heat_flux_") ? length * speed : 1);
+    if (column == "drive") return speed / view.time;
     if (column == "step_number") return 1 / length;
     return column == "nu_deviation" ? 1 : speed * speed;  // enstrophy and pressures
 }

@@ -88,12 +88,14 @@ Recipe recipe_to_double(Trial& trial, Wishes wishes) {
 }
 
 void expect_twice(Trial& trial, const Recipe& half, Recipe whole) {
+    const bool mirrored = whole.flip != half.flip;  // only then is a periodic side twice as long
     for (Recipe::Side& side : whole.sides)
-        if (!side.flux.empty()) side.flux += "*2";
+        if (!side.flux.empty() && (side.kind != Kind::periodic || mirrored)) side.flux += "*2";
     const Answers halves = trial.run(half), wholes = trial.run(whole);
     for (int j = 0; j < count(halves); ++j) {
-        trial.expect_same(wholes[j], halves[j],
-                          [](const std::string& column) { return column.ends_with("_1"); });
+        trial.expect_same(wholes[j], halves[j], [](const std::string& column) {
+            return column.ends_with("_1") || column == "drive";
+        });
         trial.expect("half the energy", wholes[j].last("energy") / 2, halves[j].last("energy"));
         for (const Recipe::Side& side : whole.sides)
             if (side.kind != Kind::periodic)

@@ -89,10 +89,12 @@ class CaseWriter {
     }
 
     std::string flow() const {
-        const Recipe::Formula force = {recipe_.force[0] + " + " + number(view_.gravity.x),
-                                       recipe_.force[1] + " + " + number(view_.gravity.y)};
+        const Recipe::Formula force = {
+            recipe_.force[0] + (recipe_.rough ? " + rough(xi, eta)" : "") + " + " + number(view_.gravity.x),
+            recipe_.force[1] + " + " + number(view_.gravity.y)};
         std::string lines = "[initial]\n" + vector("u", "v", recipe_.initial, speed_) + "[force]\n" +
                             vector("x", "y", force, speed_ / view_.time);
+        if (recipe_.rough) lines += "[random rough]\nlength = 0.3\nperiod = 1, 0\n";
         for (const Recipe::Side& side : recipe_.sides)
             lines += "[boundary " + side.name + "]\n" + condition(side) + heat_condition(side);
         return lines;
@@ -161,11 +163,10 @@ class CaseWriter {
     std::string condition(const Recipe::Side& side) const {
         if (side.kind == Kind::wall) return "type = wall\n";
         if (side.kind == Kind::slip) return "type = slip\n";
-        if (side.kind == Kind::periodic) return "type = periodic\n";
-        if (side.kind == Kind::velocity)
-            return vector("u", "v", side.velocity, speed_) +
-                   (side.flux.empty() ? ""
-                                      : text("flux = ", number(speed_ * view_.length), "*", side.flux, "\n"));
+        const std::string flux =
+            side.flux.empty() ? "" : text("flux = ", number(speed_ * view_.length), "*", side.flux, "\n");
+        if (side.kind == Kind::periodic) return "type = periodic\n" + flux;
+        if (side.kind == Kind::velocity) return vector("u", "v", side.velocity, speed_) + flux;
         const bool plain = side.pressure.empty() && view_.pressure_level == 0 && view_.gravity == Vector{};
         const std::string pressure =
             text("p = ", number(speed_ * speed_), "*(", side.pressure.empty() ? "0" : side.pressure, " + ",
