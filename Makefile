@@ -86,6 +86,10 @@ plots: all $(BUILD)/tests $(BUILD)/bench ## redraw every figure in plots/
 	    --set time.end=0.5 --set 'members.nu=linspace(0.015, 0.025, 16)' --set 'mesh.points=40, 30' --levels 4 \
 	    --schemes ensemble,eddy_viscosity,largest_viscosity,implicit,ensemble:2,sav:2,implicit:2
 	cp $(BUILD)/schemes/schemes_by_cost.svg plots/schemes.svg
+	@tile() { name=$$1 member=$$2; shift 2; $(BUILD)/ensflow run "$$@" --out $(BUILD)/$$name --overwrite --quiet && \
+	    cp $(BUILD)/$$name/figures/row_member_$$member.svg plots/$$name.svg; }; \
+	    tile cavity 6 data/cavity_re1000.ini --set time.steady=true --set mesh.cells=32 --set 'members.nu=geomspace(0.01, 0.001, 6)' && \
+	    tile shear_layer 7 data/kelvin_helmholtz.ini && tile heat 13 data/heated_cavity.ini && tile random_medium 1 data/random_medium.ini
 
 mutants: $(BUILD)/include/found ## confirm that one-line errors in the mathematics turn the tests red
 	@MAKE='$(MAKE)' sh tests/mutants.sh $(BUILD)

@@ -8,8 +8,9 @@
 namespace ensflow {
 namespace {
 
-constexpr std::array pages = {"README.md",       "src/README.md",   "data/README.md", "data/REFERENCE.md",
-                              "tests/README.md", "plots/README.md", "data/HEAT.md",   "data/STABILITY.md"};
+constexpr std::array pages = {"README.md",         "src/README.md",     "data/README.md",
+                              "data/REFERENCE.md", "tests/README.md",   "plots/README.md",
+                              "data/HEAT.md",      "data/STABILITY.md", "data/VIEWS.md"};
 
 struct Snippet {
     std::string language;
@@ -98,8 +99,8 @@ TEST_CASE("the manual's links, files and make targets exist") {
 }
 
 TEST_CASE("every shipped case is valid and in the manual, like every key and function") {
-    const std::string manual =
-        read_file("data/README.md") + read_file("data/REFERENCE.md") + read_file("data/HEAT.md");
+    const std::string manual = read_file("data/README.md") + read_file("data/REFERENCE.md") +
+                               read_file("data/HEAT.md") + read_file("data/VIEWS.md");
     for (const auto& entry : std::filesystem::directory_iterator("data")) {
         if (entry.path().extension() != ".ini") continue;
         CHECK(read_case(entry.path()).warnings.empty());
