@@ -106,8 +106,8 @@ std::vector<Onset> find_onsets(const ParameterValues& values, const std::vector<
                                const std::vector<std::vector<Mode>>& modes) {
     std::vector<Onset> onsets;
     for (const int axis : axes) {
-        std::map<std::vector<double>, std::map<double, int>>
-            sweeps;  // members, by the other axes and by this one
+        // The members, by their place on the other axes and then on this one.
+        std::map<std::vector<double>, std::map<double, int>> sweeps;
         for (int member = 0; member < count(modes); ++member) {
             if (modes[member].empty() || std::isnan(modes[member][0].growth_rate)) continue;
             std::vector<double> others;

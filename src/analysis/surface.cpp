@@ -108,16 +108,15 @@ void Surface::add_piece(const Topology& topology, const std::vector<Edge>& edges
     pieces_.push_back({first_station, count(stations_) - 1, closed});
     Reading start = readings_[first_reading], end = readings_.back();
     if (!closed || !goes_on(end, start)) return;
-    std::swap(start.station,
-              end.station);  // the two ends are one place, so each also gets the other's reading
+    // The two ends are one place, so each also gets the other's reading.
+    std::swap(start.station, end.station);
     readings_.insert(readings_.end(), {start, end});
 }
 
 Surface::Stresses Surface::stresses(const Flow& flow, int member, double nu) const {
     const int size = count(readings_);
     std::vector<double> strains(size), viscosities(size, nu);
-    std::vector<std::vector<double>> state(1 + flow.scalars.size(),
-                                           strains);  // the shear rate, then the scalars
+    std::vector state(1 + flow.scalars.size(), strains);  // the shear rate, then the scalars
     for (int r = 0; r < size; ++r) {
         const Reading& reading = readings_[r];
         const Vec2<Vector> grad = velocity_at(mesh_, flow, reading.where.triangle, reading.where.at).grad;

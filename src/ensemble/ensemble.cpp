@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "ensemble/developed_start.hpp"
 #include "ensemble/known_tractions.hpp"
 #include "ensemble/optional_terms.hpp"
 #include "ensemble/own_state.hpp"
@@ -46,24 +47,6 @@ void interpolate(const Field<T>& field, const std::vector<Point>& points, std::s
     }
 }
 
-// The problem's start with its initial velocity added, or nothing if it has no start.
-std::vector<Snapshot> developed_start(const Discretization& d, const std::vector<int>& members) {
-    if (!d.problem.start) return {};
-    std::vector<Snapshot> start(1);
-    start[0].flows = d.problem.start(d, members);
-    if (!d.problem.initial) return start;
-    const VectorField::Sampler perturbation = d.problem.initial.sampler_at(d.space.quadratic.nodes);
-    std::vector<Vector> values(d.space.quadratic.nodes.size());
-    for (int j = 0; j < count(members); ++j) {
-        perturbation(0, members[j], values);
-        for (int node = 0; node < count(values); ++node) {
-            start[0].flows[j].u[node] += values[node].x;
-            start[0].flows[j].v[node] += values[node].y;
-        }
-    }
-    return start;
-}
-
 }  // namespace
 
 double mean(std::span<const double> values) {
@@ -95,7 +78,7 @@ Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
     if (past.empty() && method.steady && !discretization.problem.fluid.drag)
         detail::require_held_in_place(discretization);
     const std::vector<Snapshot> developed =
-        past.empty() ? developed_start(discretization, members_) : std::vector<Snapshot>();
+        past.empty() ? detail::developed_start(discretization, members_) : std::vector<Snapshot>();
     const std::vector<Snapshot>& known = past.empty() ? developed : past;
     if (known.empty()) start();
     for (const Snapshot& snapshot : known) {

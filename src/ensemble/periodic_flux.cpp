@@ -137,12 +137,14 @@ class DriveSearch {
     // In a short step a small miss stands for a large change of the drive, so the drive is tested too.
     static constexpr double drive_allowance = 100;  // times the tolerance
     static constexpr double rounding = 1e-13;
-    static constexpr int most_setbacks =
-        2;  // tries that do not halve the miss; then it has stopped shrinking
-    static constexpr double solve_noise =
-        1e-6;  // a miss below it that has stopped shrinking is the solves' own
-    static constexpr double far_miss =
-        1e-3;  // below it, that noise may spoil a secant, so it is trusted less
+
+    // After so many tries that do not halve the miss, it has stopped shrinking. If it is then below
+    // solve_noise, it is the solves' own.
+    static constexpr int most_setbacks = 2;
+    static constexpr double solve_noise = 1e-6;
+
+    // Below this miss, that noise may spoil a secant, so it is trusted less.
+    static constexpr double far_miss = 1e-3;
 
     void learn_slope(double miss, double rate_size) {
         const double secant = (miss_ - miss) / change_;
@@ -181,8 +183,7 @@ std::vector<double> drives(const Ensemble& ensemble) {
         !(kept.contains(kept_time) && kept.at(kept_time)[0] > levels.time(1)))
         throw InputError(
             "the scheme has solved for the flow by its own means, which leave out the flux through the "
-            "periodic "
-            "sides: use solve() or solve_implicit(), or their trials");
+            "periodic sides: use solve() or solve_implicit(), or their trials");
     return kept.contains(kept_drives) ? kept.at(kept_drives) : std::vector<double>(ensemble.size());
 }
 

@@ -5,7 +5,8 @@
 namespace ensflow::detail {
 
 // There are about as many bins as triangles.
-PointFinder::PointFinder(const QuadraticMesh& mesh) : mesh_(mesh), box_(bounding_box(mesh.nodes)) {
+PointFinder::PointFinder(const QuadraticMesh& mesh, double overhang)
+    : mesh_(mesh), overhang_(overhang), box_(bounding_box(mesh.nodes)) {
     const Vector extent = box_.high - box_.low;
     const double all = count(mesh.triangles),
                  across = std::clamp(std::sqrt(all * extent.x / extent.y), 1.0, all);
@@ -28,7 +29,11 @@ PointFinder::PointFinder(const QuadraticMesh& mesh) : mesh_(mesh), box_(bounding
 }
 
 double PointFinder::slack(int triangle) const {
-    return 1e-9 * length(box_.high - box_.low) +
+    const std::array<int, 6>& nodes = mesh_.triangles[triangle];
+    double longest = 0;
+    for (int k = 0; k < 3; ++k)
+        longest = std::max(longest, length(mesh_.nodes[nodes[k]] - mesh_.nodes[nodes[next(k)]]));
+    return 1e-9 * length(box_.high - box_.low) + overhang_ * longest +
            (mesh_.is_bent(triangle) ? 0.01 * std::sqrt(mesh_.geometry(triangle).area) : 0);
 }
 

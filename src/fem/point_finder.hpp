@@ -9,7 +9,8 @@ namespace ensflow::detail {
 
 class PointFinder {
   public:
-    explicit PointFinder(const QuadraticMesh& mesh);
+    // A point may be outside a triangle by the share `overhang` of its longest side.
+    explicit PointFinder(const QuadraticMesh& mesh, double overhang = 0);
 
     // Nothing for a point outside. The edge counts as inside, as it does for locate().
     std::optional<Location> find(Point p) const;
@@ -19,6 +20,7 @@ class PointFinder {
     std::array<int, 2> bin_of(Point p) const;  // the nearest
 
     const QuadraticMesh& mesh_;
+    double overhang_;
     Box box_;
     std::array<int, 2> bins_{};                // across the box, in x and y
     std::vector<std::vector<int>> triangles_;  // that may reach into each bin

@@ -37,7 +37,8 @@ void SparseLu::forward(const LuAnalysis::Task& task, std::span<const int> target
 // x_pivots = -P⁻ᵀ (Rᵀ x_border - b_pivots)
 template <int Width>
 void SparseLu::backward(const LuAnalysis::Task& task, FloatPack* workspace) const {
-    FloatRow<Width>*const rows = as_rows<Width>(workspace), *const spare = rows + task.rows_at;
+    FloatRow<Width>* const rows = as_rows<Width>(workspace);
+    FloatRow<Width>* const spare = rows + task.rows_at;
     for (int f = task.last - 1; f >= task.first; --f) {
         const Front& front = lu_.fronts[f];
         const std::span<const int> pivots = lu_.pivots_of(front), border = lu_.border_of(front);
@@ -113,6 +114,17 @@ void SparseLu::solve(const Block& b, const std::array<Pack, 2>& factors, std::sp
             *as_rows<Width>(&x[i]) = static_cast<float>(scale[i]) * rows[i];
         });
     });
+}
+
+void SparseLu::solve(std::span<double> x) {
+    AlignedVector<FloatPack>& workspace = rows_.local();
+    workspace.resize(lu_.vector_rows);
+    FloatRow<1>* const rows = as_rows<1>(workspace.data());
+    for (int i = 0; i < count(x); ++i) rows[i][0] = static_cast<float>(scale_[i] * x[i]);
+    const LuAnalysis::Task all{0, count(lu_.fronts), pattern_.unknowns};
+    forward<1>(all, lu_.borders, workspace.data());
+    backward<1>(all, workspace.data());
+    for (int i = 0; i < count(x); ++i) x[i] = scale_[i] * rows[i][0];
 }
 
 void SparseLu::solve_packed(const Block& b, const std::array<Pack, 2>& factors, std::span<FloatPack> x) {

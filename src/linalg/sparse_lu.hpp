@@ -35,11 +35,11 @@ class SparseLu {
     // The same with the rows of X packed as in linalg/float_rows.hpp.
     void solve_packed(const Block& b, const std::array<Pack, 2>& factors, std::span<FloatPack> x);
 
+    // x ≈ A⁻¹ x for one plain vector, on one thread. Rows that the pattern leaves out come out as zero.
+    void solve(std::span<double> x);
+
     // Several matrices of one pattern can be kept factored. Later calls use the factors of this slot.
     void use_slot(int slot);
-
-    // x ≈ A⁻¹ x for one plain vector. Rows that the pattern leaves out come out as zero.
-    void solve(std::span<double> x) const;
 
     const LuAnalysis& analysis() const { return lu_; }
 

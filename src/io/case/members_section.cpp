@@ -139,9 +139,8 @@ std::vector<double> generate(const Entry& entry, Drawing& drawing, Values& value
     const int generator = generator_of(entry);
     const Call call = as_call(entry.value);
     const bool has_bounds = call.name == "normal" || call.name == "lognormal";
-    if (const int given = count(call.arguments); given < 2 || given > (has_bounds             ? 4
-                                                                       : generator < linspace ? 2
-                                                                                              : 3))
+    const int most_arguments = has_bounds ? 4 : generator < linspace ? 2 : 3;
+    if (count(call.arguments) < 2 || count(call.arguments) > most_arguments)
         throw entry.error(call.name, " takes two numbers",
                           has_bounds ? ", and then at most a lower and an upper bound" : "");
     const double a = values.number(entry, call.arguments[0]), b = values.number(entry, call.arguments[1]);

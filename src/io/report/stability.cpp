@@ -1,6 +1,7 @@
 #include "io/report/stability.hpp"
 
 #include "io/case/stability_sections.hpp"
+#include "io/case/unused_parameters.hpp"
 #include "io/escaping.hpp"
 #include "io/report/answer_tables.hpp"
 
@@ -13,13 +14,9 @@ constexpr int most_onsets_in_words = 8;
 bool is_computed(const Section& members, const MemberColumn& column,
                  const std::vector<const MemberColumn*>& varied) {
     const Entry* entry = members.find(column.name);
-    std::string formula = entry == nullptr ? "" : " " + lower_case(entry->value) + " ";
-    std::replace_if(
-        formula.begin(), formula.end(),
-        [](char c) { return std::string_view("+-*/^(),;<>=!&|?:\t").find(c) != std::string_view::npos; },
-        ' ');
+    const std::set<std::string> words = words_of(entry == nullptr ? "" : entry->value);
     return std::any_of(varied.begin(), varied.end(), [&](const MemberColumn* other) {
-        return other != &column && formula.find(" " + other->name + " ") != std::string::npos;
+        return other != &column && words.contains(other->name);
     });
 }
 
@@ -75,9 +72,9 @@ void warn_of_missing_modes(const RunInfo& info, const Outcome& outcome, Stabilit
 
 void judge_check(const RunInfo& info, Stability& stability) {
     const StoredModes& found = stability.found;
-    const Group unstable = members_that(found, [](const Modes&modes) { return modes.is_unstable(); }),
-                open = members_that(found,
-                                    [](const Modes&modes) { return !modes.settled && !modes.is_unstable(); });
+    const Group unstable = members_that(found, &Modes::is_unstable);
+    const Group open =
+        members_that(found, [](const Modes& modes) { return !modes.settled && !modes.is_unstable(); });
     const std::string extent = count(found.members) == info.members.size
                                    ? ""
                                    : text("Only ", found.members.size(), " of the ", info.members.size,
@@ -105,16 +102,14 @@ void judge_check(const RunInfo& info, Stability& stability) {
 void judge_modes(Stability& stability) {
     const StoredModes& found = stability.found;
     const auto lacks_value = [](const Mode& mode) { return std::isnan(mode.growth_rate); };
-    const Group unstable = members_that(found, [](const Modes&modes) { return modes.is_unstable(); }),
-                stable = members_that(
-                    found, [](const Modes&modes) { return modes.settled && !modes.is_unstable(); }),
-                lacking =
-                    members_that(found,
-                                 [&](const Modes&modes) {
-                                     return std::any_of(modes.list.begin(), modes.list.end(), lacks_value);
-                                 }),
-                open = members_that(found,
-                                    [](const Modes&modes) { return !modes.settled && modes.is_unstable(); });
+    const Group unstable = members_that(found, &Modes::is_unstable);
+    const Group stable =
+        members_that(found, [](const Modes& modes) { return modes.settled && !modes.is_unstable(); });
+    const Group open =
+        members_that(found, [](const Modes& modes) { return !modes.settled && modes.is_unstable(); });
+    const Group lacking = members_that(found, [&](const Modes& modes) {
+        return std::any_of(modes.list.begin(), modes.list.end(), lacks_value);
+    });
     if (!lacking.empty())
         stability.warnings.push_back(text("modes of ", members_in_words(lacking),
                                           " have not converged, and are nan",

@@ -9,7 +9,7 @@
 namespace ensflow::detail {
 namespace {
 
-constexpr Vector stability_plot_size = {520, 320};
+constexpr Vector stability_plot_size = {300, 220};
 constexpr int most_members_drawn = 1000;
 constexpr const char* neutral_style = "fill='none' stroke='#222' stroke-width='2'";
 
@@ -36,8 +36,8 @@ void draw_by_growth(Figure& figure, const std::array<std::vector<Point>, 2>& poi
 
 // Two onsets are joined if they lie on the sides of one cell of the grid.
 Plot neutral_curve(const Stability& stability) {
-    const std::vector<double>&x = stability.values[stability.axes[0]],
-          &y = stability.values[stability.axes[1]];
+    const std::vector<double>& x = stability.values[stability.axes[0]];
+    const std::vector<double>& y = stability.values[stability.axes[1]];
     const std::set<double> across(x.begin(), x.end()), up(y.begin(), y.end());
     Figure figure("neutral curve",
                   axis_around(stability.names[stability.axes[0]], *across.begin(), *across.rbegin(), true),

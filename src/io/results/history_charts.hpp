@@ -14,8 +14,8 @@ namespace detail {
 std::vector<Chart> history_charts(const RunInfo& info, const Outcome& outcome,
                                   const std::vector<int>& columns);
 
-std::string member_label(const RunInfo& info,
-                         int member);  // with the value of the first parameter that varies
+// With the value of the first parameter that varies.
+std::string member_label(const RunInfo& info, int member);
 
 }  // namespace detail
 }  // namespace ensflow
