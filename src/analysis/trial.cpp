@@ -12,6 +12,37 @@ namespace {
 // The flow is inspected about this often in a run, which meets an oscillation in all its phases.
 constexpr int inspections = 37;
 
+// An oscillation's size and frequency feel the roughness of its swing more than that of its mean, whose
+// boundary layers would take most of the triangles. On a shedding wake, counting only this share of the
+// mean's halves the error of the lift for the same unknowns. A flow that settles has little else, and is not
+// affected.
+constexpr double share_of_mean = 0.1;
+
+// The roughness of the inspected velocities is that of their mean, plus that of their swing about it.
+class MeanVelocity {
+  public:
+    void add(const Flow& flow) {
+        sum_.u.resize(flow.u.size());
+        sum_.v.resize(flow.v.size());
+        for (int node = 0; node < count(flow.u); ++node) {
+            sum_.u[node] += flow.u[node];
+            sum_.v[node] += flow.v[node];
+        }
+        ++flows_;
+    }
+
+    void discount(const Space& space, std::vector<double>& roughness) const {
+        if (flows_ < 2) return;
+        std::vector<double> of_sum;
+        add_roughness(space, sum_, of_sum);
+        for (int t = 0; t < count(roughness); ++t) roughness[t] -= (1 - share_of_mean) * of_sum[t] / flows_;
+    }
+
+  private:
+    Flow sum_;
+    int flows_ = 0;
+};
+
 // A scalar counts as a velocity that spans as much as the flow's does. In a fluid at rest it counts alone.
 void add_scalars_roughness(const Space& space, const Flow& flow, std::vector<double>& roughness) {
     const auto span_of = [](const std::vector<double>& values) {
@@ -106,6 +137,7 @@ TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSetti
         TimeLoop loop(d, monitor, time, group);
         History& history = loop.record().history;
         for (const int j : kept) copy_last_step(history, j, trial.members[group[j]].history);
+        std::vector<MeanVelocity> means(group.size());
         for (int inspected = 0; !loop.done();) {
             loop.advance();
             const bool due =
@@ -117,11 +149,13 @@ TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSetti
                 if (!due) continue;
                 const Flow flow = loop.ensemble().flow(j);
                 add_roughness(d.space, flow, member.roughness);
+                means[j].add(flow);
                 add_scalars_roughness(d.space, flow, member.roughness);
                 add_kinks(d.space, flow, driven, member.kinks);
             }
             history.keep_last_step();
         }
+        for (const int j : kept) means[j].discount(d.space, trial.members[group[j]].roughness);
         for (int k = 0; finder && k < count(kept); ++k) {
             const int member = group[kept[k]];
             const Modes modes = finder->rightmost(member, loop.ensemble().flow(kept[k]), 1);

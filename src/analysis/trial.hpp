@@ -10,6 +10,7 @@ struct TrialRun {
     struct Member {
         History history;  // of this member alone
         // For each triangle, the squared jumps of the velocity's gradient over its edges, summed over time.
+        // Those of the mean over time count less than those of the swing about it.
         std::vector<double> roughness;
         // For each column that is a stress on a boundary, the largest second difference of the given velocity
         // along an edge that touches it. It shrinks with the edges, unless that velocity jumps.
