@@ -176,6 +176,20 @@ Vector shift_between(const Mesh& mesh, const BoundaryCondition& pair) {
            bounding_box(mesh, edges_named(mesh, pair.names[0])).low;
 }
 
+FluxRows flux_rows(const Discretization& d) {
+    const BoundaryCondition* pair = pair_with_flux(d.problem);
+    if (pair == nullptr) return {};
+    const PeriodicFlux flux(d, *pair);
+    const std::vector<double> zeros(d.space.velocity_rows());
+    FluxRows rows{zeros, zeros};
+    for (const auto& [row, normal] : flux.normals) {
+        rows.rate[row] += normal.x;
+        rows.rate[row + 1] += normal.y;
+    }
+    for (int i = 0; i < count(zeros); ++i) rows.load[i] = flux.free_load(i, 0);
+    return rows;
+}
+
 std::vector<double> drives(const Ensemble& ensemble) {
     const auto& kept = ensemble.method.kept;
     const TimeLevels& levels = ensemble.levels();

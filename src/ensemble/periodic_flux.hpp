@@ -16,6 +16,13 @@ namespace ensflow::detail {
 const BoundaryCondition* pair_with_flux(const Problem& problem);        // null if there is none
 Vector shift_between(const Mesh& mesh, const BoundaryCondition& pair);  // from its first side to its second
 
+// For a solver that has a matrix of its own: by velocity row, what a unit of it adds to Q, and the load of a
+// unit drive. Both are empty if the problem has no such flux.
+struct FluxRows {
+    std::vector<double> rate, load;
+};
+FluxRows flux_rows(const Discretization& d);
+
 // Of the newest state, for each member. Throws InputError if the scheme's step has passed the flux by.
 std::vector<double> drives(const Ensemble& ensemble);
 

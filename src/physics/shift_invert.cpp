@@ -55,7 +55,8 @@ ShiftInvert::ShiftInvert(const Discretization& d)
       lu_(pattern(), space_.parts, cells_in_a_leaf),
       plain_(moving_rows_),
       right_(all_rows_),
-      solution_(all_rows_) {
+      solution_(all_rows_),
+      flux_(flux_rows(d)) {
     for (int c = 0; c < count(space_.cells); ++c) {
         masses_[c] = symmetric_matrix(space_, c, {.mass = 1});
         for (int i = 0; i < 6; ++i) node_weights_[space_.cells[c].velocity[i] / 2] += entry(masses_[c], i, i);
@@ -104,6 +105,11 @@ void ShiftInvert::factor(double shift) {
     const std::vector<double> scale = pivot_scale();
     hold_slip_walls(scale);
     lu_.factor({}, scale, [&](int c) { return jacobian_.of_cell(c); });
+    if (flux_.load.empty()) return;
+    right_ = flux_.load;
+    right_.resize(all_rows_);
+    const bool valid = solve(true);
+    response_ = valid ? solution_ : std::vector<double>(all_rows_, std::nan(""));
 }
 
 // As SharedOperator::scale().
@@ -191,8 +197,8 @@ double ShiftInvert::refine() {
     return size == 0 ? 0 : weighted_length(change) / size;
 }
 
-void ShiftInvert::apply(std::span<const double> x, std::span<double> y, bool exact) {
-    multiply_by_mass(x);
+// From right_ into solution_. Returns false if it should be exact, and cannot be made so.
+bool ShiftInvert::solve(bool exact) {
     solution_ = right_;
     lu_.solve(solution_);
     double last = 1, error = exact ? 1 : 0;
@@ -201,7 +207,24 @@ void ShiftInvert::apply(std::span<const double> x, std::span<double> y, bool exa
         error = change * std::min(1.0, change / last);  // if the corrections go on shrinking as they do
         last = change;
     }
-    const double validity = error <= refined_error ? 1 : std::nan("");
+    return error <= refined_error;
+}
+
+// A given flow rate through periodic sides holds for a disturbed flow too. So the drive changes with the
+// disturbance, by as much as takes its flow rate away.
+void ShiftInvert::keep_flux() {
+    const auto rate_of = [&](const std::vector<double>& rows) {
+        return std::inner_product(flux_.rate.begin(), flux_.rate.end(), rows.begin(), 0.0);
+    };
+    const double drive = -rate_of(solution_) / rate_of(response_);
+    for (int i = 0; i < all_rows_; ++i) solution_[i] += drive * response_[i];
+    for (int i = 0; i < count(flux_.load); ++i) right_[i] += drive * flux_.load[i];
+}
+
+void ShiftInvert::apply(std::span<const double> x, std::span<double> y, bool exact) {
+    multiply_by_mass(x);
+    const double validity = solve(exact) ? 1 : std::nan("");
+    if (!flux_.load.empty()) keep_flux();
     for (int i = 0; i < moving_rows_; ++i) y[i] = validity * weights_[i] * solution_[i];
 }
 

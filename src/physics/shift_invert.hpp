@@ -4,6 +4,7 @@
 // on the others alone. Its vectors are weighted so that their plain length is about the norm in L².
 #pragma once
 
+#include "ensemble/periodic_flux.hpp"
 #include "linalg/sparse_lu.hpp"
 #include "physics/jacobian.hpp"
 
@@ -35,6 +36,8 @@ class ShiftInvert {
     void multiply_by_mass(std::span<const double> x);
     double weighted_length(std::span<const double> rows) const;
     double refine();
+    bool solve(bool exact);
+    void keep_flux();
 
     const Discretization& d_;
     const Space& space_;
@@ -47,6 +50,8 @@ class ShiftInvert {
     std::vector<double> weights_;
     SparseLu lu_;
     std::vector<double> plain_, right_, solution_;
+    FluxRows flux_;                 // of a periodic pair
+    std::vector<double> response_;  // to a unit drive
 };
 
 }  // namespace ensflow::detail

@@ -35,10 +35,13 @@ TEST_CASE("a periodic flux takes Poiseuille's pressure gradient, steady and marc
 TEST_CASE("every scheme holds a periodic flux that changes, and finds its drive") {
     for (const Words& method : all_methods()) {
         INFO(join(method));
-        const Case c = read_case(
-            driven_channel,
-            method + Words{"members.nu=0.5", "members.q=2", "boundary left, right.flux=q*(1 + t)",
-                           "initial.u=6*q*y*(1 - y)", "force.x=q*(6*y*(1 - y) - 1)", "time.end=0.1"});
+        const Words no_friction =
+            method[0] == "time.scheme=test_runge_kutta" ? Words{"scheme.friction=0"} : Words{};
+        const Case c =
+            read_case(driven_channel,
+                      method + no_friction +
+                          Words{"members.nu=0.5", "members.q=2", "boundary left, right.flux=q*(1 + t)",
+                                "initial.u=6*q*y*(1 - y)", "force.x=q*(6*y*(1 - y) - 1)", "time.end=0.1"});
         const GroupRecord record = run_case(c);
         CHECK(relative_error(last_value(c, record, "flow_right"), 2.2) < 1e-7);
         CHECK(relative_error(last_value(c, record, "drive"), 6 * 2.2 + 2) < 1e-5);

@@ -59,6 +59,18 @@ TEST_CASE("a box at rest decays by Stokes's modes, and a dye by those of diffusi
     CHECK(*std::max_element(velocity.begin(), velocity.end()) == doctest::Approx(1).epsilon(1e-3));
 }
 
+// The slowest mode at a given drive, sin(πy), would change the flow rate. What is left is sin(2πy), and then
+// cos(k (y - ½)) - cos(k/2) with tan(k/2) = k/2.
+TEST_CASE("the modes of a channel with a given flow rate keep that rate") {
+    const Scratch scratch;
+    run_ok("tests/fixtures/driven_channel.ini", scratch / "out",
+           with_set({"mesh.x=0, 0.3", "mesh.cells=3, 24", "members.nu=1", "members.q=1", "time.steady=true",
+                     "modes.count=2", "line across.from=(0, 0)"}));
+    const Csv modes(scratch / "out/modes.csv");
+    CHECK(relative_error(modes(0, "growth_rate"), -4 * pi_squared) < 1e-4);
+    CHECK(relative_error(modes(1, "growth_rate"), -std::pow(2 * 4.4934095, 2)) < 1e-4);
+}
+
 // Two by two cells between walls have 18 free velocities and 8 independent constraints.
 TEST_CASE("a mesh has only so many modes, and those of the pressure do not make up the number") {
     const Scratch scratch;
