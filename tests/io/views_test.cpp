@@ -105,6 +105,15 @@ TEST_CASE("a line, the walls and the grid have Poiseuille's flow exactly") {
     }
 }
 
+TEST_CASE("a scalar that is called s does not hide a line's distance") {
+    const Scratch scratch;
+    run_ok("tests/fixtures/driven_channel.ini", scratch / "out",
+           with_set({"scalar s.diffusivity=1", "scalar s.initial=35", "time.end=0.02"}));
+    const Csv line(scratch / "out/lines/across.csv");
+    CHECK(line(1, "s") == doctest::Approx(0.1));
+    CHECK(line(1, "own_s") == doctest::Approx(35));
+}
+
 // u_θ = (1/r - r)/15. The fluid holds the inner circle back with the stress 2 ν/(15 r²), and s runs
 // clockwise.
 TEST_CASE("a line and a grid cross a curved hole, and a turning wall has its shear") {

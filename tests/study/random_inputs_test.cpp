@@ -158,6 +158,12 @@ TEST_CASE("bad random fields and bounds are refused, with their line") {
                "has no period");
     CHECK_SAYS(join(read_case("data/random_medium.ini", {"random medium.length=0.01"}).warnings),
                "cannot follow");
+    CHECK_SAYS(join(read_case("data/random_medium.ini", {"fluid.drag=exp(medium(0, 20*y))"}).warnings),
+               "cannot follow");
+    CHECK_SAYS(join(read_case("data/random_medium.ini", {"random medium.period=0.7, 0"}).warnings),
+               "another period");
+    CHECK(read_case("data/random_medium.ini", {"random medium.period=", "fluid.drag=exp(medium(0, y))"})
+              .warnings.empty());
 }
 
 TEST_CASE("normal and lognormal laws with bounds have their moments, in every design") {

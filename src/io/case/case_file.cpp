@@ -157,7 +157,7 @@ Case make_case(const Ini& ini) {
     // They are read again after the run. Here it is so that a mistake shows before it.
     detail::read_quantities(c.ini, {c.members, history_columns(c.problem), c.tables}, c.time);
     detail::read_views(ini, c.problem.mesh, c.members, c.tables);
-    random.warn(ini, c.problem.mesh, c.warnings);
+    random.warn(*formulas, c.problem, c.warnings);
     detail::warn_of_undriven_bodies(c);
     detail::warn_of_unused_parameters(c);
     return c;

@@ -38,6 +38,7 @@ class Expressions {
     Id parse(std::string_view source);
     Id derivative(Id id, Id coordinate);
 
+    int size() const { return static_cast<int>(nodes_.size()); }
     const Node& operator[](Id id) const { return nodes_[id]; }
     std::vector<Id> needed_for(std::span<const Id> results) const;  // ascending, and with the results
 

@@ -5,7 +5,9 @@
 
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
+#include "ensemble/problem_checks.hpp"
 #include "io/case/design.hpp"
+#include "io/case/evaluator.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -68,16 +70,57 @@ RandomField read_field(const Section& section, Values& values) {
     return field;
 }
 
-// With other arguments, as in NAME(t, 0), a field's length and period are not those of the mesh's plane.
-bool is_called_on_the_plane(const Ini& ini, const std::string& name) {
-    for (const Section& section : ini.sections) {
-        for (const Entry& entry : section.entries) {
-            std::string formula = lower_case(entry.value);
-            std::erase(formula, ' ');
-            if (formula.find(name + "(x,y)") != std::string::npos) return true;
+// Where the calls of a field take it, for each vertex of the mesh: one list for each call and each of the
+// first and the last member. In NAME(x/a, y) that is not at the vertex itself.
+std::vector<std::vector<Point>> places_of_calls(const std::string& name, const Formulas& formulas,
+                                                const Mesh& mesh) {
+    const Expressions& graph = formulas.graph;
+    std::vector<std::vector<Point>> lists;
+    for (Expressions::Id id = 0; id < graph.size(); ++id) {
+        if (graph[id].operation != graph.function(name) || (graph[id].depends & Expressions::on_flow) != 0)
+            continue;
+        try {
+            const Evaluator arguments(graph, std::span(graph[id].operands).first(2), mesh.vertices);
+            for (const int member : {0, formulas.members.size - 1}) {
+                std::vector<Point> places(mesh.vertices.size());
+                arguments.evaluate(
+                    0, [&](int column) { return formulas.members.columns[column].values.at(member); },
+                    [&](int first, int size, std::span<const double* const> results) {
+                        for (int k = 0; k < size; ++k) places[first + k] = {results[0][k], results[1][k]};
+                    });
+                lists.push_back(std::move(places));
+            }
+        } catch (const std::exception&) {
+            continue;  // the arguments may have a value only where the call is used, as on one boundary
         }
     }
-    return false;
+    return lists;
+}
+
+double median_edge(const Mesh& mesh, const std::vector<Point>& places) {
+    std::vector<double> spans;
+    for (const Triangle& t : mesh.triangles)
+        for (int k = 0; k < 3; ++k)
+            if (const double span = length(places[t[k]] - places[t[next(k)]]); !std::isnan(span))
+                spans.push_back(span);
+    if (spans.empty()) return 0;
+    const auto middle = spans.begin() + count(spans) / 2;
+    std::nth_element(spans.begin(), middle, spans.end());
+    return *middle;
+}
+
+// A period that is given as 0 says that a jump in that direction is meant.
+bool jumps_across(const std::vector<EdgePair>& seams, const std::vector<Point>& places,
+                  const RandomField& field, bool has_period) {
+    const auto misses = [&](double shift, double period) {
+        constexpr double unseen = 1e-3;  // of the length
+        if (period == 0 && has_period) return false;
+        return std::abs(period == 0 ? shift : std::remainder(shift, period)) > unseen * field.length;
+    };
+    return std::any_of(seams.begin(), seams.end(), [&](const EdgePair& pair) {
+        const Vector shift = places[pair[0][0]] - places[pair[1][1]];
+        return misses(shift.x, field.period.x) || misses(shift.y, field.period.y);
+    });
 }
 
 }  // namespace
@@ -116,23 +159,31 @@ void RandomSections::read(const Ini& ini, Values& values, MemberTable& members) 
         draws.values[j] = seed * max_members + ((j + 1) % of_base_point == 0 ? j : j - j % of_base_point);
 }
 
-void RandomSections::warn(const Ini& ini, const Mesh& mesh, std::vector<std::string>& warnings) const {
-    const bool periodic = std::any_of(ini.sections.begin(), ini.sections.end(), [](const Section& section) {
-        const Entry* type = section.find("type");
-        return section.name == "boundary" && type != nullptr && lower_case(type->value) == "periodic";
-    });
+void RandomSections::warn(const Formulas& formulas, const Problem& problem,
+                          std::vector<std::string>& warnings) const {
+    if (fields_.empty()) return;
+    std::vector<EdgePair> seams;
+    for (const BoundaryCondition& condition : problem.boundaries)
+        for (const EdgePair& pair : check_condition(problem.mesh, condition)) seams.push_back(pair);
     for (const auto& [section, field] : fields_) {
-        if (!is_called_on_the_plane(ini, lower_case(section.argument))) continue;
+        const bool has_period = section.find("period") != nullptr;
+        bool jumps = false;
+        double edge = 0;
+        for (const std::vector<Point>& places :
+             places_of_calls(lower_case(section.argument), formulas, problem.mesh)) {
+            jumps = jumps || jumps_across(seams, places, *field, has_period);
+            edge = std::max(edge, median_edge(problem.mesh, places));
+        }
         const std::string which = text(section.where, ": [", section.title(), "]");
-        if (periodic && section.find("period") == nullptr)
+        if (jumps)
             warnings.push_back(
-                which +
-                " has no period, so it jumps at the periodic sides; period = 0 says that this is meant");
-        if (const double edge = std::sqrt(2 * measure_mesh(mesh).area / count(mesh.triangles));
-            field->length < edge / 2)
-            warnings.push_back(text(which, " has the length ", field->length, ", which edges of about ",
-                                    significant(edge, 2),
-                                    " cannot follow, so the flow sees another field; refine the mesh"));
+                text(which, has_period ? " has another period than the mesh" : " has no period",
+                     ", so it jumps at the periodic sides; period = 0 says that this is meant"));
+        if (field->length < edge / 2)
+            warnings.push_back(
+                text(which, " has the length ", field->length, ", which edges that span about ",
+                     significant(edge, 2),
+                     " of its arguments cannot follow, so the flow sees another field; refine the mesh"));
     }
 }
 

@@ -1,9 +1,7 @@
 // [random NAME]: a function NAME(x, y) for expressions, of which each member has a draw of its own.
 #pragma once
 
-#include "io/case/member_table.hpp"
-#include "io/case/values.hpp"
-#include "mesh/mesh.hpp"
+#include "io/case/flow_sections.hpp"
 #include "study/random_field.hpp"
 
 namespace ensflow::detail {
@@ -19,9 +17,10 @@ class RandomSections {
     void read(const Ini& ini, Values& values, MemberTable& members) const;
 
     bool empty() const { return fields_.empty(); }
-    // Of a field that does not repeat, in a case that has periodic sides; and of one that the mesh cannot
-    // hold.
-    void warn(const Ini& ini, const Mesh& mesh, std::vector<std::string>& warnings) const;
+
+    // Of a field that jumps at periodic sides, and of one that the mesh cannot hold. All expressions must
+    // have been read.
+    void warn(const Formulas& formulas, const Problem& problem, std::vector<std::string>& warnings) const;
 
   private:
     std::vector<std::pair<Section, std::shared_ptr<RandomField>>> fields_;

@@ -29,7 +29,10 @@ std::vector<std::vector<double>> along_line(const QuadraticMesh& mesh,
 
 void stream_profiles(const Profiles& profiles, const std::vector<int>& members,
                      const ResultDirectory::Sink& write) {
-    write("member,s,x,y," + csv_header(profiles.fields));
+    std::vector<std::string> header = {"member", "s", "x", "y"};
+    for (const std::string& field : profiles.fields)  // a scalar may be called s
+        header.push_back(std::count(header.begin(), header.end(), field) > 0 ? "own_" + field : field);
+    write(csv_header(header));
     std::vector<double> row;
     for (const int member : members) {
         const auto own = profiles.values.find(member);
