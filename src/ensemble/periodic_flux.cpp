@@ -201,6 +201,13 @@ std::vector<double> drives(const Ensemble& ensemble) {
     return kept.contains(kept_drives) ? kept.at(kept_drives) : std::vector<double>(ensemble.size());
 }
 
+BoundaryData::Size size_of_boundary_data(const Ensemble& ensemble, int j) {
+    BoundaryData::Size size = ensemble.last_step().boundary_sizes[j];
+    if (const PeriodicFlux* flux = periodic_flux_of(ensemble))
+        size.flux += 2 * std::abs(flux->wanted(ensemble.time(), ensemble.members()[j]));
+    return size;
+}
+
 void add_drive(Ensemble& ensemble, Block& loads) {
     if (const PeriodicFlux* flux = periodic_flux_of(ensemble))
         add_multiples(flux->load, kept_for_members(ensemble, kept_drives, 0), loads);

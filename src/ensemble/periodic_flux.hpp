@@ -26,6 +26,10 @@ FluxRows flux_rows(const Discretization& d);
 // Of the newest state, for each member. Throws InputError if the scheme's step has passed the flux by.
 std::vector<double> drives(const Ensemble& ensemble);
 
+// That of the last step, with the flux counted as one through a boundary. The drive is no datum: it grows
+// with a flow that blows up.
+BoundaryData::Size size_of_boundary_data(const Ensemble& ensemble, int j);
+
 void add_drive(Ensemble& ensemble, Block& loads);  // G (e, v)
 
 // After a linear solve. The response to a unit drive is the same for all members, so one more solve with the

@@ -90,13 +90,10 @@ bool TimeLoop::sound() const {
 void TimeLoop::check_sizes(double dt) {
     const History& history = record_.history;
     const auto energy = [&](int j) { return history.row(history.steps(), j)[History::energy]; };
-    const std::vector<double> buoyancy = detail::buoyancy_sizes(ensemble_),
-                              drives = detail::drives(ensemble_);
-    for (int j = 0; j < ensemble_.size(); ++j) {
-        const double force = ensemble_.last_step().force_sizes[j] + buoyancy[j] +
-                             std::abs(drives[j]) * std::sqrt(ensemble_.space().measures.area);
-        record_.bounds[j].add_step(ensemble_.space(), dt, force, ensemble_.last_step().boundary_sizes[j]);
-    }
+    const std::vector<double> buoyancy = detail::buoyancy_sizes(ensemble_);
+    for (int j = 0; j < ensemble_.size(); ++j)
+        record_.bounds[j].add_step(ensemble_.space(), dt, ensemble_.last_step().force_sizes[j] + buoyancy[j],
+                                   detail::size_of_boundary_data(ensemble_, j));
     int worst = -1;
     for (int j = 0; j < ensemble_.size(); ++j)
         if (energy(j) != 0 && bound_of(j).blown_up(std::sqrt(2 * energy(j))) &&
@@ -145,7 +142,8 @@ double TimeLoop::take_step(double remaining) {
                 throw NotConverged(
                     text(error.what(), time_.steady
                                            ? ". It may have none on this mesh. Raise solver.max_iterations; "
-                                             "or, in a new run, refine the mesh or march in time"
+                                             "or, in a new run, give a guess under [initial], refine the "
+                                             "mesh or march in time"
                                            : ", even at the floor time.min_dt. " + likely_cause()),
                     error.members);
             most = dt / 2;

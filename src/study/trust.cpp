@@ -15,7 +15,8 @@ namespace {
 
 constexpr double zigzag_limit = 0.025;  // as a share of the velocity; a resolved flow stays far below it
 constexpr int window = 20;              // steps: a doubt that passes sooner came from the start or a jump
-constexpr int most_inaccurate = 50;     // steps: a jump in the data makes only a few miss the accuracy
+constexpr int last_window = 5;       // the same at the end of a run, where there is no time to wait and see
+constexpr int most_inaccurate = 50;  // steps: a jump in the data makes only a few miss the accuracy
 
 // The costlier checks run often at first, and then at an interval that no usual period of the data divides.
 bool is_due(int step) {
@@ -54,11 +55,12 @@ std::string doubt_about_rounding(const Ensemble& ensemble) {
 std::string watch_zigzag(const Ensemble& ensemble, const TimeSettings& time, const std::vector<double>& sizes,
                          Watch& watch) {
     watch.zigzags.resize(sizes.size());
+    const int patience = TimeGrid(time).reached_end(ensemble.time()) ? last_window : window;
     int worst = -1;
     for (int j = 0; j < count(sizes); ++j) {
         Watch::Spell& spell = watch.zigzags[j];
         if (spell.steps == 0 || sizes[j] < zigzag_limit || sizes[j] < spell.start / 2) spell = {0, sizes[j]};
-        if (++spell.steps > window && (worst < 0 || sizes[j] > sizes[worst])) worst = j;
+        if (++spell.steps > patience && (worst < 0 || sizes[j] > sizes[worst])) worst = j;
     }
     if (worst < 0 || std::exchange(watch.warned_of_zigzag, true)) return "";
     return text(

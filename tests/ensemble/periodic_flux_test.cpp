@@ -49,6 +49,24 @@ TEST_CASE("every scheme holds a periodic flux that changes, and finds its drive"
     }
 }
 
+// The members differ too much for this step, and nothing washes the growing error out of a periodic channel.
+TEST_CASE(
+    "a blow-up is not taken for the work of the drive, and a run that ends as it begins to is in doubt") {
+    const Scratch scratch;
+    const std::string file =
+        scratch.write("water.ini",
+                      "[mesh]\nshape = rectangle\ncells = 4, 6\nx = 0, 0.003\ny = 0, 0.001\n[members]\nnu = "
+                      "1e-6\nq = 1e-5, 5e-5\n"
+                      "[time]\ndt = 0.1\nend = 6\norder = 2\n[boundary left, right]\ntype = periodic\nflux = "
+                      "q\n[boundary top, bottom]\ntype = wall\n");
+    CHECK_SAYS(command({"run", file, "--out", scratch / "long"}).errors, "member 2 blew up");
+    CHECK_SAYS(command(Words{"run", file, "--out", scratch / "short"} +
+                       with_set({"time.order=1", "time.adaptive=true", "time.end=2",
+                                 "initial.stream=1e-12*sin(2*pi*x/0.003)*sin(pi*y/0.001)^2"}))
+                   .errors,
+               "zigzags");
+}
+
 TEST_CASE("the flux goes from the first side to the second, in any direction") {
     const Case c = case_of(
         "[mesh]\nshape = rectangle\nx = 0, 1e-3\ny = 0, 5e-3\ncells = 3, 2\n[members]\nnu = "
@@ -107,6 +125,8 @@ TEST_CASE("a periodic flux is refused where it has no meaning, and a body's miss
                         "output.forces=post"};
     CHECK_SAYS(join(read_case(driven_channel, post).warnings),
                "the force on post has only the periodic part");
+    CHECK_SAYS(join(read_case(driven_channel, post + Words{"output.torques=post"}).warnings),
+               "the torque on post");
     CHECK(read_case(driven_channel, post + Words{"quantities.drag=final(fx_post + 0.113*drive)"})
               .warnings.empty());
 }

@@ -6,7 +6,8 @@
 namespace ensflow::detail {
 
 // The drive acts on the fluid alone, but a true mean pressure gradient also pushes on a body that stands in
-// it. This warns of each such force, unless a quantity uses `drive`, and so may have added that part.
+// it. This warns of each such force and torque, unless a quantity uses `drive`, and so may have added that
+// part.
 void warn_of_undriven_bodies(Case& c);
 
 }  // namespace ensflow::detail
