@@ -74,8 +74,12 @@ Runs run_levels(const ErrorStudy& study, std::vector<std::string>& warnings) {
     const auto run = [&](const std::string& title, const Problem& problem, int step_parts,
                          const std::vector<Group>& groups) {
         if (study.announce) study.announce(title);
+        const bool checked = study.checks_stability && &problem == &study.problem;
         TrialRun trial = run_trial(problem, with_shorter_steps(study.time, step_parts), study.solver, groups,
-                                   study.members, with_modes);
+                                   study.members,
+                                   with_modes ? Inquiry::modes
+                                   : checked  ? Inquiry::check
+                                              : Inquiry::none);
         for (const std::string& warning : trial.warnings)
             warnings.push_back(text("run ", title, ": ", warning));
         return trial;
@@ -93,6 +97,7 @@ Runs run_levels(const ErrorStudy& study, std::vector<std::string>& warnings) {
             if (!study.known_mesh_errors.empty()) continue;
             Problem finer = study.problem;
             finer.mesh = split(study.shape, parts);
+            if (study.time.steady) start_from_trial(runs.plain, finer);
             level.finer_mesh = run(text("with each triangle split in ", parts * parts), finer,
                                    step_follows_mesh(study.time) ? parts : 1, alone);
         }

@@ -37,6 +37,7 @@ struct ErrorStudy {
     // The errors of the mesh by member and quantity, if it was checked with another step. That is not
     // repeated.
     std::map<std::pair<int, std::string>, double> known_mesh_errors = {};
+    bool checks_stability = false;  // of steady flows, on the case's own mesh
     int levels = 0;  // 2, or 3 to divide the mesh and the step by three too; 0 takes 3 if that is cheap
     double negligible = 1e-3;  // a relative change too small to cast doubt on the convergence
     std::function<void(const std::string&)> announce = {};  // is told of each run before it starts

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "analysis/sites.hpp"
+#include "physics/checks.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -51,6 +52,19 @@ std::vector<double> least_sizes_by_mode(const QuantityRules& quantities, History
     return sizes;
 }
 
+// A layer that buoyancy holds at rest has only the mesh's error for a flow. What counts there is the speed at
+// which a flow would carry as much as diffusion does. This is 0 without buoyancy.
+double speed_of_diffusion(const Problem& problem, int member) {
+    double least = HUGE_VAL;
+    std::vector<double> kappa(problem.mesh.vertices.size());
+    for (const CarriedScalar& scalar : problem.scalars) {
+        if (!scalar.buoyancy) continue;
+        diffusivity_of(scalar).sampler_at(problem.mesh.vertices)(0, member, kappa);
+        least = std::min(least, *std::min_element(kappa.begin(), kappa.end()));
+    }
+    return least == HUGE_VAL ? 0 : least / std::sqrt(measure_mesh(problem.mesh).area);
+}
+
 }  // namespace
 
 double typical_speed(const History& history, const Mesh& mesh) {
@@ -64,7 +78,8 @@ std::vector<double> scales_of(const ErrorStudy& study, const History& history,
                               const std::vector<double>& values,
                               const std::vector<std::vector<double>>& of_all) {
     const Mesh& mesh = study.problem.mesh;
-    const double speed = typical_speed(history, mesh),
+    const double least_speed = speed_of_diffusion(study.problem, history.members[0]),
+                 speed = std::max(typical_speed(history, mesh), least_speed),
                  viscosity = study.problem.viscosity[history.members[0]];
     std::vector<double> dimensions, swings;  // by column
     for (const Site& site : sites_of(study.problem)) {
@@ -74,6 +89,9 @@ std::vector<double> scales_of(const ErrorStudy& study, const History& history,
                                                        : natural_size(site, mesh, speed, viscosity)));
         swings.push_back(zero_by_swing * swing(history, column, study.quantities.window));
     }
+    dimensions[History::energy] =
+        std::max(dimensions[History::energy],
+                 zero_by_dimensions * measure_mesh(mesh).area * least_speed * least_speed / 2);
     const std::vector<double> by_dimensions = responses(study.quantities, history, dimensions),
                               by_swing = responses(study.quantities, history, swings),
                               by_mode = least_sizes_by_mode(study.quantities, history);

@@ -5,6 +5,7 @@
 #include "analysis/modes.hpp"
 #include "analysis/sites.hpp"
 #include "ensemble/scheme.hpp"
+#include "fem/interpolation.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -119,16 +120,37 @@ void add_mode(const Space& space, const Modes& modes, TrialRun::Member& member) 
         member.roughness[t] += modes.shift * modes.shift * space.measures.area * own[t];
 }
 
+void inquire(const Discretization& d, const TimeSettings& time, Inquiry inquiry, TrialRun& trial) {
+    try {
+        ModeFinder finder(d, time);
+        for (auto& [member, own] : trial.members) {
+            if (inquiry == Inquiry::check) {
+                if (finder.check(member, own.last).is_unstable())
+                    trial.warnings.push_back(text("the steady flow of member ", member + 1,
+                                                  " is unstable, and so will not be seen in time"));
+                continue;
+            }
+            const Modes modes = finder.rightmost(member, own.last, 1);
+            if (!modes.settled)
+                trial.warnings.push_back(
+                    text("the leading mode of member ", member + 1, " has not converged"));
+            add_mode(d.space, modes, own);
+        }
+    } catch (const InputError& error) {  // such as a lack of memory
+        if (inquiry == Inquiry::modes) throw;
+        trial.warnings.push_back(text("the stability of the steady flows is not known: ", error.what()));
+    }
+}
+
 }  // namespace
 
 TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSettings solver,
-                   const std::vector<Group>& groups, const Group& wanted, bool with_modes) {
+                   const std::vector<Group>& groups, const Group& wanted, Inquiry inquiry) {
     Discretization d(problem, solver);
     Monitor monitor(d);
     const std::vector<std::vector<Edge>> driven = driven_edges(problem, d.space.mesh);
     TrialRun trial;
-    std::optional<ModeFinder> finder;
-    if (with_modes) finder.emplace(d, time);
+    trial.mesh = d.space.quadratic;
     for (const Group& group : groups) {
         std::vector<int> kept;  // places in the group
         for (int j = 0; j < count(group); ++j)
@@ -156,18 +178,29 @@ TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSetti
             history.keep_last_step();
         }
         for (const int j : kept) means[j].discount(d.space, trial.members[group[j]].roughness);
-        for (int k = 0; finder && k < count(kept); ++k) {
-            const int member = group[kept[k]];
-            const Modes modes = finder->rightmost(member, loop.ensemble().flow(kept[k]), 1);
-            if (!modes.settled)
-                trial.warnings.push_back(
-                    text("the leading mode of member ", member + 1, " has not converged"));
-            add_mode(d.space, modes, trial.members[member]);
-        }
+        for (const int j : time.steady ? kept : std::vector<int>())
+            trial.members[group[j]].last = loop.ensemble().flow(j);
         trial.warnings.insert(trial.warnings.end(), loop.record().warnings.begin(),
                               loop.record().warnings.end());
     }
+    if (inquiry != Inquiry::none) inquire(d, time, inquiry, trial);
     return trial;
+}
+
+void start_from_trial(const TrialRun& trial, Problem& problem) {
+    try {
+        const Interpolation covered(trial.mesh, quadratic_mesh(problem.mesh, find_topology(problem.mesh)));
+    } catch (const InputError&) {
+        return;  // a polygon of very few sides is far from its curve, so the usual guess must serve
+    }
+    problem.initial = {};
+    problem.start = [&trial](const Discretization& d, const std::vector<int>& members) {
+        const Interpolation onto_mesh(trial.mesh, d.space.quadratic);
+        std::vector<Flow> flows;
+        flows.reserve(members.size());
+        for (const int member : members) flows.push_back(onto_mesh(trial.members.at(member).last));
+        return flows;
+    };
 }
 
 TimeSettings with_shorter_steps(TimeSettings time, double factor) {

@@ -15,17 +15,25 @@ struct TrialRun {
         // For each column that is a stress on a boundary, the largest second difference of the given velocity
         // along an edge that touches it. It shrinks with the edges, unless that velocity jumps.
         std::vector<double> kinks;
+        Flow last;  // if it is steady
     };
 
+    QuadraticMesh mesh;
     std::map<int, Member> members;
     std::vector<std::string> warnings;
 };
 
-// Runs those of the groups that hold a wanted member. Throws RunError if one fails. `with_modes`, a history's
-// extras end with the growth rate, the frequency and the shift σ of its leading mode, which adds to the
-// roughness too.
+// What is asked of a steady flow's stability. With `modes`, a history's extras end with the growth rate, the
+// frequency and the shift σ of its leading mode, which adds to the roughness too. A `check` only warns.
+enum class Inquiry : std::uint8_t { none, check, modes };
+
+// Runs those of the groups that hold a wanted member. Throws RunError if one fails.
 TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSettings solver,
-                   const std::vector<Group>& groups, const Group& wanted, bool with_modes = false);
+                   const std::vector<Group>& groups, const Group& wanted, Inquiry inquiry = Inquiry::none);
+
+// Steady equations may have several solutions. This makes the problem seek those of the trial, which must
+// outlive it.
+void start_from_trial(const TrialRun& trial, Problem& problem);
 
 // The settings that make every step `factor` times shorter, whatever it is that chooses the steps.
 TimeSettings with_shorter_steps(TimeSettings time, double factor);

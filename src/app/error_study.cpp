@@ -94,6 +94,7 @@ ErrorStudy error_study(const Case& c, const RunInfo& info, Mesh shape, const Ans
     ErrorStudy study{c.problem,     std::move(shape), c.time,
                      c.solver,      info.groups,      members_to_examine(c, info, answers, arguments),
                      rules_of(info)};
+    study.checks_stability = c.time.steady && !modes_wanted(c.ini);
     const bool with_modes = c.time.steady && modes_wanted(c.ini) > 0;  // which the stored run may lack
     if (!with_modes && !answers.statuses.empty() &&
         std::all_of(study.members.begin(), study.members.end(),
