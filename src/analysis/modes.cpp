@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "base/random.hpp"
 #include "ensemble/optional_terms.hpp"
 #include "ensemble/scheme.hpp"
 #include "linalg/rightmost.hpp"
@@ -13,15 +14,18 @@ namespace {
 // The single-precision factors alone will do if they are this accurate. If that leaves more than the accepted
 // residual after all, the search is repeated with exact solves.
 constexpr double accurate_factors = 2e-6, accepted_residual = 1e-5;
-constexpr double neutral_share = 1e-5;  // of σ: a growth rate below this may be rounding
+constexpr double neutral_share = 1e-5;  // of σ: a rate below this may be rounding
 
 // Vectors in the basis. A search gives up at the limit, or sooner if they would take this share of the
 // memory.
 constexpr int usual_steps = 100, most_steps_of_check = 500, most_steps_of_search = 1000;
 constexpr double share_of_memory = 0.5;
 
-// A mode whose velocity makes up less than this share of its weighted length is a scalar's.
-constexpr double least_velocity_share = 1e-4;
+// A mode whose velocity makes up less than this share of its weighted length is a scalar's. A coarse
+// mesh gives such a mode a false velocity of a thousandth or so.
+constexpr double least_velocity_share = 0.01;
+
+constexpr int sums_in_sketch = 64;  // unrelated shapes then have a likeness of about 1/8
 
 // A σ near the frequency of a mode finds it soonest. Shear layers oscillate at up to half their shear, and
 // other modes at the slower rate of the flow as a whole, so σ lies between the two.
@@ -100,6 +104,21 @@ bool has_velocity(std::span<const Complex> vector, int velocity_rows) {
     return std::sqrt(squares) > least_velocity_share;
 }
 
+// Sums with random signs keep the angles between vectors, nearly. Where there is a velocity it counts alone,
+// since a scalar that it merely stirs can change its pattern much from member to member.
+std::vector<double> sketch_of(std::span<const Complex> vector, int velocity_rows) {
+    const bool moves = has_velocity(vector, velocity_rows);
+    Random random(moves ? 1 : 2);
+    std::vector<double> sums(std::size_t{2} * sums_in_sketch);
+    for (const Complex entry : moves ? vector.first(velocity_rows) : vector.subspan(velocity_rows)) {
+        const auto place = static_cast<std::size_t>(random.uniform() * sums_in_sketch);
+        const double sign = random.uniform() < 0.5 ? -1 : 1;
+        sums[2 * place] += sign * entry.real();
+        sums[2 * place + 1] += sign * entry.imag();
+    }
+    return sums;
+}
+
 Modes verified_modes(ShiftInvert& t, const Space& space, double shift, const Rightmost& found) {
     Modes modes{{}, found.complete_to < HUGE_VAL, shift};
     for (const Rightmost::Pair& pair : found.pairs) {
@@ -112,7 +131,10 @@ Modes verified_modes(ShiftInvert& t, const Space& space, double shift, const Rig
             continue;
         }
         mode.growth_rate = pair.value.real();
-        mode.frequency = std::abs(pair.value.imag()) / (2 * std::numbers::pi);
+        // Rounding can split a double real eigenvalue into a pair.
+        const double turning = std::abs(pair.value.imag());
+        mode.frequency = turning > neutral_share * shift ? turning / (2 * std::numbers::pi) : 0;
+        mode.sketch = sketch_of(pair.vector, space.velocity_rows());
         if (!first) continue;
         modes.moves_fluid = has_velocity(pair.vector, space.velocity_rows());
         normalise(space.quadratic, shape, modes.moves_fluid);
@@ -125,6 +147,23 @@ Modes verified_modes(ShiftInvert& t, const Space& space, double shift, const Rig
 }  // namespace
 
 bool Modes::is_unstable() const { return !list.empty() && list[0].growth_rate > neutral_share * shift; }
+
+bool Modes::is_neutral() const {
+    return !list.empty() && std::abs(list[0].growth_rate) <= neutral_share * shift;
+}
+
+double likeness(const Mode& a, const Mode& b) {
+    if (a.sketch.empty() || a.sketch.size() != b.sketch.size()) return 0;
+    Complex product = 0;
+    double first = 0, second = 0;
+    for (std::size_t k = 0; k < a.sketch.size(); k += 2) {
+        const Complex x(a.sketch[k], a.sketch[k + 1]), y(b.sketch[k], b.sketch[k + 1]);
+        product += std::conj(x) * y;
+        first += std::norm(x);
+        second += std::norm(y);
+    }
+    return std::abs(product) / std::sqrt(first * second);
+}
 
 ModeFinder::ModeFinder(const Discretization& d, const TimeSettings& time)
     : d_(d), time_(time.end), grad_div_(grad_div(method_of(time))) {

@@ -13,8 +13,12 @@ class ShiftInvert;
 
 struct Mode {
     double growth_rate = std::nan(""), frequency = std::nan("");  // NaN if it has not converged
-    double residual = std::nan("");  // ‖x - (σ - λ) (J + σ M)⁻¹ M x‖ / ‖x‖, with exact solves
+    double residual = std::nan("");   // ‖x - (σ - λ) (J + σ M)⁻¹ M x‖ / ‖x‖, with exact solves
+    std::vector<double> sketch = {};  // a few random sums over its shape, as real and imaginary parts
 };
+
+// About the cosine of the angle between the shapes of two modes on one mesh; 0 unless both have converged.
+double likeness(const Mode& a, const Mode& b);
 
 struct Modes {
     std::vector<Mode> list;  // rightmost first
@@ -27,6 +31,7 @@ struct Modes {
     Flow real = {}, imaginary = {};
 
     bool is_unstable() const;  // by more than rounding
+    bool is_neutral() const;   // its sign may be that of rounding
 };
 
 // The names under which the first mode's values are quantities.

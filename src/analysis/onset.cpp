@@ -6,9 +6,9 @@
 namespace ensflow::detail {
 namespace {
 
-// One mode is taken to go on from member to member while its frequency, and the slope of its growth rate,
-// change by less than these factors.
-constexpr double like_frequency = 2, like_slope = 2;
+// One mode is taken to go on from member to member while its shapes have this likeness, and while the slope
+// of its growth rate changes by less than this factor.
+constexpr double like_shape = 0.6, like_slope = 2;
 constexpr int bisections = 60;
 
 bool is_tied(const std::vector<double>& a, const std::vector<double>& b) {
@@ -24,10 +24,8 @@ bool is_tied(const std::vector<double>& a, const std::vector<double>& b) {
 
 // The rightmost in the list that may be the same mode, or null.
 const Mode* counterpart(const std::vector<Mode>& list, const Mode& mode) {
-    const auto found = std::find_if(list.begin(), list.end(), [&](const Mode& other) {
-        return other.frequency <= like_frequency * mode.frequency &&
-               mode.frequency <= like_frequency * other.frequency;
-    });
+    const auto found = std::find_if(list.begin(), list.end(),
+                                    [&](const Mode& other) { return likeness(other, mode) > like_shape; });
     return found == list.end() ? nullptr : &*found;
 }
 
@@ -52,7 +50,8 @@ double interpolated_at(double place, const std::vector<Station>& stations, const
 }
 
 // The crossing between the members k and k + 1 of a sweep. The next member on each side raises the order of
-// the interpolation, if it continues the same mode.
+// the interpolation, if it continues the same mode. If the stable member does not list the mode that grows,
+// the growing side alone is the better guide.
 Onset onset_after(int k, const std::vector<int>& sweep, int axis, const ParameterValues& values,
                   const std::vector<std::vector<Mode>>& modes) {
     const auto station = [&](int i) { return Station{sweep[i], values[axis][sweep[i]], modes[sweep[i]][0]}; };
@@ -66,25 +65,33 @@ Onset onset_after(int k, const std::vector<int>& sweep, int axis, const Paramete
     };
     for (const int end : {0, 1}) {
         const int i = stable + (end == 0 ? -1 : 2) * towards_growth;
-        if (same == nullptr || i < 0 || i >= count(sweep)) continue;
+        if ((same == nullptr && end == 0) || i < 0 || i >= count(sweep)) continue;
         const Mode* next = counterpart(modes[sweep[i]], stations[end].mode);
         if (next == nullptr) continue;
         const Station further{sweep[i], station(i).place, *next};
         const double ratio = slope(further, stations[end]) / slope(stations[0], stations[1]);
-        if (ratio < like_slope && ratio > 1 / like_slope) stations.push_back(further);
+        if (same == nullptr || (ratio < like_slope && ratio > 1 / like_slope)) stations.push_back(further);
     }
 
     const auto growth_rate = [](const Station& at) { return at.mode.growth_rate; };
     double decays = stations[0].place, grows = stations[1].place;
+    if (same == nullptr && count(stations) == 3) {
+        const std::vector<Station> growing(stations.begin() + 1, stations.end());
+        stations = interpolated_at(decays, growing, growth_rate) < 0
+                       ? growing
+                       : std::vector(stations.begin(), stations.end() - 1);
+    }
     for (int n = 0; n < bisections; ++n) {
         const double middle = (decays + grows) / 2;
         (interpolated_at(middle, stations, growth_rate) > 0 ? grows : decays) = middle;
     }
-    Onset onset{axis, {}, stations[1].mode.frequency, {sweep[k], sweep[k + 1]}, same == nullptr};
+    Onset onset{
+        axis, {}, station(stable + towards_growth).mode.frequency, {sweep[k], sweep[k + 1]}, same == nullptr};
     if (!onset.rough)
         onset.frequency =
             interpolated_at(grows, stations, [](const Station& at) { return at.mode.frequency; });
     onset.values.reserve(values.size());
+    if (onset.rough) stations = {station(k), station(k + 1)};
     for (const std::vector<double>& own : values)
         onset.values.push_back(
             interpolated_at(grows, stations, [&](const Station& at) { return own[at.member]; }));

@@ -99,7 +99,8 @@ StateRows CoupledEquations::rows_of(ConstPanel x) const {
     return rows;
 }
 
-// The frequency N of a layer with the whole contrast across it, or less if viscosity holds the fluid back.
+// The frequency N of a layer with the whole contrast across it, or less if viscosity or drag holds the fluid
+// back.
 Each CoupledEquations::find_buoyant_rate(ConstPanel x) const {
     const double width = std::sqrt(space_.measures.area);
     Each squared{};
@@ -108,10 +109,11 @@ Each CoupledEquations::find_buoyant_rate(ConstPanel x) const {
         squared += buoyancy.strength(panel_) *
                    contrast(model_.scalars[s], panel_, scalar_part(s).of(x), width) / width;
     }
-    const Each nu =
-        ensemble_.discretization().problem.fluid.viscosity ? model_.fluid->viscosity().least(panel_) : nu_;
-    return flow_ == nullptr ? Each{}
-                            : min(sqrt(squared), squared * width * width * inverse_or_zero(roll_decay * nu));
+    const FluidLaws& laws = ensemble_.discretization().problem.fluid;
+    const Each nu = laws.viscosity ? model_.fluid->viscosity().least(panel_) : nu_;
+    const Each drag = laws.drag ? model_.fluid->drag().least(panel_) : Each{};
+    const Each decay = roll_decay * nu / (width * width) + drag;
+    return flow_ == nullptr ? Each{} : min(sqrt(squared), squared * inverse_or_zero(decay));
 }
 
 Each CoupledEquations::flow_rate(ConstPanel x) const {

@@ -119,7 +119,9 @@ class JacobianAssembler {
         std::vector<Vector> buoyancy = sampled(scalar.buoyancy, points, steady_.member);
         buoyancy.resize(points.size());
         const double area = space_.measures.area;
+        const double viscous_decay = slowest_decay * typical_viscosity() / area;
         double frequency_squared = 0;  // the mean of |b| |∇Θ|
+        double creeping_rate = 0;      // and of that over the rate at which viscosity and drag stop a roll
         for (int c = 0; c < count(space_.cells); ++c) {
             Nodal<double> theta;
             for (int i = 0; i < 6; ++i)
@@ -132,14 +134,15 @@ class JacobianAssembler {
                 add_transport(at, s, base, theta, kappa[point]);
                 Vector slope{};
                 for (int i = 0; i < 6; ++i) slope = slope + theta[i] * at.grad_phi[i];
-                frequency_squared += at.weight / area * length(buoyancy[point]) * length(slope);
+                const double part = at.weight / area * length(buoyancy[point]) * length(slope);
+                frequency_squared += part;
+                creeping_rate += part / (viscous_decay + (drag_.empty() ? 0 : drag_[point]));
             }
         }
         add_curved_balance(s, buoyancy);
         add_scalar_on_boundaries(s);
         Jacobian::Rates& rates = jacobian_.rates;
-        rates.buoyancy += std::min(std::sqrt(frequency_squared),
-                                   frequency_squared * area / (slowest_decay * typical_viscosity()));
+        rates.buoyancy += std::min(std::sqrt(frequency_squared), creeping_rate);
         rates.diffusion = std::min(rates.diffusion, slowest_decay * geometric_mean(kappa) / area);
     }
 

@@ -27,7 +27,7 @@ struct Jacobian {
     struct Rates {
         double transit = 0;    // of the fastest fluid across the domain
         double shear = 0;      // typical of where the flow dissipates its energy
-        double buoyancy = 0;   // the frequency N, or less if viscosity holds the fluid back
+        double buoyancy = 0;   // the frequency N, or less if viscosity or drag holds the fluid back
         double diffusion = 0;  // the slowest, across the domain
     } rates;
 

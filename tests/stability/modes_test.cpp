@@ -102,6 +102,77 @@ TEST_CASE("convection sets in where the theory says, and members above that stay
     CHECK_SAYS(without.errors, "[modes]");
 }
 
+// In Darcy's limit the first roll grows at (κ/H²) (Ra/2 - 2π²), which is 1e-14 of the rate of the drag.
+TEST_CASE("convection in 100 m of rock has its growth rates") {
+    const Scratch scratch;
+    const std::string file = scratch.write("rock.ini",
+                                           "[mesh]\nshape = rectangle\ncells = 8\nscale = 100\n[members]\nra "
+                                           "= 20, 50\nnu = 1e-6\n[time]\nsteady = true\n"
+                                           "[modes]\n[scalar heat]\ndiffusivity = 1e-6\nbuoyancy = (0, "
+                                           "2e-3)\nreference = 300\n[fluid]\ndrag = 1e5\n"
+                                           "[boundary left, right, top, bottom]\ntype = slip\n[boundary "
+                                           "top]\nheat = 300\n[boundary bottom]\nheat = 300 + ra/2\n");
+    CHECK_SAYS(run_ok(file, scratch / "out").out, "1 stable, 1 unstable");
+    const Csv modes(scratch / "out/modes.csv");
+    CHECK(relative_error(modes(1, "growth_rate"), 1e-10 * (25 - 2 * pi_squared)) < 0.01);
+    CHECK(relative_error(Csv(scratch / "out/onset.csv")(0, "value"), 4 * pi_squared) < 0.002);
+}
+
+// The dye's slowest mode leads below the onset, and says nothing of where that is.
+TEST_CASE("an onset follows the mode that grows, and not the one that leads on the stable side") {
+    const Scratch scratch;
+    const Words sweep =
+        slip_plates + Words{"mesh.cells=8", "members.ra=600, 900, 1000", "boundary top.dye=0"};
+    const double onset = 8 * pi_squared * pi_squared;
+    const Reply listed = run_ok(heated_layer, scratch / "a",
+                                with_set(sweep + Words{"scalar dye.diffusivity=0.4", "modes.count=3"}));
+    CHECK(listed.errors.empty());
+    CHECK(relative_error(Csv(scratch / "a/onset.csv")(0, "value"), onset) < 0.002);
+    const Reply hidden = run_ok(heated_layer, scratch / "b",
+                                with_set(sweep + Words{"scalar dye.diffusivity=0.01", "modes.count=1"}));
+    CHECK_SAYS(hidden.errors, "is rough");
+    CHECK(relative_error(Csv(scratch / "b/onset.csv")(0, "value"), onset) < 0.02);
+}
+
+// A coarse mesh's own error starts the rolls, which a finer one would not find from rest.
+TEST_CASE("errors compares a steady flow with the same one on a finer mesh, and says if it is unstable") {
+    const Scratch scratch;
+    Ini ini = read_ini(heated_layer, {"mesh.cells=8", "members.ra=3500", "output.fluxes=bottom",
+                                      "quantities.nusselt=final(heat_flux_bottom)"});
+    std::erase_if(ini.sections, [](const Section& section) { return section.name == "modes"; });
+    const std::string file = scratch.write("layer.ini", detail::ini_text(ini));
+    CHECK(command({"errors", file, "--out", scratch / "rolls"}).errors.empty());
+    const Csv errors(scratch / "rolls/quantity_errors.csv");
+    CHECK(errors(0, "value") > 1.5);
+    CHECK(errors(0, "mesh_error") < 0.01);
+
+    ini = read_ini(shedding, coarse_wake + Words{"members.re=70", "quantities.strouhal="});
+    std::erase_if(ini.sections, [](const Section& section) { return section.name == "modes"; });
+    CHECK_SAYS(command({"errors", scratch.write("wake.ini", detail::ini_text(ini)), "--levels", "2", "--out",
+                        scratch / "wake"})
+                   .errors,
+               "member 1 is unstable");
+}
+
+TEST_CASE("a double real eigenvalue has no frequency, and a mode of the heat alone is given no speed") {
+    const Scratch scratch;
+    run_ok(
+        scratch.write("periodic.ini",
+                      "[mesh]\nshape = rectangle\nx = 0, 4*pi\ny = 0, 2*pi\ncells = 12, 8\n[members]\nnu = "
+                      "0.4, 0.3, 0.25\n[time]\nsteady = true\n"
+                      "[modes]\ncount = 2\n[force]\nx = (nu + 0.01)*sin(y)\n[fluid]\ndrag = 0.01\n"
+                      "[boundary left, right]\ntype = periodic\n[boundary bottom, top]\ntype = periodic\n"),
+        scratch / "out");
+    const Csv modes(scratch / "out/modes.csv");
+    for (int row = 0; row < modes.rows(); ++row) CHECK(modes(row, "frequency") == 0);
+
+    const Reply reply =
+        command(Words{"run", heated_layer, "--out", scratch / "march"} +
+                with_set({"mesh.cells=6", "members.ra=300", "modes.count=0", "time.steady=false",
+                          "time.dt=0.1", "time.end=0.1", "initial.from=steady", "initial.mode=1e-3"}));
+    CHECK_SAYS(reply.errors, "moves next to no fluid");
+}
+
 // Between slip plates, with a drag s, convection sets in at Ra = 4π² (2π² + s/ν).
 TEST_CASE("a grid gives the neutral curve, also from shards, and again from the stored results") {
     const Scratch scratch;
@@ -187,6 +258,15 @@ TEST_CASE("errors and adapt take the growth rate") {
             0);
     run_ok(scratch / "fine/case.ini", scratch / "fine");
     CHECK(relative_error(Csv(scratch / "fine/quantities.csv")(0, "growth_rate"), exact) < 1e-3);
+}
+
+TEST_CASE("adapt does not chase the energy of a layer at rest") {
+    const Scratch scratch;
+    CHECK(command({"adapt", heated_layer, "--set", "mesh.cells=3", "--rounds", "4", "--levels", "2", "--out",
+                   scratch / "fine"})
+              .status == 0);
+    run_ok(scratch / "fine/case.ini", scratch / "fine");
+    CHECK(relative_error(Csv(scratch / "fine/onset.csv")(0, "value"), 1707.92) < 0.005);
 }
 
 TEST_CASE("mistakes in [modes] are named, and its words stay free for other uses") {

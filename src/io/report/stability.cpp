@@ -103,8 +103,10 @@ void judge_modes(Stability& stability) {
     const StoredModes& found = stability.found;
     const auto lacks_value = [](const Mode& mode) { return std::isnan(mode.growth_rate); };
     const Group unstable = members_that(found, &Modes::is_unstable);
-    const Group stable =
-        members_that(found, [](const Modes& modes) { return modes.settled && !modes.is_unstable(); });
+    const Group stable = members_that(found, [](const Modes& modes) {
+        return modes.settled && !modes.is_unstable() && !modes.is_neutral();
+    });
+    const Group neutral = members_that(found, &Modes::is_neutral);
     const Group open =
         members_that(found, [](const Modes& modes) { return !modes.settled && modes.is_unstable(); });
     const Group lacking = members_that(found, [&](const Modes& modes) {
@@ -117,8 +119,10 @@ void judge_modes(Stability& stability) {
     if (!open.empty())
         stability.warnings.push_back(text("the search for modes has not settled for ", members_in_words(open),
                                           ": those listed do grow, but another may grow faster"));
-    stability.verdict = text("Steady flows: ", stable.size(), " stable, ", unstable.size(), " unstable",
-                             unstable.empty() ? "" : " (" + members_in_words(unstable) + ")", ".\n");
+    stability.verdict =
+        text("Steady flows: ", stable.size(), " stable, ", unstable.size(), " unstable",
+             unstable.empty() ? "" : " (" + members_in_words(unstable) + ")",
+             neutral.empty() ? "" : text(", ", neutral.size(), " too near to neutral to tell"), ".\n");
     for (int k = 0; k < count(stability.onsets); ++k) {
         const Onset& onset = stability.onsets[k];
         if (k < most_onsets_in_words)

@@ -9,7 +9,7 @@ namespace ensflow::detail {
 
 template <class A>
 void transfer(A& a, Mode& m) {
-    a(m.growth_rate, m.frequency, m.residual);
+    a(m.growth_rate, m.frequency, m.residual, m.sketch);
 }
 template <class A>
 void transfer(A& a, Modes& m) {
