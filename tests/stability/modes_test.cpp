@@ -262,9 +262,9 @@ TEST_CASE("errors and adapt take the growth rate") {
 
 TEST_CASE("adapt does not chase the energy of a layer at rest") {
     const Scratch scratch;
-    CHECK(command({"adapt", heated_layer, "--set", "mesh.cells=3", "--rounds", "4", "--levels", "2", "--out",
-                   scratch / "fine"})
-              .status == 0);
+    CHECK(
+        command({"adapt", heated_layer, "--set", "mesh.cells=3", "--rounds", "4", "--out", scratch / "fine"})
+            .status == 0);
     run_ok(scratch / "fine/case.ini", scratch / "fine");
     CHECK(relative_error(Csv(scratch / "fine/onset.csv")(0, "value"), 1707.92) < 0.005);
 }
