@@ -7,10 +7,10 @@ namespace {
 
 // These were measured on the benchmark flows. Costs count in iterations of one full panel.
 constexpr double least_iterations = 2, iterations_per_digit = 0.8;  // of a member alone
-constexpr double share_left_by_cut = 0.5;                           // of the iterations that company adds
-constexpr double upkeep_of_team = 0.6;                              // for its factors, in each step
-constexpr double excess_worth_a_cut = 20;                           // about what a few factorisations cost
-constexpr int compared_rows = 1000;  // enough to tell like flows from unlike ones
+constexpr double least_in_company = 5;     // a cut seldom brings several unlike members below this
+constexpr double upkeep_of_team = 0.6;     // for its factors, in each step
+constexpr double excess_worth_a_cut = 20;  // about what a few factorisations cost
+constexpr int compared_rows = 1000;        // enough to tell like flows from unlike ones
 
 // Every iteration reads the whole factors, however few members it serves.
 double cost_of_iteration(int members) {
@@ -60,7 +60,7 @@ bool is_worth_cutting(Team& team, std::span<const Progress> progress) {
         alone = std::max(alone, iterations_per_digit * std::log10(progress[j].first / progress[j].tolerance));
         together = std::max<double>(together, progress[j].iterations);
     }
-    const double in_halves = members == 2 ? alone : std::lerp(alone, together, share_left_by_cut);
+    const double in_halves = members == 2 ? alone : std::max(least_in_company, std::sqrt(alone * together));
     const double cost_of_halves =
         in_halves * (cost_of_iteration(members / 2) + cost_of_iteration(members - members / 2)) +
         upkeep_of_team;
