@@ -6,24 +6,6 @@
 #include "io/results/parameters.hpp"
 
 namespace ensflow::detail {
-namespace {
-
-constexpr int most_in_row = 6;
-
-// Evenly spread in the order of the first parameter, with both its ends.
-std::vector<int> members_across_sweep(const RunInfo& info, const Outcome& outcome) {
-    std::vector<int> members = finished_members(info, outcome);
-    if (const std::vector<const MemberColumn*> parameters = distinct_parameters(info); !parameters.empty())
-        std::stable_sort(members.begin(), members.end(),
-                         [&](int a, int b) { return parameters[0]->values[a] < parameters[0]->values[b]; });
-    if (count(members) <= most_in_row) return members;
-    std::vector<int> chosen(most_in_row);
-    for (int k = 0; k < most_in_row; ++k)
-        chosen[k] = members[std::lround(k * (count(members) - 1.0) / (most_in_row - 1))];
-    return chosen;
-}
-
-}  // namespace
 
 // In a fluid at rest under its weight, the velocity is only the rounding of the pressure.
 bool has_streamlines(const RunInfo& info, const Outcome& outcome, int member, const Flow& flow) {
@@ -41,10 +23,18 @@ bool has_streamlines(const RunInfo& info, const Outcome& outcome, int member, co
 
 // It shows the first scalar; or else the speed of steady flows, and the vorticity of others.
 std::vector<Plot> member_row(const RunInfo& info, const Outcome& outcome, const QuadraticMesh& mesh) {
-    const std::vector<int> members = members_across_sweep(info, outcome);
+    const std::vector<int> members = across_sweep(info, finished_members(info, outcome));
     if (members.size() < 2) return {};
     std::map<int, Flow> flows;
-    for_each_last_flow(info, outcome, members, [&](int member, const Flow& flow) { flows[member] = flow; });
+    std::vector<int> missing;  // after a failure or a merge, the row is not the one that was foreseen
+    for (const int member : members) {
+        const auto kept = outcome.row_flows.find(member);
+        if (kept == outcome.row_flows.end() || kept->second.u.empty())
+            missing.push_back(member);
+        else
+            flows[member] = kept->second;
+    }
+    for_each_last_flow(info, outcome, missing, [&](int member, const Flow& flow) { flows[member] = flow; });
     if (flows.size() < members.size()) return {};
     const bool steady = std::all_of(members.begin(), members.end(),
                                     [&](int member) { return is_steady_at_end(info, outcome, member); });

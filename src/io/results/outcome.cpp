@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/results/parameters.hpp"
+
 namespace ensflow {
 namespace {
 
@@ -37,6 +39,10 @@ void Outcome::add(const RunInfo& info, int group, GroupRecord record,
     for (int j = 0; j < count(members); ++j)
         if (members[j] == first || members[j] == last)
             portraits[members[j]] = {record.history.times.back(), flow_of(j)};
+    if (row_flows.empty())
+        for (const int member : detail::across_sweep(info, detail::own_members(info))) row_flows[member] = {};
+    for (int j = 0; j < count(members); ++j)
+        if (row_flows.contains(members[j])) row_flows[members[j]] = flow_of(j);
     record.kept.clear();
     record.watch = {};
     record.group = group;

@@ -25,6 +25,9 @@ struct Outcome {
     Path directory = {};                       // where the older steps of the histories are
     std::vector<std::string> findings = {};    // warnings that the results themselves give
     std::string headline = {};  // a short table of the quantities, once the results are written
+    // For the report's row of members, which then need not read a whole group back. Empty until a member has
+    // run.
+    std::map<int, Flow> row_flows = {};
 
     // Takes over a group's record; flow_of(j) gives the last state of its member j.
     void add(const RunInfo& info, int group, GroupRecord record, const std::function<Flow(int)>& flow_of);

@@ -64,6 +64,17 @@ std::vector<const MemberColumn*> distinct_parameters(const RunInfo& info) {
     return distinct;
 }
 
+std::vector<int> across_sweep(const RunInfo& info, std::vector<int> members) {
+    constexpr int most = 6;  // pictures in a row
+    if (const std::vector<const MemberColumn*> parameters = distinct_parameters(info); !parameters.empty())
+        std::stable_sort(members.begin(), members.end(),
+                         [&](int a, int b) { return parameters[0]->values[a] < parameters[0]->values[b]; });
+    if (count(members) <= most) return members;
+    std::vector<int> chosen(most);
+    for (int k = 0; k < most; ++k) chosen[k] = members[std::lround(k * (count(members) - 1.0) / (most - 1))];
+    return chosen;
+}
+
 std::vector<int> order_by(const std::vector<double>& values) {
     std::vector<int> order(values.size());
     std::iota(order.begin(), order.end(), 0);
