@@ -12,7 +12,7 @@ class SampledVelocity {
     const SharedVelocity& operator[](Where at) const { return samples_[at.point]; }
 
   private:
-    std::vector<SharedVelocity, UnsetAllocator<SharedVelocity>> samples_;
+    std::vector<SharedVelocity> samples_;
 };
 
 // Adds (f, v) to `load`, from f at the points of degree_5_rule as quadrature_points() lists them.

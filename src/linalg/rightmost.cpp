@@ -14,7 +14,7 @@ constexpr int even_test_points = 32;
 constexpr double zero_by_rounding = 1e-5;
 
 // The small eigenproblem is solved after so many steps, and again whenever the basis has grown by a share.
-constexpr int first_look = 20;
+constexpr int first_look = 30;
 constexpr double growth_between_looks = 1.12;
 
 // Within the reach, residuals are found for the values that are wanted and for so many more.

@@ -1,10 +1,11 @@
 #!/usr/bin/python3
 """The onset of shedding by Newton's method and shift-invert in DOLFINx and SciPy: what a user would run instead.
 
-Usage: /usr/bin/python3 wake_modes_dolfinx.py MESH FIRST_RE LAST_RE MEMBERS
+Usage: /usr/bin/python3 wake_modes_dolfinx.py MESH FIRST_RE LAST_RE MEMBERS [follow]
 P2-P1 with ensflow's forms, on the straight triangles of the DFG channel. Each member's Newton iteration starts
-from its neighbour's flow, with MUMPS. ARPACK is then given the neighbour's eigenvalue as a complex shift (17i at
-first) and its mode as a start, and is asked for that one mode only.
+from its neighbour's flow, with MUMPS. ARPACK is then given the complex shift 17i, which is near the mode, and is
+asked for that one mode only. With `follow` it gets the neighbour's eigenvalue as the shift, its mode as the start,
+and a basis of only 8 vectors.
 Prints the modes, the onset and the CPU seconds (set-up and JIT excluded).
 Needs python3-dolfinx, python3-meshio and python3-scipy.
 """
@@ -88,17 +89,20 @@ def solve_steady() -> None:
     sys.exit("Newton's method has not converged")
 
 
-value, shape, growth_rates, seconds_for_flows = 17j, None, [], 0.0
+follow = sys.argv[5:] == ["follow"]
+shift, shape, growth_rates, seconds_for_flows = 17j, None, [], 0.0
 start = time.process_time()
 for re in reynolds:
     nu.value = 0.1 / re
     before = time.process_time()
     solve_steady()
     seconds_for_flows += time.process_time() - before
-    factors = splu((as_scipy(J) + value * M).tocsc())
+    factors = splu((as_scipy(J) + shift * M).tocsc())
     inverse = LinearOperator(M.shape, lambda x: factors.solve(M @ x), dtype=complex)
-    theta, shapes = eigs(inverse, k=1, v0=shape, ncv=8, tol=1e-7)
-    value, shape = value - 1 / theta[0], shapes[:, 0]
+    theta, shapes = eigs(inverse, k=1, v0=shape, ncv=8 if follow else None, tol=1e-7)
+    value = shift - 1 / theta[0]
+    if follow:
+        shift, shape = value, shapes[:, 0]
     growth_rates.append(value.real)
     print("Re %.4f: %.7f +- %.7fi" % (re, value.real, abs(value.imag)))
 print("onset at Re %.4f" % np.interp(0, growth_rates, reynolds))
