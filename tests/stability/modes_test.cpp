@@ -289,17 +289,21 @@ TEST_CASE("the wake's modes are those of an independent code on the same mesh") 
            with_set({"mesh.shape=", "mesh.points=", "mesh.size=", "mesh.curved=",
                      "mesh.file=data/reference/wake.msh", "members.count=", "members.re=40, 50, 60, 100",
                      "modes.count=1"}));
-    const Csv modes(scratch / "out/modes.csv");
+    const Csv modes(scratch / "out/modes.csv"), onset(scratch / "out/onset.csv");
+    CHECK((onset(0, "value") > 49 && onset(0, "value") < 50));
     constexpr std::array<Point, 4> expected = {
         {{-0.95296, 16.57297}, {0.03350, 16.86703}, {0.77252, 17.06032}, {2.40732, 17.33802}}};
     for (int k = 0; k < 4; ++k)
         CHECK(length(Point{modes(k, "growth_rate"), full_turn * modes(k, "frequency")} - expected[k]) < 1e-4);
 }
 
-TEST_CASE("the shipped wake begins to shed near Re 50, and a marched mode grows and swings as computed") {
+TEST_CASE("the shipped onset of shedding has converged, and a marched mode grows and swings as computed") {
     const Scratch scratch;
     CHECK(run_ok(shedding, scratch / "onset").errors.empty());
-    CHECK(std::abs(Csv(scratch / "onset/onset.csv")(0, "value") - 50) < 1);
+    run_ok(shedding, scratch / "finer",
+           with_set({"mesh.points=96", "mesh.size=min(0.03, 0.007 + 0.06*from_wake)", "modes.count=1"}));
+    CHECK(relative_error(Csv(scratch / "onset/onset.csv")(0, "value"),
+                         Csv(scratch / "finer/onset.csv")(0, "value")) < 0.003);
 
     const Words one = coarse_wake + Words{"members.re=70", "quantities.strouhal="};
     run_ok(shedding, scratch / "modes", with_set(one));
