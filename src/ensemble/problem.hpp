@@ -52,7 +52,8 @@ struct TimeSignals {
     struct Reading {
         // Each entry numbers the piece that a formula is on. The data jump, or else bend, where one changes.
         std::vector<double> jumps, kinks;
-        std::vector<double> values;  // of all the parts that depend on time
+        std::vector<double> values;       // of all the parts that depend on time
+        std::vector<double> phases = {};  // of the sines and cosines among them
     };
     std::function<Reading(double t, int member)> read;  // absent if there is nothing to see
     bool varies_by_member = false;

@@ -1,5 +1,7 @@
 #include "study/data_events.hpp"
 
+#include <numbers>
+
 namespace ensflow::detail {
 namespace {
 
@@ -84,6 +86,25 @@ std::string doubt_about_pulse(const Ensemble& ensemble, double width) {
                         " that is too short for the steps. Take a smaller time.dt, or set time.adaptive = "
                         "true with a time.accuracy "
                         "and a time.min_dt far below the pulse's length");
+    return "";
+}
+
+// The steps would see a slower wave in its place, or none at all, and so may those of a finer run.
+std::string doubt_about_wave(const Ensemble& ensemble) {
+    constexpr double least_steps_in_period = 3;
+    const TimeSignals& signals = ensemble.discretization().problem.time_signals;
+    const double from = ensemble.levels().time(1), to = ensemble.time();
+    for (int j = 0; signals.read && j < ensemble.size(); ++j) {
+        const int member = ensemble.members()[j];
+        const std::vector<double> before = signals.read(from, member).phases,
+                                  after = signals.read(to, member).phases;
+        for (int k = 0; k < count(after); ++k)
+            if (const double steps = 2 * std::numbers::pi / std::abs(after[k] - before[k]);
+                steps < least_steps_in_period)
+                return text("the data of member ", member + 1, " swing with the period ",
+                            significant(steps * (to - from), 3), ", which steps of ",
+                            significant(to - from, 3), " cannot follow. Take a smaller time.dt");
+    }
     return "";
 }
 

@@ -13,4 +13,7 @@ std::optional<double> first_event(const Ensemble& ensemble, Event kind, double f
 // A warning if the last step met a pulse in the data that is shorter than `width`, and so is not resolved.
 std::string doubt_about_pulse(const Ensemble& ensemble, double width);
 
+// A warning if the last step passed over much of a period of a sine or cosine in the data.
+std::string doubt_about_wave(const Ensemble& ensemble);
+
 }  // namespace ensflow::detail

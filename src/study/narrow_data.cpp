@@ -1,11 +1,17 @@
 #include "study/narrow_data.hpp"
 
+#include <numeric>
+#include <set>
+
 #include "ensemble/boundary_data.hpp"
 
 namespace ensflow::detail {
 namespace {
 
-constexpr double notable_gap = 0.01;      // as a share of the integral of the data's size
+constexpr double notable_gap = 0.01;  // as a share of the integral of the data's size
+// A scalar's own values are taken at the nodes, so any jump in them moves by a part of an edge. Their size is
+// how far they are from their mean.
+constexpr double notable_gap_in_values = 0.1;
 constexpr double most_fine_points = 2e5;  // which keeps the check to a moment on any mesh
 
 // Points and weights. Curved edges are taken as straight, in both of the rules that are compared.
@@ -52,58 +58,139 @@ Rule rule_on_boundary(const Mesh& mesh, const std::vector<std::string>& names, i
     return rule;
 }
 
-std::string doubt_about_integral(const std::string& what, const ScalarField& field, const Rule& own,
-                                 const Rule& fine, int members, double end) {
-    const ScalarField::Sampler on_own = field.sampler_at(own.points), on_fine = field.sampler_at(fine.points);
-    std::vector<double> coarse_values(own.points.size()), fine_values(fine.points.size());
-    for (int k = 0; k <= (field.varies_in_time ? 2 : 0); ++k) {
-        for (const int member : {0, members - 1}) {
-            try {
-                on_own(end * k / 2, member, coarse_values);
-                on_fine(end * k / 2, member, fine_values);
-            } catch (const InputError&) {  // if the run needs that value too, it says so
-                continue;
+// The rules that integrate a quadratic from its values at the nodes.
+Rule nodes_in_domain(const Mesh& mesh) {
+    Rule rule;
+    for (const Triangle& t : mesh.triangles) {
+        const std::array corners = {mesh.vertices[t[0]], mesh.vertices[t[1]], mesh.vertices[t[2]]};
+        for (int k = 0; k < 3; ++k)
+            rule.add((corners[k] + corners[next(k)]) / 2,
+                     cross(corners[1] - corners[0], corners[2] - corners[0]) / 6);
+    }
+    return rule;
+}
+
+Rule nodes_on_boundary(const Mesh& mesh, const std::vector<std::string>& names) {
+    Rule rule;
+    for (const std::string& name : names)
+        for (const Edge& edge : edges_named(mesh, name))
+            for (const double share : {0.0, 0.5, 1.0})
+                rule.add((1 - share) * mesh.vertices[edge[0]] + share * mesh.vertices[edge[1]],
+                         edge_length(mesh, edge) * (share == 0.5 ? 4 : 1) / 6);
+    return rule;
+}
+
+// What of a field counts: an amount that adds up; a conductance, whose reciprocal does; or a scalar's own
+// value.
+enum class DataKind : std::uint8_t { amount, conductance, value };
+
+class IntegralCheck {
+  public:
+    IntegralCheck(int members, double end) : members_(members), end_(end) {}
+
+    // Adds at most one doubt.
+    template <class T>
+    void examine(const std::string& what, const Field<T>& field, DataKind kind, const Rule& own,
+                 const Rule& fine) {
+        if (!field) return;
+        const auto on_own = field.sampler_at(own.points), on_fine = field.sampler_at(fine.points);
+        std::vector<T> coarse_values(own.points.size()), fine_values(fine.points.size());
+        for (int k = 0; k <= (field.varies_in_time ? 2 : 0); ++k) {
+            for (const int member : field.varies_by_member ? std::set{0, members_ - 1} : std::set{0}) {
+                try {
+                    on_own(end_ * k / 2, member, coarse_values);
+                    on_fine(end_ * k / 2, member, fine_values);
+                } catch (const InputError&) {  // if the run needs that value too, it says so
+                    continue;
+                }
+                const T coarse = integral(own, coarse_values, kind),
+                        exact = integral(fine, fine_values, kind);
+                if (!(magnitude(coarse - exact) > allowed_gap(fine, fine_values, kind))) continue;
+                doubts.push_back(text(what, " adds up to ", rounded(coarse, 4),
+                                      " on this mesh, but to about ", rounded(exact, 3),
+                                      " in the data (member ", member + 1,
+                                      "): it is too narrow, or ends too sharply, for the mesh. Refine the "
+                                      "mesh there, or put its edges where the data jump"));
+                return;
             }
-            double coarse = 0, exact = 0, size = 0;
-            for (int i = 0; i < count(coarse_values); ++i) coarse += own.weights[i] * coarse_values[i];
-            for (int i = 0; i < count(fine_values); ++i) {
-                exact += fine.weights[i] * fine_values[i];
-                size += fine.weights[i] * std::abs(fine_values[i]);
-            }
-            if (std::abs(coarse - exact) > notable_gap * size)
-                return text(what, " adds up to ", significant(coarse, 4), " on this mesh, but to about ",
-                            significant(exact, 3), " in the data (member ", member + 1,
-                            "): it is too narrow, or ends too sharply, for the mesh. ",
-                            "Refine the mesh there, or put its edges where the data jump");
         }
     }
-    return "";
-}
+
+    std::vector<std::string> doubts;
+
+  private:
+    static double magnitude(double value) { return std::abs(value); }
+    static double magnitude(Vector value) { return length(value); }
+    static std::string rounded(double value, int digits) { return significant(value, digits); }
+    static std::string rounded(Vector value, int digits) {
+        return text("(", rounded(value.x, digits), ", ", rounded(value.y, digits), ")");
+    }
+    static double counted_part(double value, DataKind kind) {
+        return kind == DataKind::conductance ? 1 / value : value;
+    }
+    static Vector counted_part(Vector value, DataKind /*kind*/) { return value; }
+
+    template <class T>
+    static T integral(const Rule& rule, const std::vector<T>& values, DataKind kind) {
+        T sum{};
+        for (int i = 0; i < count(values); ++i) sum = sum + rule.weights[i] * counted_part(values[i], kind);
+        return sum;
+    }
+
+    template <class T>
+    static double allowed_gap(const Rule& rule, const std::vector<T>& values, DataKind kind) {
+        constexpr double rounding = 1e-9;
+        const T whole = integral(rule, values, kind);
+        const T level = kind == DataKind::value
+                            ? whole / std::accumulate(rule.weights.begin(), rule.weights.end(), 0.0)
+                            : T{};
+        double size = 0;
+        for (int i = 0; i < count(values); ++i)
+            size += rule.weights[i] * magnitude(counted_part(values[i], kind) - level);
+        return (kind == DataKind::value ? notable_gap_in_values : notable_gap) * size +
+               rounding * magnitude(whole);
+    }
+
+    int members_;
+    double end_;
+};
 
 }  // namespace
 
-std::vector<std::string> doubts_about_narrow_data(const Problem& problem, double end) {
+std::vector<std::string> doubts_about_narrow_data(const Problem& problem, const TimeSettings& time) {
+    using enum DataKind;
     constexpr int most_parts = 12, parts_of_edge = 100;
+    const FluidLaws& fluid = problem.fluid;
+    if (!problem.force && !fluid.drag && !fluid.viscosity && problem.scalars.empty()) return {};
     const Mesh& mesh = problem.mesh;
-    const int members = count(problem.viscosity),
-              parts =
-                  std::min(most_parts,
-                           static_cast<int>(std::sqrt(most_fine_points / rule_size / count(mesh.triangles))));
-    std::vector<std::string> doubts;
-    for (const CarriedScalar& scalar : problem.scalars) {
-        if (scalar.source && parts > 1)
-            doubts.push_back(doubt_about_integral("the source of " + scalar.name, scalar.source,
-                                                  rule_in_domain(mesh, 1), rule_in_domain(mesh, parts),
-                                                  members, end));
-        for (const ScalarCondition& condition : scalar.boundaries)
-            if (condition.flux)
-                doubts.push_back(doubt_about_integral(
-                    text("the flux of ", scalar.name, " through ", join(condition.names)), condition.flux,
-                    rule_on_boundary(mesh, condition.names, 1),
-                    rule_on_boundary(mesh, condition.names, parts_of_edge), members, end));
+    const int parts = std::min(
+        most_parts, static_cast<int>(std::sqrt(most_fine_points / rule_size / count(mesh.triangles))));
+    IntegralCheck check(count(problem.viscosity), time.end);
+    if (parts > 1) {
+        const Rule own = rule_in_domain(mesh, 1), fine = rule_in_domain(mesh, parts);
+        check.examine("the force", problem.force, amount, own, fine);
+        check.examine("the drag", fluid.drag, amount, own, fine);
+        check.examine("1 / viscosity", fluid.viscosity, conductance, own, fine);
+        for (const CarriedScalar& scalar : problem.scalars) {
+            check.examine("the source of " + scalar.name, scalar.source, amount, own, fine);
+            check.examine("1 / the diffusivity of " + scalar.name, scalar.diffusivity, conductance, own,
+                          fine);
+            if (!time.steady)
+                check.examine("the start of " + scalar.name, scalar.initial, value, nodes_in_domain(mesh),
+                              fine);
+        }
     }
-    std::erase(doubts, "");
-    return doubts;
+    for (const CarriedScalar& scalar : problem.scalars) {
+        for (const ScalarCondition& condition : scalar.boundaries) {
+            const Rule fine = rule_on_boundary(mesh, condition.names, parts_of_edge);
+            const std::string where = join(condition.names);
+            check.examine(text("the flux of ", scalar.name, " through ", where), condition.flux, amount,
+                          rule_on_boundary(mesh, condition.names, 1), fine);
+            check.examine(text(scalar.name, " on ", where), condition.value, value,
+                          nodes_on_boundary(mesh, condition.names), fine);
+        }
+    }
+    return check.doubts;
 }
 
 }  // namespace ensflow::detail

@@ -116,6 +116,8 @@ std::vector<std::string> record_extras(const Ensemble& ensemble, const TimeSetti
     if (step > 0 && !time.steady && !watch.warned_of_pulse)
         watch.warned_of_pulse =
             !warnings.emplace_back(doubt_about_pulse(ensemble, shortest_pulse(ensemble, time))).empty();
+    if (step > 0 && !time.steady && is_due(step) && !watch.warned_of_pulse)
+        watch.warned_of_pulse = !warnings.emplace_back(doubt_about_wave(ensemble)).empty();
     const bool at_end = TimeGrid(time).reached_end(ensemble.time());
     if (step > 0 && (is_due(step) || at_end) && !watch.warned_of_inlet)
         watch.warned_of_inlet = !warnings.emplace_back(doubt_about_inlet(ensemble)).empty();

@@ -1,9 +1,9 @@
-// A scalar's data that the mesh cannot add up are warned of, and those that it can are not.
+// Data that the mesh cannot add up are warned of, and those that it can are not.
 #include "support/checks.hpp"
 
 namespace ensflow {
 
-TEST_CASE("a source or a flux that is too narrow for the mesh is warned of") {
+TEST_CASE("data that are too narrow for the mesh, or too quick for the step, are warned of") {
     const auto with = [](const Words& overrides) {
         return case_of(
             "[mesh]\nshape = rectangle\ncells = 4\n[members]\nnu = 1\n[time]\nscheme = implicit\norder = "
@@ -17,6 +17,20 @@ TEST_CASE("a source or a flux that is too narrow for the mesh is warned of") {
     CHECK_SAYS(join(with({"boundary left.c flux=y < 0.255"}).warnings),
                "adds up to 0.25 on this mesh, but to about 0.255");
     CHECK(with({"scalar c.source=sin(2*pi*x)", "boundary left.c flux=y < 0.25"}).warnings.empty());
+
+    const std::vector<std::pair<Words, std::string>> narrow = {
+        {{"force.y=1 + 50*(abs(x - 0.5) < 0.01)"}, "the force adds up to (0, 1) on this mesh"},
+        {{"fluid.drag=abs(x - 0.5) < 0.01"}, "the drag adds up to 0"},
+        {{"fluid.viscosity=y < 0.01 ? 0.01 : 1"}, "1 / viscosity adds up to 1 "},
+        {{"scalar c.diffusivity=y < 0.01 ? 0.01 : 1"}, "1 / the diffusivity of c"},
+        {{"scalar c.initial=300 + (hypot(x - 0.55, y - 0.55) < 0.04)"}, "the start of c"},
+        {{"boundary left.c=300 + (abs(y - 0.55) < 0.04)"}, "c on left"}};
+    for (const auto& fault : narrow) CHECK_SAYS(join(with(fault.first).warnings), fault.second);
+    CHECK(with({"fluid.drag=x < 0.5", "scalar c.initial=300 + sin(pi*x)", "boundary left.c=300"})
+              .warnings.empty());
+
+    CHECK_SAYS(join(run_case(with({"force.x=y*sin(2*pi*60*t)"})).warnings), "swing with the period 0.0167");
+    CHECK(run_case(with({"force.x=y*sin(2*pi*t)"})).warnings.empty());
 
     // A uniform field passes the sum of its source a little, by the rule in time. That is no fault of the
     // mesh.

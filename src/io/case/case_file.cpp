@@ -149,7 +149,7 @@ Case make_case(const Ini& ini) {
             places.push_back(text(section.where, ": [", excerpt(section.title()), "]"));
     for (std::string& doubt : doubts_about(c.problem, places)) c.warnings.push_back(std::move(doubt));
     detail::read_physics_sections(ini, formulas, c);
-    for (std::string& doubt : detail::doubts_about_narrow_data(c.problem, c.time.end))
+    for (std::string& doubt : detail::doubts_about_narrow_data(c.problem, c.time))
         c.warnings.push_back(std::move(doubt));
     if (c.time.steady) check_steady_data(ini, c);
     read_output_section(ini.section("output"), values, c);

@@ -17,6 +17,7 @@ void note_piece(const Operation& operation, double a, double b, double result,
     if (name == "min" || name == "max") reading.kinks.push_back(a < b ? 1 : 0);
     if (name == "abs") reading.kinks.push_back(a > 0 ? 1 : 0);
     if (name == "-") reading.kinks.push_back(result > 0 ? 1 : 0);
+    if (name == "sin" || name == "cos") reading.phases.push_back(a);
     if (operation.piece) reading.kinks.push_back(operation.piece(a));
 }
 
@@ -31,17 +32,18 @@ TimeSignals time_signals_of(const std::shared_ptr<const Formulas>& formulas,
     const std::vector<Expressions::Id> steps = graph.needed_for(of_time);
 
     TimeSignals signals;
-    bool has_pieces = false;
+    bool has_pieces = false, has_waves = false;
     for (const Expressions::Id id : of_time) {
         if (graph[id].operation == nullptr) continue;
         TimeSignals::Reading trial;
         note_piece(*graph[id].operation, 0, 1, 0, trial);
+        has_waves = has_waves || !trial.phases.empty();
         if (trial.jumps.empty() && trial.kinks.empty()) continue;
         has_pieces = true;
         signals.varies_by_member =
             signals.varies_by_member || (graph[id].depends & Expressions::on_member) != 0;
     }
-    if (!has_pieces) return {};
+    if (!has_pieces && !has_waves) return {};
     signals.read = [formulas, steps, watched](double t, int member) {
         TimeSignals::Reading reading;
         std::vector<double> values(steps.back() + 1);
