@@ -8,6 +8,7 @@
 #include "analysis/trial.hpp"
 #include "ensemble/scheme.hpp"
 #include "mesh/shapes.hpp"
+#include "study/narrow_data.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -19,8 +20,8 @@ constexpr double cheap_triangles = 5000, cheap_triangle_steps = 200'000;
 // most quantities faster. A stress that stops at a sharp corner converges at the second.
 constexpr double usual_order = 2, corner_order = 0.5;
 
-// Signs that a quantity does not converge yet: with two levels, a change by this share of its scale; with
-// three, a second change that is this share of the first. At order 1 it is 0.33, and at order 0 it is 0.58.
+// Signs that a quantity does not converge yet: a change by this share of its scale; and with three levels, a
+// second change that is this share of the first. At order 1 it is 0.33, and at order 0 it is 0.58.
 constexpr double wild_change = 0.25, stalled_change = 0.5;
 
 // A window has not settled if its halves differ by this share of the quantity's scale.
@@ -122,7 +123,8 @@ struct Changes {
     }
 
     bool converge(double scale, double negligible) const {
-        if (by_level.size() < 2) return std::abs(last()) <= wild_change * scale;
+        if (!(std::abs(last()) <= wild_change * scale)) return false;
+        if (by_level.size() < 2) return true;
         return std::abs(last() - by_level[0]) <=
                std::max(stalled_change * std::abs(by_level[0]), negligible * scale);
     }
@@ -258,6 +260,11 @@ ErrorEstimate estimate_errors(const ErrorStudy& study) {
         for (int q = 0; q < count(scales); ++q) estimate.errors.push_back(evidence[m].error(q, scales[q]));
         estimate.roughness[member] = roughness_of(runs, member);
     }
+    const std::vector<std::string> narrow = doubts_about_narrow_data(study.problem, study.time);
+    estimate.warnings.insert(estimate.warnings.end(), narrow.begin(), narrow.end());
+    estimate.misses_data = runs.plain.skips_data || !narrow.empty();
+    if (estimate.misses_data)
+        for (QuantityError& e : estimate.errors) e.doubt = std::max(e.doubt, QuantityError::unconverged);
     return estimate;
 }
 

@@ -65,6 +65,7 @@ struct ErrorEstimate {
     std::vector<QuantityError> errors;             // by member, then quantity
     std::map<int, std::vector<double>> roughness;  // by member, then triangle: see TrialRun
     std::vector<std::string> warnings;
+    bool misses_data = false;  // that are too narrow for the mesh or too quick for the step
 };
 
 // Throws RunError if the members fail as the case has them. If only a finer run fails, that is a doubt.

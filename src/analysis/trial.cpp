@@ -180,6 +180,7 @@ TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSetti
         for (const int j : kept) means[j].discount(d.space, trial.members[group[j]].roughness);
         for (const int j : time.steady ? kept : std::vector<int>())
             trial.members[group[j]].last = loop.ensemble().flow(j);
+        trial.skips_data = trial.skips_data || loop.record().watch.warned_of_pulse;
         trial.warnings.insert(trial.warnings.end(), loop.record().warnings.begin(),
                               loop.record().warnings.end());
     }
@@ -205,7 +206,7 @@ void start_from_trial(const TrialRun& trial, Problem& problem) {
 
 TimeSettings with_shorter_steps(TimeSettings time, double factor) {
     if (time.steady || factor == 1) return time;
-    time.dt /= factor;
+    time.dt = std::min(time.dt, time.end) / factor;
     time.min_dt /= factor;
     if (!time.adaptive) return time;
     time.accuracy = accuracy_of(time) / std::pow(factor, time.order + 1);

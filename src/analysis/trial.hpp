@@ -19,6 +19,7 @@ struct TrialRun {
     };
 
     QuadraticMesh mesh;
+    bool skips_data = false;  // its steps have passed over a pulse or a wave
     std::map<int, Member> members;
     std::vector<std::string> warnings;
 };

@@ -18,17 +18,19 @@ namespace detail {
 namespace {
 
 constexpr const char *adapted_case = "case.ini", *adapted_mesh = "mesh.msh";
-constexpr int most_failures = 3;  // rounds in which the case itself fails, before that is taken as final
+constexpr int most_failures = 3;      // rounds in which the case itself fails, before that is taken as final
+constexpr int most_blind_rounds = 4;  // which refine everything, in search of data that are missed
 
 // Shortens the step by at least the factor, so that a round number of steps fills the time between two
 // frames.
 void shorten_step(Ini& ini, const Case& c, double factor) {
     if (factor == 1) return;
-    const double span = c.output.fields_every > 0 ? c.output.fields_every * c.time.dt : c.time.end,
-                 least = factor * span / c.time.dt,
+    const double dt = std::min(c.time.dt, c.time.end),
+                 span = c.output.fields_every > 0 ? c.output.fields_every * dt : c.time.end,
+                 least = factor * span / dt,
                  unit = std::pow(10, std::max(0.0, std::floor(std::log10(least)) - 1)),
                  steps = unit * std::ceil(least / unit - 1e-9);
-    const TimeSettings time = with_shorter_steps(c.time, steps * c.time.dt / span);
+    const TimeSettings time = with_shorter_steps(c.time, steps * dt / span);
     ini.set("time.dt=" + significant(time.dt, 15));
     if (c.output.fields_every > 0) ini.set("output.fields_every=" + decimals(steps, 0) + " steps");
     if (time.min_dt > 0) ini.set("time.min_dt=" + significant(time.min_dt, 15));
@@ -72,7 +74,15 @@ class Adapter {
             if (failures_ == most_failures) return "the case fails on each mesh that was tried";
             if (round == rounds)
                 return text("the limit of ", counted(rounds, "round"), " is reached (--rounds)");
-            Proposal proposal = open ? propose(study, *open, within_, round) : propose_blindly(study);
+            // Finer runs that miss the same data agree with this one, and cannot say where to refine.
+            const bool blind =
+                !open || (estimate_.misses_data &&
+                          std::all_of(open->errors.begin(), open->errors.end(),
+                                      [&](const QuantityError& e) { return e.total() <= within_; }));
+            if (open && blind && ++blind_rounds_ > most_blind_rounds)
+                return "the mesh or the step still misses some of the data";
+            Proposal proposal =
+                open && !blind ? propose(study, *open, within_, round) : propose_blindly(study);
             if (memory_needed(4 * count(proposal.mesh.triangles), count(study.members), c.solver, c.time) >
                 available_memory())
                 return "the memory is too small to check a finer mesh";
@@ -154,7 +164,7 @@ class Adapter {
     ErrorEstimate estimate_;
     decltype(ErrorStudy::known_mesh_errors) mesh_errors_;  // for the next round, if it keeps the mesh
     std::set<std::string> chaotic_, hopeless_;             // quantities
-    int failures_ = 0;
+    int failures_ = 0, blind_rounds_ = 0;
 };
 
 }  // namespace

@@ -39,8 +39,9 @@ int errors_command(const Arguments& arguments, Console& console) {
                            run || arguments.has("--overwrite"));
     const detail::Answers answers = run ? answers_in(directory, *run, info) : detail::Answers();
 
-    const detail::ErrorEstimate estimate = detail::estimate_errors(
+    detail::ErrorEstimate estimate = detail::estimate_errors(
         detail::error_study(c, info, detail::true_shape(c, console), answers, arguments, console));
+    for (const std::string& shown : info.warnings) std::erase(estimate.warnings, shown);
     detail::show_errors(estimate, console);
     detail::write_errors(directory, info, estimate.errors);
     console.say("Results: ", files.names());

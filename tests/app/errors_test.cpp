@@ -242,6 +242,20 @@ TEST_CASE("the adjoint of a torque in slow flow is as rough as the flow that it 
     CHECK(largest_difference(adjoint, primal) < 1e-4 * *std::max_element(primal.begin(), primal.end()));
 }
 
+TEST_CASE("adapt finds data that its first runs all miss, and a step that is longer than the run") {
+    const Scratch scratch;
+    const std::string file = scratch.write("wave.ini", shear_wave);
+    const Words one = {"members.nu=0.1", "time.scheme=implicit", "time.order=2"};
+    CHECK(relative_error(adapted_run(scratch, file, one + Words{"time.dt=5"}, 0.01)(0, "speed"),
+                         wave_speed(0.1)) < 0.01);
+
+    // A uniform force adds its integral to the speed. It is 0 at every multiple of 0.1 / 6.
+    const Scratch other;
+    const Words shaken = {"time.end=0.2", "force.x=10*sin(2*pi*30*t)^2"};
+    CHECK(relative_error(adapted_run(other, file, one + shaken, 0.02)(0, "speed"), wave_speed(0.02) + 1) <
+          0.02);
+}
+
 TEST_CASE("adapt says what it could not reach, and spares the user's files") {
     const Scratch scratch;
     const Reply short_of = command({"adapt", "data/taylor_couette.ini", "--out", scratch / "a", "--within",
