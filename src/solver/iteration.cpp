@@ -10,6 +10,9 @@ constexpr double rounding_level = 1e-10;  // a correction this small that has st
 constexpr double noise_margin = 100;      // so is one within this factor of the estimated noise
 constexpr double divergence_factor = 30;  // a correction that has grown so much will not come back
 constexpr double block_tolerance = 1e-3;  // a rough solve will do, and one that stops short does no harm
+// A flow whose convection is so many times its other terms has run away. Its corrections would soon vanish in
+// single precision, and pass for convergence.
+constexpr double runaway = 1e15;
 constexpr int most_pressure_passes = 3;
 constexpr int stall_window = 8;  // iterations in which the correction must halve
 
@@ -122,6 +125,7 @@ void Iteration::measure_sizes(Lanes& state) const {
             // A flow that has just come to rest keeps the rounding of the correction that stopped it.
             own.noise = std::max(size.noise[lane], 1e-15 * own.first);
             own.size = std::max(size.flow[lane], least_flow * own.noise);
+            own.ran_away = size.flow[lane] * mobility(a_.space(), a_.coefficients()) > runaway;
         }
     }
 }
@@ -212,7 +216,8 @@ int Iteration::run(const Residual& residual, std::span<const int> columns, const
         more = false;
         for (int lane = 0; lane < count(columns); ++lane) {
             Progress& own = progress[columns[lane]];
-            if (!std::isfinite(norms[lane]) && (k == 0 || !own.converged))
+            state[lane].stopped = state[lane].stopped || state[lane].ran_away;
+            if (state[lane].ran_away || (!std::isfinite(norms[lane]) && (k == 0 || !own.converged)))
                 own = {own.tolerance, 1, HUGE_VAL, own.iterations, false};
             if (state[lane].stopped) continue;
             judge(norms[lane] * numbers(factors.data())[lane], k, state[lane], own);

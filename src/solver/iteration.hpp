@@ -37,7 +37,7 @@ class Iteration {
     struct Lane {
         double size = 0, noise = 0;
         double first = 0, before = 0, mark = 0;  // corrections: the first, the last, and that of a window ago
-        bool stopped = false;
+        bool stopped = false, ran_away = false;
     };
     using Lanes = std::array<Lane, float_lanes>;
 

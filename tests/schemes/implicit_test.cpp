@@ -98,6 +98,13 @@ TEST_CASE("a step that finds no solution is shortened") {
     CHECK(record.history.times.back() == 0.8);
 }
 
+TEST_CASE("an iteration that has run away is not taken to have converged") {
+    const Case c = read_case("data/cavity_re1000.ini",
+                             {"time.steady=true", "mesh.cells=6", "members.nu=1e-7",
+                              "solver.max_iterations=40", "initial.stream=1e29*sin(pi*x)^2*sin(pi*y)^2"});
+    CHECK_THROWS_AS(run_case(c), RunError);
+}
+
 TEST_CASE("a steady member that does not converge is reported, and its company finishes") {
     const Scratch scratch;
     const Reply reply = command(Words{"run", "data/cavity_re1000.ini", "--out", scratch / "out"} +
