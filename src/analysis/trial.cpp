@@ -2,10 +2,10 @@
 
 #include <set>
 
+#include "analysis/interpolation.hpp"
 #include "analysis/modes.hpp"
 #include "analysis/sites.hpp"
 #include "ensemble/scheme.hpp"
-#include "fem/interpolation.hpp"
 
 namespace ensflow::detail {
 namespace {

@@ -2,7 +2,7 @@
 #include <cstring>
 #include <numbers>
 
-#include "fem/point_finder.hpp"
+#include "analysis/point_finder.hpp"
 #include "io/plot/pictures.hpp"
 #include "io/plot/streamlines.hpp"
 #include "support/checks.hpp"

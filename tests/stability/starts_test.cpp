@@ -1,5 +1,5 @@
 #include "../../data/library/kalman_filter.hpp"
-#include "fem/interpolation.hpp"
+#include "analysis/interpolation.hpp"
 #include "support/checks.hpp"
 
 namespace ensflow {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "analysis/point_finder.hpp"
 #include "ensemble/boundary_data.hpp"
-#include "fem/point_finder.hpp"
 #include "io/case/physics_sections.hpp"
 #include "io/case/random_sections.hpp"
 #include "io/decoding.hpp"

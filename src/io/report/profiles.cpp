@@ -1,7 +1,7 @@
 #include "io/report/profiles.hpp"
 
+#include "analysis/point_finder.hpp"
 #include "ensemble/boundary_data.hpp"
-#include "fem/point_finder.hpp"
 #include "io/escaping.hpp"
 #include "io/report/answers.hpp"
 #include "io/report/last_flows.hpp"

@@ -7,7 +7,7 @@
 
 #include <mutex>
 
-#include "fem/grid_sampler.hpp"
+#include "analysis/grid_sampler.hpp"
 #include "io/results/directory.hpp"
 #include "io/state/run_info.hpp"
 

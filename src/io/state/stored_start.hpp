@@ -4,7 +4,7 @@
 
 #include <mutex>
 
-#include "fem/interpolation.hpp"
+#include "analysis/interpolation.hpp"
 #include "io/results/directory.hpp"
 #include "io/state/run_info.hpp"
 

@@ -1,8 +1,8 @@
-#include "fem/interpolation.hpp"
+#include "analysis/interpolation.hpp"
 
+#include "analysis/point_finder.hpp"
 #include "base/error.hpp"
 #include "base/limits.hpp"
-#include "fem/point_finder.hpp"
 
 namespace ensflow::detail {
 namespace {

@@ -1,8 +1,8 @@
-#include "fem/grid_sampler.hpp"
+#include "analysis/grid_sampler.hpp"
 
 #include <limits>
 
-#include "fem/point_finder.hpp"
+#include "analysis/point_finder.hpp"
 
 namespace ensflow::detail {
 

@@ -1,4 +1,4 @@
-#include "fem/point_finder.hpp"
+#include "analysis/point_finder.hpp"
 
 #include <algorithm>
 
