@@ -11,17 +11,6 @@ namespace {
 constexpr double like_shape = 0.6, like_slope = 2;
 constexpr int bisections = 60;
 
-bool is_tied(const std::vector<double>& a, const std::vector<double>& b) {
-    std::vector<int> order(a.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](int i, int j) { return a[i] < a[j]; });
-    const auto sign = [](double x) { return (x > 0 ? 1 : 0) - (x < 0 ? 1 : 0); };
-    const int direction = sign(b[order.back()] - b[order[0]]);
-    return std::adjacent_find(order.begin(), order.end(), [&](int i, int j) {
-               return sign(b[j] - b[i]) != direction * sign(a[j] - a[i]);
-           }) == order.end();
-}
-
 // The rightmost in the list that may be the same mode, or null.
 const Mode* counterpart(const std::vector<Mode>& list, const Mode& mode) {
     const auto found = std::find_if(list.begin(), list.end(),
@@ -99,6 +88,17 @@ Onset onset_after(int k, const std::vector<int>& sweep, int axis, const Paramete
 }
 
 }  // namespace
+
+bool is_tied(const std::vector<double>& a, const std::vector<double>& b) {
+    std::vector<int> order(a.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](int i, int j) { return a[i] < a[j]; });
+    const auto sign = [](double x) { return (x > 0 ? 1 : 0) - (x < 0 ? 1 : 0); };
+    const int direction = sign(b[order.back()] - b[order[0]]);
+    return std::adjacent_find(order.begin(), order.end(), [&](int i, int j) {
+               return sign(b[j] - b[i]) != direction * sign(a[j] - a[i]);
+           }) == order.end();
+}
 
 std::vector<int> sweep_axes(const ParameterValues& values, const std::vector<int>& candidates) {
     std::vector<int> axes;

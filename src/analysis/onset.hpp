@@ -15,6 +15,9 @@ struct Onset {
     bool rough;                  // the stable one lists no mode like that which grows in the other
 };
 
+// Does b rise throughout, or fall throughout, as a rises, and stay where a does?
+bool is_tied(const std::vector<double>& a, const std::vector<double>& b);
+
 // Of these parameters, those that do not merely rise or fall with an earlier one.
 std::vector<int> sweep_axes(const ParameterValues& values, const std::vector<int>& candidates);
 

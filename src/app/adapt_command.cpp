@@ -76,10 +76,10 @@ class Adapter {
                 return text("the limit of ", counted(rounds, "round"), " is reached (--rounds)");
             // Finer runs that miss the same data agree with this one, and cannot say where to refine.
             const bool blind =
-                !open || (estimate_.misses_data &&
-                          std::all_of(open->errors.begin(), open->errors.end(),
-                                      [&](const QuantityError& e) { return e.total() <= within_; }));
-            if (open && blind && ++blind_rounds_ > most_blind_rounds)
+                open && (estimate_.misses_data &&
+                         std::all_of(open->errors.begin(), open->errors.end(),
+                                     [&](const QuantityError& e) { return e.total() <= within_; }));
+            if (blind && ++blind_rounds_ > most_blind_rounds)
                 return "the mesh or the step still misses some of the data";
             Proposal proposal =
                 open && !blind ? propose(study, *open, within_, round) : propose_blindly(study);

@@ -162,9 +162,7 @@ void RandomSections::read(const Ini& ini, Values& values, MemberTable& members) 
 void RandomSections::warn(const Formulas& formulas, const Problem& problem,
                           std::vector<std::string>& warnings) const {
     if (fields_.empty()) return;
-    std::vector<EdgePair> seams;
-    for (const BoundaryCondition& condition : problem.boundaries)
-        for (const EdgePair& pair : check_condition(problem.mesh, condition)) seams.push_back(pair);
+    const std::vector<EdgePair> seams = check_conditions(problem);
     for (const auto& [section, field] : fields_) {
         const bool has_period = section.find("period") != nullptr;
         bool jumps = false;

@@ -3,19 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
+#include "analysis/onset.hpp"
 #include "io/case/unused_parameters.hpp"
 
 namespace ensflow::detail {
 namespace {
-
-// Does b rise throughout, or fall throughout, as a rises, and stay where a does?
-bool follows_one_way(const std::vector<double>& a, const std::vector<double>& b) {
-    const std::vector<int> order = order_by(a);
-    const bool rising = b[order.back()] > b[order.front()];
-    return std::adjacent_find(order.begin(), order.end(), [&](int i, int j) {
-               return a[i] == a[j] ? b[i] != b[j] : !(rising ? b[j] > b[i] : b[j] < b[i]);
-           }) == order.end();
-}
 
 // As far as the rounded numbers of a table can show it.
 bool has_constant_product(const std::vector<double>& a, const std::vector<double>& b) {
@@ -32,7 +24,7 @@ bool restates(const RunInfo& info, const MemberColumn& later, const MemberColumn
             return setting.key == "members." + later.name && words_of(setting.value).contains(earlier.name);
         });
     return (by_formula || has_constant_product(earlier.values, later.values)) &&
-           follows_one_way(earlier.values, later.values);
+           is_tied(earlier.values, later.values);
 }
 
 }  // namespace
