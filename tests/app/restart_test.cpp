@@ -162,6 +162,9 @@ TEST_CASE("results stored in format version 1 can be resumed and merged") {
     check_stored_run("version1", 0.2, {"fx_top", "fy_top"});
 }
 TEST_CASE("so can results in format version 2") { check_stored_run("version2", 2, {"torque_top"}); }
-TEST_CASE("and in format version 3") { check_stored_run("version3", 0.2, {}); }
+TEST_CASE("and in format version 3") {
+    check_stored_run("version3", 0.2, {});
+    check_stored_run("version3/heated", 0.2, {});
+}
 
 }  // namespace ensflow
