@@ -2,9 +2,10 @@
 // The code that solves for them is in physics/.
 #pragma once
 
+#include <array>
 #include <string>
 
-#include "ensemble/field.hpp"
+#include "ensemble/formula.hpp"
 
 namespace ensflow {
 
@@ -13,6 +14,7 @@ struct ScalarCondition {
     std::vector<std::string> names;  // of boundaries. Where conditions overlap, the later one wins
     ScalarField value = {};
     ScalarField flux = {}, transfer = {};
+    detail::Formula flux_formula = {};  // in place of those two
 };
 
 // ∂θ/∂t + u·∇θ - ∇·(diffusivity ∇θ) = source, and the flow feels the force  buoyancy × (θ - reference).
@@ -25,6 +27,8 @@ struct CarriedScalar {
     std::vector<ScalarCondition> boundaries = {};  // any other boundary is insulated
     ScalarField exact = {};                        // optional; errors are measured against it
     VectorField exact_gradient = {};
+    detail::Formula diffusivity_formula = {}, source_formula = {};  // each in place of its field
+    detail::Formula capacity = {};  // multiplies ∂θ/∂t + u·∇θ; absent means 1
 };
 
 // A viscosity that depends on the shear rate √(2 D:D), or on the scalars.
@@ -62,6 +66,9 @@ struct FluidLaws {
     ScalarField viscosity = {};       // of the place and the member
     ViscosityLaw viscosity_law = {};  // in its stead. Only the implicit scheme and steady runs take one
     ScalarField drag = {};            // s in the force -s u, of the place and the member
+    detail::Formula viscosity_formula = {}, drag_formula = {};  // each in place of its field
+    std::array<detail::Formula, 2> force = {};                  // joins Problem::force
+    std::array<detail::Formula, 3> stress = {};  // xx, xy and yy; its divergence joins the force
 };
 
 }  // namespace ensflow

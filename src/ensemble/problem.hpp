@@ -33,6 +33,7 @@ struct BoundaryCondition {
     bool backflow = false;      // outflow: adds -½ ∫ min(u·n, 0) u·v
     bool along_normal =
         false;  // outflow: the tangential velocity is 0, as suits an inlet with a given pressure
+    std::array<detail::Formula, 2> traction = {};  // slip: the force on the fluid, for each unit of length
 };
 
 struct ExactSolution {
