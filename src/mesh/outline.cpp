@@ -148,13 +148,27 @@ std::function<double(Point)> detail::checked_size(const Domain& domain, const Ou
     std::vector<std::vector<Point>> loops;
     loops.reserve(outline.size());
     for (const std::vector<Side>& loop : outline) loops.push_back(corners_of(loop));
+    const auto inside = [&](Point p) {
+        return std::count_if(loops.begin(), loops.end(),
+                             [&](const auto& loop) { return encloses(loop, p); }) == 1;
+    };
+    // Random points miss a size that vanishes only along a line. So some of them walk downhill, in ever
+    // shorter steps, until size_at() refuses or the steps are far shorter than any edge may be.
+    constexpr int samples_for_a_walk = 128, moves_of_one_length = 4;
+    const auto walk_downhill = [&](Point p) {
+        for (double step = length(extent) / 8; step > 1e-11 * length(extent); step /= 2)
+            for (const Vector way : {Vector{step, 0}, Vector{-step, 0}, Vector{0, step}, Vector{0, -step}})
+                for (int k = 0; k < moves_of_one_length && inside(p + way) && size_at(p + way) < size_at(p);
+                     ++k)
+                    p = p + way;
+    };
     Random random(1);
     double triangles = 0;
-    for (int k = 0; k < samples; ++k) {
+    for (int k = 0, found = 0; k < samples; ++k) {
         const Point p = box.low + Vector{extent.x * random.uniform(), extent.y * random.uniform()};
-        if (std::count_if(loops.begin(), loops.end(), [&](const auto& loop) { return encloses(loop, p); }) ==
-            1)
-            triangles += triangles_in(extent.x * extent.y / samples, size_at(p));
+        if (!inside(p)) continue;
+        triangles += triangles_in(extent.x * extent.y / samples, size_at(p));
+        if (found++ % samples_for_a_walk == 0) walk_downhill(p);
     }
     check_triangles(triangles);
     return size_at;

@@ -11,11 +11,14 @@ namespace {
 constexpr std::size_t npos = std::string_view::npos;
 constexpr std::size_t max_entries = 10'000;  // in a section, and sections in a file
 
+// Between double quotes, "" stands for one.
 std::string unquoted(std::string_view raw) {
     const std::string word = trim(raw);
-    const bool quoted =
-        word.size() >= 2 && (word[0] == '"' || word[0] == '\'') && word.find(word[0], 1) == word.size() - 1;
-    return quoted ? word.substr(1, word.size() - 2) : word;
+    if (word.size() < 2 || (word[0] != '"' && word[0] != '\'') || word.back() != word[0]) return word;
+    std::string inner;
+    for (std::size_t i = 1; i + 1 < word.size(); inner += word[i++])
+        if (word[i] == word[0] && (word[++i] != '"' || word[0] != '"' || i + 1 == word.size())) return word;
+    return inner;
 }
 
 // # starts a comment. So does ; unless it separates numbers, as in 0,1; 0,2.

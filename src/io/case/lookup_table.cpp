@@ -1,6 +1,7 @@
 #include "io/case/lookup_table.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 
 #include "base/checksum.hpp"
@@ -23,10 +24,18 @@ MemberTable read_two_columns(const Section& section, const Path& case_file) {
         table = parse_member_table(bytes, path.string(),
                                    names == nullptr ? std::vector<std::string>() : split_list(names->value));
     } catch (const NoHeader&) {  // it is read again below
+        if (names != nullptr) throw;
     }
     // A title over rows like 0,1 passes for the header of one column with decimal commas.
-    if (names == nullptr && table.columns.size() < 2)
-        table = parse_member_table(bytes, path.string(), {"argument", "value"});
+    try {
+        if (names == nullptr && table.columns.size() < 2)
+            table = parse_member_table(bytes, path.string(), {"argument", "value"});
+    } catch (const NoHeader&) {
+        throw file.error(
+            path.string(),
+            " has neither a header of two names nor rows of two numbers. If it has more columns, name them "
+            "all, with _ for those to skip, as in: file columns = t, _, speed");
+    }
     std::erase_if(table.columns, [](const MemberColumn& column) { return column.name == "own_row"; });
     std::vector<std::string> all;
     for (const MemberColumn& column : table.columns) all.push_back(column.name);
@@ -92,10 +101,10 @@ bool close_cycle(const Section& section, LookupTable& table, std::vector<std::st
 LookupTable read_table(const Section& section, const Path& case_file, std::vector<std::string>& notes) {
     section.allow_only({"file", "file columns", "columns", "outside", "period"});
     const std::string name = lower_case(section.argument);
-    if (name.empty() ||
-        name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") != std::string::npos ||
-        name[0] <= '9')
-        throw InputError(section.where, ": a table's name is one word, as in [table profile]");
+    const auto fits = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c >= 0x80; };
+    if (name.empty() || !std::all_of(name.begin(), name.end(), fits) || (name[0] >= '0' && name[0] <= '9'))
+        throw InputError(section.where,
+                         ": a table's name is one word, which starts with a letter, as in [table profile]");
     const MemberTable read = read_two_columns(section, case_file);
     notes.insert(notes.end(), read.notes.begin(), read.notes.end());
     LookupTable table{name, "_slope_of_" + name, "_slope_of_" + name + "(a)*da", read.columns[0].values,

@@ -145,8 +145,11 @@ class QuantityReader {
         int highest = -1;
         for (const Expressions::Id part : q_.graph.needed_for(std::array{id})) {
             const int p = q_.graph[part].parameter;
-            if (p >= 0 && p < q_.first_column && members_.columns[p].values.empty())
-                throw entry.error("'", excerpt(members_.columns[p].name), "' holds text");
+            if (p >= 0 && p < q_.first_column && members_.columns[p].values.empty()) {
+                const std::string& why = members_.columns[p].why_not_numbers;  // a stored run has none
+                throw entry.error("'", excerpt(members_.columns[p].name), "' holds text",
+                                  why.empty() ? "" : ": ", why);
+            }
             if (p >= q_.first_signal && inside) throw entry.error("a reduction cannot stand inside another");
             if (p >= q_.first_column && p < q_.first_signal) highest = std::max(highest, p - q_.first_column);
         }

@@ -313,8 +313,8 @@ TableLayout with_given_names(const std::string& decoded, const std::string& file
             return table;
         }
     }
-    throw InputError(file, ": its rows of numbers do not have the ", counted(count(names), "cell"),
-                     " that are named: ", join(names));
+    throw NoHeader(file, ": its rows of numbers do not have the ", counted(count(names), "cell"),
+                   " that are named: ", join(names));
 }
 
 TableLayout with_header(const std::string& decoded, const std::string& file,

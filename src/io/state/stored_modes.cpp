@@ -64,6 +64,11 @@ void write_mode_shape(ResultDirectory& directory, const RunInfo& info, const Qua
         for (int s = 0; s < count(part.scalars); ++s)
             arrays.push_back({info.scalars[s] + suffix, part.scalars[s]});
     }
+    // The name of a scalar may be that of another field's imaginary part. Then the scalar's gives way.
+    for (NodeArray& array : arrays)
+        while (std::count_if(arrays.begin(), arrays.end(),
+                             [&](const NodeArray& other) { return other.name == array.name; }) > 1)
+            array.name.insert(0, "own_");
     directory.stream(mode_shape_name(member), [&](const auto& write) { stream_vtu(mesh, arrays, write); });
 }
 
