@@ -32,7 +32,7 @@ VERSION := $(shell sed -n 's/.*version = "\(.*\)".*/\1/p' src/base/version.hpp)
 # A folder is compiled as one unit, since most of a small file's time goes into the headers that all share.
 # So a name in an unnamed namespace must be unique in its folder. Schemes are compiled one by one, and
 # so are the few files of the lightly optimised folders that need -O3.
-APART   := src/io/case/operations.cpp src/io/case/flow_sections.cpp src/io/plot/pictures.cpp src/study/statistics.cpp
+APART   := src/io/case/operations.cpp src/io/case/flow_sections.cpp src/io/plot/pictures.cpp src/analysis/statistics.cpp
 sources  = $(filter-out src/app/main.cpp $(APART),$(sort $(wildcard $(1)/*.cpp)))
 folders  = $(patsubst %/,%,$(sort $(dir $(wildcard $(1)))))
 units    = $(patsubst %,$(BUILD)/obj/%.unit.o,$(1))
@@ -141,7 +141,7 @@ $(BUILD)/obj/schemes.o: $(SCHEMES) src/schemes
 
 # Flags by path. Exact predicates, and random draws that are the same everywhere, need every product rounded.
 # Code outside the time loop gets LIGHT: it compiles faster with -O1, and runs as fast.
-extra = $(if $(filter src/mesh src/study,$(1)),-ffp-contract=off,-ffp-contract=fast) \
+extra = $(if $(filter src/mesh src/study src/analysis,$(1)),-ffp-contract=off,-ffp-contract=fast) \
         $(if $(filter src/io% src/app% src/study src/analysis src/compat tests/% data/%,$(filter-out tests/bench $(APART:.cpp=),$(1))),$(LIGHT)) \
         $(if $(filter tests/%,$(1)),-Itests -isystem $(BUILD)/include -DENSFLOW_BUILD='"$(BUILD)"' $(TESTFLAGS))
 $(TESTS) $(call units,tests/convergence): $(BUILD)/include/found

@@ -1,8 +1,11 @@
 // All that a program needs in order to pose a problem, step it and read its fields.
 #pragma once
 
+#include "analysis/coefficient_groups.hpp"
 #include "analysis/comparison.hpp"
 #include "analysis/convergence.hpp"
+#include "analysis/sampling.hpp"
+#include "analysis/statistics.hpp"
 #include "app/program_main.hpp"
 #include "ensemble/implicit_solve.hpp"
 #include "ensemble/problem_checks.hpp"
@@ -12,7 +15,4 @@
 #include "mesh/shapes.hpp"
 #include "mesh/slit.hpp"
 #include "schemes/step.hpp"
-#include "study/coefficient_groups.hpp"
-#include "study/sampling.hpp"
-#include "study/statistics.hpp"
 #include "study/time_loop.hpp"

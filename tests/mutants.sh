@@ -56,8 +56,8 @@ mutant 'no extrapolation in the added terms' $optional 's/value_weights(t, order
 mutant 'a tenth of the first-order error' ensemble/time_error.cpp 's|= product / rates|= (order == 1 ? 0.1 : 1) * product / rates|'
 
 mutant 'velocity_difference without its root' analysis/comparison.cpp 's/std::sqrt(relative(gap_energy, energy))/relative(gap_energy, energy)/'
-mutant 'a doubled weight in p_l2' study/monitor.cpp 's/p_squares + dt/p_squares + 2 * dt/'
-mutant "Sobol's intervals at 80% for 95%" study/sensitivity.cpp 's|own.size() / 40|own.size() / 10|'
+mutant 'a doubled weight in p_l2' study/gauges.cpp 's/p_squares + dt/p_squares + 2 * dt/'
+mutant "Sobol's intervals at 80% for 95%" analysis/sensitivity.cpp 's|own.size() / 40|own.size() / 10|'
 
 echo "$survivors survived"
 [ $survivors = 0 ]

@@ -73,7 +73,7 @@ std::vector<double> cheapest_factors(const std::vector<double>& parts, double er
 }
 
 // Each vertex's part in the error of a member at a site.
-std::vector<double> error_parts(const ErrorStudy& study, int member, const Site& site,
+std::vector<double> error_parts(const ErrorStudy& study, int member, const HistoryColumn& site,
                                 const std::vector<double>& roughness) {
     if (std::vector<double> both = adjoint_roughness(study, member, site); !both.empty()) {
         for (int t = 0; t < count(both); ++t) both[t] = std::sqrt(both[t] * roughness[t]);
@@ -87,8 +87,8 @@ std::vector<double> error_parts(const ErrorStudy& study, int member, const Site&
     return parts;
 }
 
-std::vector<double> edge_factors(const Mesh& mesh, const Site& site, const std::vector<double>& parts,
-                                 double error_factor) {
+std::vector<double> edge_factors(const Mesh& mesh, const HistoryColumn& site,
+                                 const std::vector<double>& parts, double error_factor) {
     std::vector<double> factors = cheapest_factors(parts, error_factor);
     if (!site.probe) return factors;
     // A value at a point also has the error of its own triangle, which for the pressure is of order 2.
@@ -132,7 +132,7 @@ Mesh refined_shape(const ErrorStudy& study, const std::vector<double>& factors) 
 // For each vertex, the largest factor that any quantity of any member asks for.
 std::vector<double> all_factors(const ErrorStudy& study, const ErrorEstimate& estimate, double within,
                                 int round, double most_cut) {
-    const std::vector<Site> sites = sites_of(study.problem);
+    const std::vector<HistoryColumn> sites = columns_of(study.problem);
     const std::vector<QuantityRules::Rule>& rules = study.quantities.rules;
     std::vector<double> factors(study.shape.vertices.size(), 1);
     for (const QuantityError& e : estimate.errors) {
@@ -141,7 +141,7 @@ std::vector<double> all_factors(const ErrorStudy& study, const ErrorEstimate& es
         const auto rule =
             std::find_if(rules.begin(), rules.end(), [&](const auto& r) { return r.name == e.quantity; });
         for (const int column : rule->columns) {
-            const Site& site = sites[column];
+            const HistoryColumn& site = sites[column];
             const std::vector<double> own = edge_factors(
                 study.shape, site, error_parts(study, e.member, site, estimate.roughness.at(e.member)), cut);
             for (int v = 0; v < count(own); ++v) factors[v] = std::max(factors[v], own[v]);

@@ -26,7 +26,7 @@ bool is_solid_body(const Problem& problem, const std::string& name) {
     return std::all_of(balance.begin(), balance.end(), [](const auto& entry) { return entry.second == 0; });
 }
 
-Problem adjoint_problem(const Problem& problem, int member, const Site& site) {
+Problem adjoint_problem(const Problem& problem, int member, const HistoryColumn& site) {
     using Kind = BoundaryCondition::Kind;
     const VectorField rest = [](Point, double, int) { return Vector{}; };
     Problem adjoint;
@@ -38,7 +38,8 @@ Problem adjoint_problem(const Problem& problem, int member, const Site& site) {
                 ? BoundaryCondition{c.names, Kind::velocity, rest}
                 : BoundaryCondition{.names = c.names, .kind = c.kind, .along_normal = c.along_normal});
     const auto motion = [site, centre = problem.torque_centre](Point p, double, int) {
-        return site.unit == Site::Unit::force ? site.direction : Vector{centre.y - p.y, p.x - centre.x};
+        return site.kind == HistoryColumn::Kind::force ? site.direction
+                                                       : Vector{centre.y - p.y, p.x - centre.x};
     };
     adjoint.boundaries.push_back({{site.boundary}, Kind::velocity, motion});
     return adjoint;
@@ -68,11 +69,11 @@ Flow adjoint_flow(Discretization& d, const Flow& flow) {
 
 }  // namespace
 
-std::vector<double> adjoint_roughness(const ErrorStudy& study, int member, const Site& site) {
+std::vector<double> adjoint_roughness(const ErrorStudy& study, int member, const HistoryColumn& site) {
     const Problem& problem = study.problem;
-    if (!study.time.steady || site.unit < Site::Unit::force || !problem.scalars.empty() ||
-        problem.fluid.viscosity || problem.fluid.viscosity_law || problem.fluid.drag ||
-        !is_solid_body(problem, site.boundary))
+    if (!study.time.steady || !site.is_stress() || site.kind == HistoryColumn::Kind::pressure ||
+        !problem.scalars.empty() || problem.fluid.viscosity || problem.fluid.viscosity_law ||
+        problem.fluid.drag || !is_solid_body(problem, site.boundary))
         return {};
     std::vector<double> roughness;
     try {

@@ -12,6 +12,6 @@ namespace ensflow::detail {
 
 // That roughness, by triangle. It is empty unless the site is a force or a torque on a closed curve with a
 // given velocity, in a steady flow without scalars or fluid laws.
-std::vector<double> adjoint_roughness(const ErrorStudy& study, int member, const Site& site);
+std::vector<double> adjoint_roughness(const ErrorStudy& study, int member, const HistoryColumn& site);
 
 }  // namespace ensflow::detail

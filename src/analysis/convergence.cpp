@@ -1,8 +1,8 @@
 #include "analysis/convergence.hpp"
 
+#include "analysis/coefficient_groups.hpp"
 #include "analysis/finer_run.hpp"
 #include "mesh/shapes.hpp"
-#include "study/coefficient_groups.hpp"
 
 namespace ensflow {
 namespace {

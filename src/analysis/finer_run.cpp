@@ -1,6 +1,7 @@
 #include "analysis/finer_run.hpp"
 
-#include "study/coefficient_groups.hpp"
+#include "analysis/coefficient_groups.hpp"
+#include "analysis/scalar_errors.hpp"
 
 namespace ensflow::detail {
 

@@ -3,12 +3,12 @@
 #include <numeric>
 #include <set>
 
+#include "analysis/narrow_data.hpp"
 #include "analysis/scales.hpp"
 #include "analysis/sites.hpp"
 #include "analysis/trial.hpp"
 #include "ensemble/scheme.hpp"
 #include "mesh/shapes.hpp"
-#include "study/narrow_data.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -137,7 +137,7 @@ class MemberEvidence {
         : study_(study),
           runs_(runs),
           member_(member),
-          sites_(sites_of(study.problem)),
+          sites_(columns_of(study.problem)),
           plain_(values(runs.plain)),
           as_run_(study.known.contains(member) ? study.known.at(member)
                   : runs.shared                ? values(*runs.shared)
@@ -228,7 +228,7 @@ class MemberEvidence {
     const ErrorStudy& study_;
     const Runs& runs_;
     int member_;
-    std::vector<Site> sites_;
+    std::vector<HistoryColumn> sites_;
     std::vector<double> plain_, as_run_;  // by quantity
     std::vector<Changes> mesh_, step_;
 };

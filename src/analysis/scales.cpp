@@ -82,9 +82,9 @@ std::vector<double> scales_of(const ErrorStudy& study, const History& history,
                  speed = std::max(typical_speed(history, mesh), least_speed),
                  viscosity = study.problem.viscosity[history.members[0]];
     std::vector<double> dimensions, swings;  // by column
-    for (const Site& site : sites_of(study.problem)) {
+    for (const HistoryColumn& site : columns_of(study.problem)) {
         const int column = count(swings);
-        dimensions.push_back(zero_by_dimensions * (site.unit == Site::Unit::other
+        dimensions.push_back(zero_by_dimensions * (natural_size(site, mesh, 1, 1) == 0
                                                        ? 2 * swing(history, column, {0, study.time.end})
                                                        : natural_size(site, mesh, speed, viscosity)));
         swings.push_back(zero_by_swing * swing(history, column, study.quantities.window));

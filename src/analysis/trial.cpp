@@ -64,7 +64,7 @@ void add_scalars_roughness(const Space& space, const Flow& flow, std::vector<dou
 std::vector<std::vector<Edge>> driven_edges(const Problem& problem, const Mesh& mesh) {
     const std::vector<std::pair<Edge, int>> conditions = assign_conditions(mesh, problem.boundaries);
     std::vector<std::vector<Edge>> driven;
-    for (const Site& site : sites_of(problem)) {
+    for (const HistoryColumn& site : columns_of(problem)) {
         driven.emplace_back();
         if (!site.is_stress() || site.boundary.empty()) continue;
         std::set<int> vertices;
@@ -180,7 +180,7 @@ TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSetti
         for (const int j : kept) means[j].discount(d.space, trial.members[group[j]].roughness);
         for (const int j : time.steady ? kept : std::vector<int>())
             trial.members[group[j]].last = loop.ensemble().flow(j);
-        trial.skips_data = trial.skips_data || loop.record().watch.warned_of_pulse;
+        trial.skips_data = trial.skips_data || loop.record().watch.has_warned_of(quick_data_doubt);
         trial.warnings.insert(trial.warnings.end(), loop.record().warnings.begin(),
                               loop.record().warnings.end());
     }

@@ -2,6 +2,9 @@
 
 #include <numbers>
 
+#include "ensemble/scheme.hpp"
+#include "study/time_grid.hpp"
+
 namespace ensflow::detail {
 namespace {
 
@@ -64,21 +67,13 @@ std::optional<double> pulse_of(const TimeSignals& signals, int member, double fr
     return std::nullopt;
 }
 
-}  // namespace
-
-std::optional<double> first_event(const Ensemble& ensemble, Event kind, double from, double to) {
-    std::optional<double> first;
-    for (const int member : members_to_read(ensemble))
-        if (const std::optional<double> own = from < first.value_or(to)
-                                                  ? event_of(ensemble.discretization().problem.time_signals,
-                                                             member, kind, from, first.value_or(to))
-                                                  : std::nullopt)
-            first = own;
-    return first;
-}
-
-std::string doubt_about_pulse(const Ensemble& ensemble, double width) {
-    const double from = ensemble.levels().time(1), to = ensemble.time();
+// Steps that keep to an accuracy resolve any pulse but one of a few of their shortest, whose edges they
+// misplace.
+std::string doubt_about_pulse(const Ensemble& ensemble, const TimeSettings& time) {
+    constexpr double shortest_steps = 20;
+    const double from = ensemble.levels().time(1), to = ensemble.time(),
+                 width = accuracy_of(time) > 0 ? std::min(time.dt, shortest_steps * shortest_step(time))
+                                               : to - from;
     for (const int member : members_to_read(ensemble))
         if (const std::optional<double> pulse =
                 pulse_of(ensemble.discretization().problem.time_signals, member, from, to, width))
@@ -106,6 +101,25 @@ std::string doubt_about_wave(const Ensemble& ensemble) {
                             significant(to - from, 3), " cannot follow. Take a smaller time.dt");
     }
     return "";
+}
+
+}  // namespace
+
+std::optional<double> first_event(const Ensemble& ensemble, Event kind, double from, double to) {
+    std::optional<double> first;
+    for (const int member : members_to_read(ensemble))
+        if (const std::optional<double> own = from < first.value_or(to)
+                                                  ? event_of(ensemble.discretization().problem.time_signals,
+                                                             member, kind, from, first.value_or(to))
+                                                  : std::nullopt)
+            first = own;
+    return first;
+}
+
+void check_quick_data(const Inspection& step) {
+    if (step.time.steady) return;
+    step.warn_once(quick_data_doubt, [&] { return doubt_about_pulse(step.ensemble, step.time); });
+    if (step.is_due()) step.warn_once(quick_data_doubt, [&] { return doubt_about_wave(step.ensemble); });
 }
 
 }  // namespace ensflow::detail

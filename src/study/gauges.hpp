@@ -1,20 +1,19 @@
-// Torques, flow rates and mean pressures on boundaries.
+// What is measured of any flow: forces, values at probes, torques, flow rates and mean pressures, and the
+// errors against an exact solution.
 #pragma once
 
-#include "ensemble/ensemble.hpp"
+#include "fem/norms.hpp"
+#include "study/observer.hpp"
 
 namespace ensflow::detail {
 
+std::vector<HistoryColumn> flow_columns(const Problem& problem);
+Observer flow_gauges(const Discretization& discretization);
+
+// The names of the torques, flow rates and mean pressures among them.
 std::vector<std::string> gauge_columns(const Problem& problem);
 
-class Gauges {
-  public:
-    explicit Gauges(const Discretization& discretization);
-
-    std::vector<std::vector<double>> read(const Ensemble& ensemble) const;  // by column, then member
-
-  private:
-    std::vector<std::vector<Place>> flows_, pressures_;
-};
+Observer flow_errors(const Discretization& discretization);
+void add_step_errors(ErrorSums& sums, const Errors& errors, double dt);
 
 }  // namespace ensflow::detail

@@ -46,6 +46,19 @@ int largest_size(const std::vector<Group>& groups) {
     return largest;
 }
 
+std::string detail::member_list(std::vector<int> members) {
+    std::sort(members.begin(), members.end());
+    members.erase(std::unique(members.begin(), members.end()), members.end());
+    std::vector<std::string> runs;
+    for (int first = 0, last = 0; first < count(members); first = ++last) {
+        while (last + 1 < count(members) && members[last + 1] == members[last] + 1) ++last;
+        if (runs.size() == 12) return join(runs) + ", ...";
+        runs.push_back(first == last ? text(members[first] + 1)
+                                     : text(members[first] + 1, "-", members[last] + 1));
+    }
+    return join(runs);
+}
+
 std::vector<double> values_of(const Group& group, std::span<const double> values) {
     std::vector<double> chosen;
     for (const int member : group) {

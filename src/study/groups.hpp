@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace ensflow {
@@ -33,5 +34,9 @@ int largest_size(const std::vector<Group>& groups);
 
 // The entries of `values` that belong to the group's members.
 std::vector<double> values_of(const Group& group, std::span<const double> values);
+
+namespace detail {
+std::string member_list(std::vector<int> members);  // "1, 4-6", cut short if long
+}
 
 }  // namespace ensflow

@@ -53,22 +53,6 @@ bool swerves(const Ensemble& ensemble, int j, const Crossing& crossing) {
            crossing.tangential_energy > notable_share * crossing.normal_energy;
 }
 
-}  // namespace
-
-std::string advice_on_inflow(const Ensemble& ensemble) {
-    for (const Opening& opening : ensemble.discretization().boundary.open().openings()) {
-        if (opening.guarded) continue;
-        const std::vector<Crossing> all = crossings(ensemble, opening);
-        const auto found =
-            std::find_if(all.begin(), all.end(), [](const Crossing& c) { return c.is_notable(); });
-        if (found == all.end() || (found->is_inlet() && opening.along_normal)) continue;
-        return text("Fluid enters through the open boundary ", opening.name,
-                    ", which can feed in any energy: set ",
-                    found->is_inlet() ? "tangential = 0" : "backflow = true", " there. Or else: ");
-    }
-    return "";
-}
-
 std::string doubt_about_inlet(const Ensemble& ensemble) {
     for (const Opening& opening : ensemble.discretization().boundary.open().openings()) {
         const std::vector<Crossing> all = crossings(ensemble, opening);
@@ -89,6 +73,27 @@ std::string doubt_about_inlet(const Ensemble& ensemble) {
         }
     }
     return "";
+}
+
+}  // namespace
+
+std::string advice_on_inflow(const Ensemble& ensemble) {
+    for (const Opening& opening : ensemble.discretization().boundary.open().openings()) {
+        if (opening.guarded) continue;
+        const std::vector<Crossing> all = crossings(ensemble, opening);
+        const auto found =
+            std::find_if(all.begin(), all.end(), [](const Crossing& c) { return c.is_notable(); });
+        if (found == all.end() || (found->is_inlet() && opening.along_normal)) continue;
+        return text("Fluid enters through the open boundary ", opening.name,
+                    ", which can feed in any energy: set ",
+                    found->is_inlet() ? "tangential = 0" : "backflow = true", " there. Or else: ");
+    }
+    return "";
+}
+
+void check_inlets(const Inspection& step) {
+    if (step.is_due() || step.at_end())
+        step.warn_once(inlet_doubt, [&] { return doubt_about_inlet(step.ensemble); });
 }
 
 }  // namespace ensflow::detail

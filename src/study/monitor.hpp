@@ -1,24 +1,26 @@
-// Measures an ensemble after a step.
+// The observers of a problem, which measure and check an ensemble after each step.
 #pragma once
 
-#include "ensemble/ensemble.hpp"
-#include "fem/norms.hpp"
 #include "study/gauges.hpp"
-#include "study/history.hpp"
-#include "study/scalar_errors.hpp"
 
 namespace ensflow {
 
-// The names of a History's columns.
+// The names of a History's columns. Like Monitor's first constructor, it is in analysis/observers.cpp.
 std::vector<std::string> history_columns(const Problem& problem);
 
 namespace detail {
-void add_step_errors(ErrorSums& sums, const Errors& errors, double dt);
+std::vector<HistoryColumn> fixed_columns();  // those of History::Column
 }
 
 class Monitor {
   public:
+    // With the observers of every feature that the problem has.
     explicit Monitor(const Discretization& discretization);
+    // With those that any flow has, and then these. It needs nothing beyond the core.
+    Monitor(const Discretization& discretization, const detail::Observers& more);
+
+    const detail::Observers& observers() const { return observers_; }
+    int columns() const;
 
     // Appends the ensemble's present state, reached by a step dt (0 for the initial state).
     void record(const Ensemble& ensemble, double dt, History& history) const;
@@ -27,18 +29,7 @@ class Monitor {
     void add_errors(const Ensemble& ensemble, double dt, std::vector<ErrorSums>& sums);
 
   private:
-    struct Probe {
-        Cell cell;
-        Barycentric at;
-    };
-
-    const Discretization& discretization_;
-    detail::Gauges gauges_;
-    detail::ScalarErrors scalar_errors_;
-    std::vector<Probe> probes_;
-    VectorField::Sampler velocity_, dx_, dy_;
-    ScalarField::Sampler pressure_;
-    detail::PerThread<ExactSamples> exact_;
+    detail::Observers observers_;
 };
 
 }  // namespace ensflow

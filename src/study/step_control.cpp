@@ -1,7 +1,6 @@
 #include "study/step_control.hpp"
 
 #include "fem/norms.hpp"
-#include "physics/readings.hpp"
 #include "study/data_events.hpp"
 #include "study/stability.hpp"
 
@@ -30,7 +29,9 @@ std::vector<StepMeasures> StepControl::measures(const Ensemble& ensemble) const 
     if (accuracy_ == 0) return {};
     std::vector<StepMeasures> all =
         step_measures(ensemble.discretization().shared, ensemble.levels(), time_.order, measured_rows);
-    if (!all.empty()) add_scalar_measures(ensemble, time_.order, measured_rows, all);
+    for (const Observer& observer : observers_)
+        if (observer.add_measures && !all.empty())
+            observer.add_measures(ensemble, time_.order, measured_rows, all);
     return all;
 }
 
@@ -76,8 +77,9 @@ double StepControl::stable(const Ensemble& ensemble) const {
     for (const SquaredNorms& norms :
          squared_norms(ensemble.space(), ensemble.state(), ensemble.mean_velocity()))
         fluctuation = std::max(fluctuation, norms.fluctuation);
-    const double allowed = share_of_stable_step(ensemble) *
-                           stable_step(ensemble.space(), time_, ensemble.viscosities(), fluctuation);
+    double allowed = stable_step(ensemble.space(), time_, ensemble.viscosities(), fluctuation);
+    for (const Observer& observer : observers_)
+        if (observer.share_of_stable_step) allowed *= observer.share_of_stable_step(ensemble);
     if (allowed < floor())
         throw RunError("at t = ", ensemble.time(), " stability needs a step of ", significant(allowed, 3),
                        ", below the floor time.min_dt = ", floor(),

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "ensemble/scheme.hpp"
-#include "ensemble/time_error.hpp"
-#include "study/watch.hpp"
+#include "study/observer.hpp"
+#include "study/time_grid.hpp"
 
 namespace ensflow::detail {
 
@@ -11,9 +11,10 @@ namespace ensflow::detail {
 // before, which keeps the second-order difference stable. It has no state but the ensemble's and the Watch.
 class StepControl {
   public:
-    explicit StepControl(const TimeSettings& time) : time_(time), accuracy_(accuracy_of(time)) {}
+    StepControl(const TimeSettings& time, const Observers& observers)
+        : time_(time), observers_(observers), accuracy_(accuracy_of(time)) {}
 
-    double floor() const { return time_.min_dt > 0 ? time_.min_dt : 1e-4 * time_.dt; }
+    double floor() const { return shortest_step(time_); }
 
     struct Step {
         double dt;
@@ -35,6 +36,7 @@ class StepControl {
     double until_event(const Ensemble& ensemble, double remaining) const;
 
     TimeSettings time_;
+    const Observers& observers_;
     double accuracy_;
 };
 

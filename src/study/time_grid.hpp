@@ -21,4 +21,10 @@ class TimeGrid {
     int intervals_ = 0;
 };
 
+namespace detail {
+inline double shortest_step(const TimeSettings& time) {
+    return time.min_dt > 0 ? time.min_dt : 1e-4 * time.dt;
+}
+}  // namespace detail
+
 }  // namespace ensflow

@@ -3,11 +3,8 @@
 #include <utility>
 
 #include "ensemble/implicit_solve.hpp"
-#include "ensemble/periodic_flux.hpp"
-#include "physics/readings.hpp"
 #include "schemes/step.hpp"
-#include "study/inflow.hpp"
-#include "study/scalar_watch.hpp"
+#include "study/blow_up.hpp"
 #include "study/trust.hpp"
 
 namespace ensflow {
@@ -23,14 +20,11 @@ TimeLoop::TimeLoop(Discretization& discretization, Monitor& monitor, const TimeS
     : monitor_(monitor),
       time_(time),
       grid_(time),
-      control_(time),
+      control_(time, monitor.observers()),
       ensemble_(discretization, members, {}, method_of(time)) {
     History& history = record_.history;
-    history = {ensemble_.members(),
-               count(history_columns(discretization.problem)),
-               {},
-               {},
-               detail::start_extras(ensemble_, scheme_of(time))};
+    history = {
+        ensemble_.members(), monitor.columns(), {}, {}, detail::start_extras(ensemble_, scheme_of(time))};
     measure(0);
     for (int j = 0; j < ensemble_.size(); ++j)
         record_.bounds.push_back({.interior = std::sqrt(2 * history.row(0, j)[History::energy])});
@@ -41,7 +35,7 @@ TimeLoop::TimeLoop(Discretization& discretization, Monitor& monitor, const TimeS
     : monitor_(monitor),
       time_(time),
       grid_(time),
-      control_(time),
+      control_(time, monitor.observers()),
       ensemble_(discretization, record.history.members, past, method_of(time)),
       record_(std::move(record)) {
     ensemble_.method.kept = std::exchange(record_.kept, {});
@@ -51,60 +45,7 @@ TimeLoop::TimeLoop(Discretization& discretization, Monitor& monitor, const TimeS
                           std::nan(""));
 }
 
-std::string TimeLoop::likely_cause() const { return detail::advice_on_inflow(ensemble_) + cause_inside(); }
-
-std::string TimeLoop::cause_inside() const {
-    const std::string warning = deviation_warning(ensemble_.members(), ensemble_.viscosities(), time_);
-    if (!warning.empty())
-        return "Likely cause: " + warning + ". Set solver.groups = auto, or time.scheme = implicit.";
-    if (ensemble_.size() == 1 || !scheme_of(time_).step_condition)
-        return text(
-            "Likely cause: a mesh or step too coarse for this viscosity. "
-            "Take a smaller time.dt",
-            scheme_of(time_).independent ? "." : ", or set time.scheme = implicit.");
-    return text(
-        "Likely cause: the time-step condition, which limits dt when members differ much from their mean. ",
-        time_.adaptive ? "Raise time.stability_constant" : "Set time.adaptive = true, or a smaller time.dt",
-        ", or use more groups, or set time.scheme = implicit.");
-}
-
-// A member with no data of its own moves only if the scheme lets the others drive it, so it gets their bound.
-SizeBound TimeLoop::bound_of(int j) const {
-    if (ensemble_.method.changes_equations) return SizeBound::none();
-    const SizeBound& own = record_.bounds[j];
-    if (own.total() > 0) return own;
-    return *std::max_element(record_.bounds.begin(), record_.bounds.end(),
-                             [](const SizeBound& a, const SizeBound& b) { return a.total() < b.total(); });
-}
-
-bool TimeLoop::sound() const {
-    constexpr double slack =
-        1.5;  // the bound holds for the exact flow, and the discrete one may pass it a little
-    const History& history = record_.history;
-    for (int j = 0; j < ensemble_.size(); ++j)
-        if (!(std::sqrt(2 * history.row(history.steps(), j)[History::energy]) <= slack * bound_of(j).total()))
-            return false;
-    return true;
-}
-
-void TimeLoop::check_sizes(double dt) {
-    const History& history = record_.history;
-    const auto energy = [&](int j) { return history.row(history.steps(), j)[History::energy]; };
-    const std::vector<double> buoyancy = detail::buoyancy_sizes(ensemble_);
-    for (int j = 0; j < ensemble_.size(); ++j)
-        record_.bounds[j].add_step(ensemble_.space(), dt, ensemble_.last_step().force_sizes[j] + buoyancy[j],
-                                   detail::size_of_boundary_data(ensemble_, j));
-    int worst = -1;
-    for (int j = 0; j < ensemble_.size(); ++j)
-        if (energy(j) != 0 && bound_of(j).blown_up(std::sqrt(2 * energy(j))) &&
-            (worst < 0 || energy(j) > energy(worst)))
-            worst = j;
-    if (worst >= 0)
-        throw BlowUp(text("member ", ensemble_.members()[worst] + 1, " blew up at t = ", ensemble_.time(),
-                          ": its energy of ", significant(energy(worst), 3),
-                          " is over 100 times what its data can supply. ", likely_cause()),
-                     ensemble_.members()[worst]);
-}
+bool TimeLoop::sound() const { return detail::is_sound(ensemble_, record_); }
 
 void TimeLoop::call_scheme(double dt) {
     const Scheme& scheme = scheme_of(time_);
@@ -120,7 +61,7 @@ void TimeLoop::call_scheme(double dt) {
 }
 
 // A step that finds no solution, or is not accurate enough, is tried again shorter.
-double TimeLoop::take_step(double remaining) {
+TimeLoop::Taken TimeLoop::take_step(double remaining) {
     for (double most = no_limit;;) {
         const auto [dt, afresh] = control_.next(ensemble_, record_.watch, remaining, most);
         if (afresh) ensemble_.forget_past();
@@ -129,10 +70,7 @@ double TimeLoop::take_step(double remaining) {
         try {
             call_scheme(dt);
             const double room = control_.room(ensemble_, record_.watch);
-            if (room >= 1 || !can_shorten) {
-                if (room < 1) detail::note_inaccurate_step(ensemble_, record_.watch, record_.warnings);
-                return dt;
-            }
+            if (room >= 1 || !can_shorten) return {dt, room < 1};
             ensemble_.take_back();
             most = std::max(control_.floor(), dt * std::max(0.2, 0.8 * room));
             ++record_.profile.escalations[Profile::rejected];
@@ -140,11 +78,12 @@ double TimeLoop::take_step(double remaining) {
             if (!shorten_for_one && !time_.adaptive && ensemble_.size() > 1) throw;
             if (!can_shorten)
                 throw NotConverged(
-                    text(error.what(), time_.steady
-                                           ? ". It may have none on this mesh. Raise solver.max_iterations; "
-                                             "or, in a new run, give a guess under [initial], refine the "
-                                             "mesh or march in time"
-                                           : ", even at the floor time.min_dt. " + likely_cause()),
+                    text(error.what(),
+                         time_.steady
+                             ? ". It may have none on this mesh. Raise solver.max_iterations; "
+                               "or, in a new run, give a guess under [initial], refine the "
+                               "mesh or march in time"
+                             : ", even at the floor time.min_dt. " + detail::likely_cause(ensemble_, time_)),
                     error.members);
             most = dt / 2;
             ++record_.profile.escalations[Profile::shortened];
@@ -157,7 +96,7 @@ double TimeLoop::take_step(double remaining) {
                       : "",
                 ". Unless solver.tolerance is too tight or solver.max_iterations too low, the flow is "
                 "blowing up. ",
-                likely_cause());
+                detail::likely_cause(ensemble_, time_));
         }
         ensemble_.method.kept = kept;
     }
@@ -167,30 +106,27 @@ void TimeLoop::measure(double dt) {
     monitor_.record(ensemble_, dt, record_.history);
     for (std::string& warning : std::exchange(ensemble_.warnings, {}))
         record_.warnings.push_back(std::move(warning));
-    for (std::string& warning : detail::record_extras(ensemble_, time_, record_.watch, record_.history))
-        record_.warnings.push_back(std::move(warning));
+    detail::record_extras(ensemble_, time_, record_);
 }
 
 void TimeLoop::advance() {
     const double stop = grid_.time(grid_.index_after(ensemble_.time()));
-    const double dt = take_step(stop - ensemble_.time());
+    const auto [dt, inaccurate] = take_step(stop - ensemble_.time());
     if (stop - ensemble_.time() < std::min(1e-3 * dt, control_.floor() / 2)) ensemble_.round_time_to(stop);
     record_.profile += std::exchange(ensemble_.profile, {});
 
     const Timed timed(record_.profile.seconds[Profile::measure]);
     measure(dt);
     monitor_.add_errors(ensemble_, dt, record_.errors);
-    if (!time_.steady) check_sizes(dt);
-    detail::watch_scalars(ensemble_, time_, dt, record_.watch.ranges, record_.warnings);
+    for (const detail::Observer& observer : monitor_.observers())
+        if (observer.check) observer.check({ensemble_, time_, record_, dt, inaccurate});
 }
 
-GroupRecord run_group(Discretization& discretization, const TimeSettings& time, const Group& members,
-                      const std::function<void(const Ensemble&)>& at_end) {
+GroupRecord run_group(Discretization& discretization, Monitor& monitor, const TimeSettings& time,
+                      const Group& members, const std::function<void(const Ensemble&)>& at_end) {
     const double size = members.empty() ? count(discretization.problem.viscosity) : count(members);
-    require_memory(
-        24 * size * TimeGrid(time).intervals() * (2 + count(history_columns(discretization.problem))),
-        "the history has too many rows");
-    Monitor monitor(discretization);
+    require_memory(24 * size * TimeGrid(time).intervals() * (2 + monitor.columns()),
+                   "the history has too many rows");
     TimeLoop loop(discretization, monitor, time, members);
     while (!loop.done()) {
         const Timed timed(loop.profile().loop_seconds);

@@ -1,33 +1,10 @@
-// The time loop of one group: choose a step, take it, measure, and watch for a blow-up.
+// The time loop of one group: choose a step, take it, and show it to the observers.
 #pragma once
 
 #include "study/monitor.hpp"
-#include "study/stability.hpp"
 #include "study/step_control.hpp"
-#include "study/time_grid.hpp"
-#include "study/watch.hpp"
 
 namespace ensflow {
-
-// All that a group has produced so far, apart from its fields.
-struct GroupRecord {
-    History history;
-    std::vector<ErrorSums> errors;  // empty without an exact solution
-    std::vector<SizeBound> bounds;
-    Profile profile;
-    std::vector<std::string> warnings = {};  // reasons not to trust it
-    std::map<std::string, std::vector<double>> kept =
-        {};                        // Method::kept, when the record is from a checkpoint
-    std::uint32_t stored_crc = 0;  // of the steps before history.first_step
-    int group = 0;                 // its number, once it is part of an Outcome
-    detail::Watch watch = {};
-};
-
-// The flow has grown beyond what its data allow. After any other failure the last state is still sound.
-struct BlowUp : RunError {
-    BlowUp(const std::string& message, int index) : RunError(message), member(index) {}
-    int member;
-};
 
 class TimeLoop {
   public:
@@ -55,13 +32,13 @@ class TimeLoop {
     Profile& profile() { return record_.profile; }
 
   private:
+    struct Taken {
+        double dt;
+        bool inaccurate;
+    };
     void call_scheme(double dt);
-    double take_step(double remaining);
+    Taken take_step(double remaining);
     void measure(double dt);
-    SizeBound bound_of(int j) const;
-    void check_sizes(double dt);
-    std::string likely_cause() const;
-    std::string cause_inside() const;
 
     Monitor& monitor_;
     TimeSettings time_;
@@ -72,6 +49,10 @@ class TimeLoop {
 };
 
 // Runs a group from start to end. `at_end` may look at the final fields.
+GroupRecord run_group(Discretization& discretization, Monitor& monitor, const TimeSettings& time,
+                      const Group& members = {}, const std::function<void(const Ensemble&)>& at_end = {});
+
+// The same with the observers of every feature. It is in analysis/observers.cpp.
 GroupRecord run_group(Discretization& discretization, const TimeSettings& time, const Group& members = {},
                       const std::function<void(const Ensemble&)>& at_end = {});
 

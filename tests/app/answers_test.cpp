@@ -1,8 +1,8 @@
 // Quantities, designs, sensitivities and the report.
 #include <numbers>
 
+#include "analysis/sensitivity.hpp"
 #include "app/same_results.hpp"
-#include "study/sensitivity.hpp"
 
 namespace ensflow {
 namespace {

@@ -234,7 +234,7 @@ TEST_CASE("the adjoint of a torque in slow flow is as rough as the flow that it 
     const Case c = read_case("data/taylor_couette.ini", {"members.nu=1e6"});
     const detail::ErrorStudy study{c.problem, c.problem.mesh, c.time, c.solver, {}, {}, {}};
     const std::vector<double> adjoint =
-        detail::adjoint_roughness(study, 0, {detail::Site::Unit::torque, "inner"});
+        detail::adjoint_roughness(study, 0, {"", detail::HistoryColumn::Kind::torque, "inner"});
     std::vector<double> primal;
     Discretization d(c.problem);
     run_group(d, c.time, {0},

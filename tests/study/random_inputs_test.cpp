@@ -1,7 +1,7 @@
 // Random fields, and laws with bounds.
 #include <numbers>
 
-#include "study/random_field.hpp"
+#include "analysis/random_field.hpp"
 #include "support/checks.hpp"
 
 namespace ensflow {

@@ -1,5 +1,5 @@
 // Sobol indices: what has none, and how wide their intervals are.
-#include "study/sensitivity.hpp"
+#include "analysis/sensitivity.hpp"
 
 #include "support/checks.hpp"
 

@@ -1,5 +1,5 @@
 // The strongest tone of signals whose tones are known.
-#include "study/tone.hpp"
+#include "analysis/tone.hpp"
 
 #include <numbers>
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "analysis/narrow_data.hpp"
 #include "ensemble/problem_checks.hpp"
 #include "io/case/flow_sections.hpp"
 #include "io/case/members_section.hpp"
@@ -18,7 +19,6 @@
 #include "io/decoding.hpp"
 #include "mesh/slit.hpp"
 #include "study/monitor.hpp"
-#include "study/narrow_data.hpp"
 
 namespace ensflow {
 namespace {

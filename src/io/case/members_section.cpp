@@ -5,12 +5,12 @@
 #include <map>
 #include <numeric>
 
+#include "analysis/sampling.hpp"
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
 #include "io/case/design.hpp"
 #include "io/case/evaluator.hpp"
 #include "io/decoding.hpp"
-#include "study/sampling.hpp"
 
 namespace ensflow {
 namespace {

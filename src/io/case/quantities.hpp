@@ -1,10 +1,10 @@
 // [quantities]: formulas that reduce a member's history to numbers.
 #pragma once
 
+#include "analysis/reduction.hpp"
 #include "io/case/lookup_table.hpp"
 #include "io/case/member_table.hpp"
 #include "io/case/values.hpp"
-#include "study/reduction.hpp"
 #include "study/time_grid.hpp"
 
 namespace ensflow::detail {

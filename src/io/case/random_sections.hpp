@@ -1,8 +1,8 @@
 // [random NAME]: a function NAME(x, y) for expressions, of which each member has a draw of its own.
 #pragma once
 
+#include "analysis/random_field.hpp"
 #include "io/case/flow_sections.hpp"
-#include "study/random_field.hpp"
 
 namespace ensflow::detail {
 

@@ -1,12 +1,12 @@
 // What a study has found: the quantities of each member, their statistics, and their sensitivities.
 #pragma once
 
+#include "analysis/sensitivity.hpp"
 #include "io/case/design.hpp"
 #include "io/case/quantities.hpp"
 #include "io/report/error_bars.hpp"
 #include "io/report/stability.hpp"
 #include "io/results/outcome.hpp"
-#include "study/sensitivity.hpp"
 
 namespace ensflow::detail {
 

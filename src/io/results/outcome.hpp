@@ -3,9 +3,9 @@
 
 #include <map>
 
+#include "analysis/statistics.hpp"
 #include "io/state/history_store.hpp"
 #include "io/state/run_info.hpp"
-#include "study/statistics.hpp"
 #include "study/time_loop.hpp"
 
 namespace ensflow {

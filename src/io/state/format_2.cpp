@@ -21,13 +21,13 @@ Watch take_watch_of_format_2(std::map<std::string, std::vector<double>>& kept) {
     for (std::size_t j = 0; j < std::min(steps.size(), starts.size()); ++j)
         watch.zigzags.push_back({static_cast<int>(steps[j]), starts[j]});
     watch.inaccurate_steps = take_count("inaccurate steps");
-    watch.warned_of_zigzag = take_warned("zigzag");
-    watch.warned_of_flux = take_warned("flux");
 
     const std::string outside = "steps outside ";
     for (const auto& [name, values] : kept)
-        if (name.starts_with(outside)) watch.columns[name.substr(outside.size())] = {};
-    for (auto& [name, column] : watch.columns) column = {take_count(outside + name), take_warned(name)};
+        if (name.starts_with(outside)) watch.doubts[name.substr(outside.size())] = {};
+    for (auto& [name, column] : watch.doubts) column = {take_count(outside + name), take_warned(name)};
+    watch.doubts[zigzag_doubt].warned = take_warned("zigzag");
+    watch.doubts[flux_doubt].warned = take_warned("flux");
     return watch;
 }
 

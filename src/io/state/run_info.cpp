@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "analysis/coefficient_groups.hpp"
 #include "base/checksum.hpp"
 #include "ensemble/scheme.hpp"
 #include "io/escaping.hpp"
-#include "study/coefficient_groups.hpp"
 #include "study/monitor.hpp"
 #include "study/stability.hpp"
 
@@ -226,19 +226,6 @@ std::vector<int> detail::own_members(const RunInfo& info) {
     std::sort(members.begin(), members.end());
     members.erase(std::unique(members.begin(), members.end()), members.end());
     return members;
-}
-
-std::string detail::member_list(std::vector<int> members) {
-    std::sort(members.begin(), members.end());
-    members.erase(std::unique(members.begin(), members.end()), members.end());
-    std::vector<std::string> runs;
-    for (int first = 0, last = 0; first < count(members); first = ++last) {
-        while (last + 1 < count(members) && members[last + 1] == members[last] + 1) ++last;
-        if (runs.size() == 12) return join(runs) + ", ...";
-        runs.push_back(first == last ? text(members[first] + 1)
-                                     : text(members[first] + 1, "-", members[last] + 1));
-    }
-    return join(runs);
 }
 
 RunInfo describe_run(const Case& c, Shard shard) {

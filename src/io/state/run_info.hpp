@@ -68,7 +68,6 @@ int find_method(const std::vector<RunMethod>& methods, const RunMethod& wanted);
 Problem problem_for(const RunMethod& method, Problem problem);  // with the remedies that this method has
 std::string output_digest(const Problem& problem, const OutputSettings& output);
 std::vector<int> own_members(const RunInfo& info);  // of this shard, ascending
-std::string member_list(std::vector<int> members);  // "1, 4-6", cut short if long
 }  // namespace detail
 
 RunInfo describe_run(const Case& c, Shard shard);

@@ -70,12 +70,13 @@ void transfer(A& a, Watch::Spell& s) {
     a(s.steps, s.start);
 }
 template <class A>
-void transfer(A& a, Watch::Column& c) {
-    a(c.steps_outside, c.warned);
+void transfer(A& a, Watch::Doubt& d) {
+    a(d.steps, d.warned);
 }
 template <class A>
 void transfer(A& a, Watch::Range& r) {
-    a(r.low, r.high, r.steps_outside, r.warned, r.warned_of_inlet);
+    Watch::Doubt unused;  // the format has room for what Watch::doubts holds
+    a(r.low, r.high, unused.steps, unused.warned, unused.warned);
 }
 template <class A>
 void transfer(A& a, Watch::Past& p) {
@@ -83,8 +84,13 @@ void transfer(A& a, Watch::Past& p) {
 }
 template <class A>
 void transfer(A& a, Watch& w) {
-    a(w.last_changes, w.zigzags, w.columns, w.inaccurate_steps, w.warned_of_zigzag, w.warned_of_flux,
-      w.warned_of_inlet, w.warned_of_pulse, w.pasts, w.ranges);
+    a(w.last_changes, w.zigzags, w.doubts, w.inaccurate_steps);
+    for (const char* doubt : {zigzag_doubt, flux_doubt, inlet_doubt, quick_data_doubt}) {
+        bool warned = w.has_warned_of(doubt);
+        a(warned);
+        if (warned) w.doubts[doubt].warned = true;
+    }
+    a(w.pasts, w.ranges);
 }
 }  // namespace detail
 template <class A>

@@ -1,8 +1,8 @@
 // The files in state/, from which a run is resumed and shards are merged. Readers throw InputError.
 #pragma once
 
+#include "analysis/statistics.hpp"
 #include "io/state/run_info.hpp"
-#include "study/statistics.hpp"
 #include "study/time_loop.hpp"
 
 namespace ensflow {

@@ -1,6 +1,6 @@
 // The standard library's distributions differ between implementations, and so do the last bits of its
 // exp. Everything here uses + - × / alone, and must be compiled without fused multiply-adds.
-#include "study/sampling.hpp"
+#include "analysis/sampling.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "study/random_field.hpp"
+#include "analysis/random_field.hpp"
 
 #include <algorithm>
 #include <numbers>

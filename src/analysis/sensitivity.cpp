@@ -2,7 +2,7 @@
 //
 //     first_i = mean((f(B) - m)(f(A_i) - f(A))) / V      (Saltelli)
 //     total_i = mean((f(A_i) - f(A))²) / 2V              (Jansen)
-#include "study/sensitivity.hpp"
+#include "analysis/sensitivity.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "study/coefficient_groups.hpp"
+#include "analysis/coefficient_groups.hpp"
 
 #include "ensemble/scheme.hpp"
 #include "physics/readings.hpp"

@@ -1,4 +1,4 @@
-#include "study/spectrum.hpp"
+#include "analysis/spectrum.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // A tone shows itself in one of two ways. Over many cycles it is a sharp peak of the spectrum, even on a mean
 // that moves by far more. Over a few, it takes the signal to and fro about its mean at a regular rate. Both
 // are looked for, and the stronger wins. Frequencies here are in cycles over the window.
-#include "study/tone.hpp"
+#include "analysis/tone.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -10,8 +10,8 @@
 #include <optional>
 #include <utility>
 
+#include "analysis/spectrum.hpp"
 #include "base/limits.hpp"
-#include "study/spectrum.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -79,9 +79,9 @@ std::vector<double> mean_crossings(std::vector<double> y, double sign) {
 // The rate of the crossings, if it is regular, the signal repeats itself at that rate, and the spectrum has
 // its top there. Noise may cross regularly by chance, and two tones together at a rate that is neither's.
 std::optional<double> crossing_rate(const std::vector<double>& y) {
-    constexpr double irregular = 1.5;  // the longest cycle over the shortest
-    constexpr double alike = 0.8;      // the correlation of one cycle with the next
-    constexpr double near_top = 0.7;   // of the highest amplitude
+    constexpr double irregular = 1.5;          // the longest cycle over the shortest
+    constexpr double least_correlation = 0.8;  // of one cycle with the next
+    constexpr double near_top = 0.7;           // of the highest amplitude
     std::vector<double> places = mean_crossings(y, 1);
     if (places.size() < 2) places = mean_crossings(y, -1);
     if (places.size() < 2) return std::nullopt;
@@ -92,7 +92,8 @@ std::optional<double> crossing_rate(const std::vector<double>& y) {
 
     const double rate = (count(places) - 1) / (places.back() - places.front());
     const std::vector<double> swing = ToneFit(y, 0, {}).residual(y);
-    if (correlation_at(swing, static_cast<int>(std::lround(count(y) / rate))) < alike) return std::nullopt;
+    if (correlation_at(swing, static_cast<int>(std::lround(count(y) / rate))) < least_correlation)
+        return std::nullopt;
     const Spectrum spectrum(swing);
     for (const double top : spectrum.peaks(0, count(y), 1))
         if (spectrum.at(rate) < near_top * spectrum.at(top)) return std::nullopt;

@@ -1,4 +1,4 @@
-#include "study/reduction.hpp"
+#include "analysis/reduction.hpp"
 
 #include <algorithm>
 #include <numbers>

@@ -1,9 +1,7 @@
-#include "study/scalar_watch.hpp"
+#include "analysis/scalar_watch.hpp"
 
-#include <utility>
-
+#include "ensemble/scheme.hpp"
 #include "physics/physics.hpp"
-#include "study/time_loop.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -55,17 +53,16 @@ void widen(const ScalarEnsemble& scalar, double dt, bool steady, Watch::Range& r
     }
 }
 
-// The member that is furthest outside its range.
+// How far a member is outside its range.
 struct Excess {
-    int j = 0;
     double value = 0;
     double of_values = 0,
            of_range = 0;  // as a share of the narrower of its values and its range; of its range
 };
 
-Excess largest_excess(const ScalarEnsemble& scalar, const Watch::Range& range) {
+std::vector<Excess> excesses_of(const ScalarEnsemble& scalar, const Watch::Range& range) {
     const Block& state = scalar.levels.state(0);
-    Excess worst;
+    std::vector<Excess> all(state.columns());
     for (int p = 0; p < state.panels(); ++p) {
         Interval own;
         for (const Pack& theta : state.panel(p)) own.take_in(theta);
@@ -76,23 +73,24 @@ Excess largest_excess(const ScalarEnsemble& scalar, const Watch::Range& range) {
             const double share = excess / std::min(width, own.high[lane] - own.low[lane]);
             // A uniform field owes its excess to the rule in time, and not to the mesh.
             const bool varies = own.high[lane] - own.low[lane] > std::max(noise[lane], next_to_nothing);
-            if (varies && excess > 0 && share > worst.of_values)
-                worst = {j, below > above ? own.low[lane] : own.high[lane], share, excess / width};
+            if (varies && excess > 0)
+                all[j] = {below > above ? own.low[lane] : own.high[lane], share, excess / width};
         }
     }
-    return worst;
+    return all;
 }
 
-std::string describe_excess(const ScalarEnsemble& scalar, const Watch::Range& range, const Excess& excess) {
+std::string describe_excess(const ScalarEnsemble& scalar, const Watch::Range& range, int j,
+                            const Excess& excess) {
     const Space& space = scalar.space;
     int node = 0;
-    while (scalar.levels.state(0)(space.velocity_row[node] / 2, excess.j) != excess.value) ++node;
-    const double origin = scalar.origin[{0, excess.j / lanes}][excess.j % lanes];
-    const bool below = excess.value < range.low[excess.j];
+    while (scalar.levels.state(0)(space.velocity_row[node] / 2, j) != excess.value) ++node;
+    const double origin = scalar.origin[{0, j / lanes}][j % lanes];
+    const bool below = excess.value < range.low[j];
     return text("its ", scalar.given.name, " is ", significant(origin + excess.value, 6), " at ",
                 space.quadratic.nodes[node], ", outside the range of its data, which ",
                 below ? "starts" : "ends", " at ",
-                significant(origin + (below ? range.low : range.high)[excess.j], 6));
+                significant(origin + (below ? range.low : range.high)[j], 6));
 }
 
 // Those that come from what a scheme takes at the old time.
@@ -101,48 +99,52 @@ std::string other_causes(const Ensemble& ensemble, const TimeSettings& time) {
     if (!physics_of(ensemble)->model().buoyancies.empty()) lagged.emplace_back("the buoyancy");
     if (ensemble.size() > 1) lagged.emplace_back("what the members differ by");
     if (lagged.empty() || scheme_of(time).independent) return "";
-    return text(" Or the step is too long for ", join(lagged, ", or for "),
-                ": take a smaller time.dt, or set time.scheme = implicit.");
+    return text(". Or the step is too long for ", join(lagged, ", or for "),
+                ": take a smaller time.dt, or set time.scheme = implicit");
+}
+
+void check_range(const Inspection& step, const ScalarEnsemble& scalar, Watch::Range& range) {
+    widen(scalar, step.dt, step.time.steady, range);
+    const std::vector<Excess> excesses = excesses_of(scalar, range);
+    std::vector<double> beyond_doubt;
+    beyond_doubt.reserve(excesses.size());
+    for (const Excess& excess : excesses) beyond_doubt.push_back(excess.of_values - doubtful_excess);
+    const auto describe = [&](int j) {
+        return text(step.when(), ": ", describe_excess(scalar, range, j, excesses[j]));
+    };
+    for (int j = 0; j < count(excesses) && !step.time.steady; ++j)
+        if (const int member = step.ensemble.members()[j]; excesses[j].of_range > blown_up_excess)
+            throw BlowUp(text("member ", member + 1, " blew up", describe(j),
+                              ". Likely cause: a mesh too coarse for its diffusivity",
+                              other_causes(step.ensemble, step.time)),
+                         member);
+    step.distrust(
+        "the range of " + scalar.given.name, beyond_doubt, step.at_end() ? 1 : steps_of_grace, [&](int j) {
+            return text(
+                describe(j),
+                ". The mesh is too coarse for its diffusivity: refine it there, or raise the diffusivity",
+                other_causes(step.ensemble, step.time));
+        });
 }
 
 }  // namespace
 
-void watch_scalars(const Ensemble& ensemble, const TimeSettings& time, double dt,
-                   std::vector<Watch::Range>& ranges, std::vector<std::string>& warnings) {
-    const Physics* physics = physics_of(ensemble);
+void check_scalars(const Inspection& step) {
+    const Physics* physics = physics_of(step.ensemble);
     if (physics == nullptr) return;
-    const std::string when = time.steady ? "" : text(" at t = ", significant(ensemble.time(), 5));
+    std::vector<Watch::Range>& ranges = step.record.watch.ranges;
     ranges.resize(physics->model().scalars.size());
     for (int s = 0; s < count(ranges); ++s) {
         const ScalarEnsemble& scalar = physics->model().scalars[s];
-        Watch::Range& range = ranges[s];
-        if (const std::string inlet =
-                range.warned_of_inlet ? ""
-                                      : physics->gauges()[s].inlet_without_value(scalar, ensemble.state());
-            !inlet.empty()) {
-            range.warned_of_inlet = true;
-            warnings.push_back(text("fluid enters through the boundary ", inlet, when, ", where ",
-                                    scalar.given.name,
-                                    " has no value, so nothing says what it brings in. Give ",
-                                    scalar.given.name, " a value there"));
-        }
-
-        widen(scalar, dt, time.steady, range);
-        const Excess excess = largest_excess(scalar, range);
-        const int member = ensemble.members()[excess.j];
-        if (excess.of_range > blown_up_excess && !time.steady)
-            throw BlowUp(
-                text("member ", member + 1, " blew up", when, ": ", describe_excess(scalar, range, excess),
-                     ". Likely cause: a mesh too coarse for its diffusivity.", other_causes(ensemble, time)),
-                member);
-        range.steps_outside = excess.of_values > doubtful_excess ? range.steps_outside + 1 : 0;
-        const int patience = TimeGrid(time).reached_end(ensemble.time()) ? 1 : steps_of_grace;
-        if (range.steps_outside >= patience && !std::exchange(range.warned, true))
-            warnings.push_back(text(
-                "member ", member + 1, " cannot be trusted", when, ": ",
-                describe_excess(scalar, range, excess),
-                ". The mesh is too coarse for its diffusivity: refine it there, or raise the diffusivity.",
-                other_causes(ensemble, time)));
+        const std::string& name = scalar.given.name;
+        step.warn_once("the inlet of " + name, [&] {
+            const std::string inlet = physics->gauges()[s].inlet_without_value(scalar, step.ensemble.state());
+            return inlet.empty() ? inlet
+                                 : text("fluid enters through the boundary ", inlet, step.when(), ", where ",
+                                        name, " has no value, so nothing says what it brings in. Give ", name,
+                                        " a value there");
+        });
+        check_range(step, scalar, ranges[s]);
     }
 }
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "analysis/tone.hpp"
 #include "base/vec2.hpp"
-#include "study/tone.hpp"
 
 namespace ensflow::detail {
 

@@ -1,4 +1,4 @@
-#include "study/narrow_data.hpp"
+#include "analysis/narrow_data.hpp"
 
 #include <numeric>
 #include <set>
