@@ -32,7 +32,7 @@ VERSION := $(shell sed -n 's/.*version = "\(.*\)".*/\1/p' src/base/version.hpp)
 # A folder is compiled as one unit, since most of a small file's time goes into the headers that all share.
 # So a name in an unnamed namespace must be unique in its folder. Schemes are compiled one by one, and
 # so are the few files of the lightly optimised folders that need -O3.
-APART   := src/io/case/operations.cpp src/io/case/flow_sections.cpp src/io/plot/pictures.cpp src/analysis/statistics.cpp
+APART   := src/io/case/operations.cpp src/io/case/formulas.cpp src/io/plot/pictures.cpp src/analysis/statistics.cpp
 sources  = $(filter-out src/app/main.cpp $(APART),$(sort $(wildcard $(1)/*.cpp)))
 folders  = $(patsubst %/,%,$(sort $(dir $(wildcard $(1)))))
 units    = $(patsubst %,$(BUILD)/obj/%.unit.o,$(1))

@@ -18,6 +18,7 @@ int schemes_command(const Arguments& arguments, Console& console);
 int merge_command(const Arguments& arguments, Console& console);
 
 namespace detail {
+std::string section_help(std::string name);  // its keys, with their defaults and meanings
 // Writes the report of the stored run again, with the quantities of `info`. Returns a table of them.
 std::string report_again(ResultDirectory& directory, const RunInfo& info, Outcome& outcome);
 }  // namespace detail

@@ -1,6 +1,6 @@
 #include "app/error_study.hpp"
 
-#include "io/case/stability_sections.hpp"
+#include "io/case/sections.hpp"
 #include "io/report/answer_tables.hpp"
 #include "io/report/signals.hpp"
 #include "mesh/curves.hpp"

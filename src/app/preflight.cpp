@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/case/members_section.hpp"
+#include "io/case/sections.hpp"
 #include "io/report/answers.hpp"
 #include "io/report/profiles.hpp"
 #include "io/results/grid_file.hpp"

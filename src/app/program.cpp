@@ -23,6 +23,7 @@ usage: ensflow run CASE.ini [--resume] [--shard I/N]    run a case
        ensflow merge DIR... --out DIR                   join the shards of a run
        ensflow report DIR [--case CASE.ini]             quantities and report again, from stored results
        ensflow schemes                                  list the schemes and their parameters
+       ensflow help SECTION                             list the keys of a section of a case file
        ensflow --help | --version
 
   --out DIR                 where results go (default: results/NAME)
@@ -56,6 +57,12 @@ int dispatch(const std::vector<std::string>& words, Console& console) {
         {"schemes", schemes_command, {}}};
     const auto given = [&](const char* word) { return std::count(words.begin(), words.end(), word) > 0; };
     if (words.empty()) throw InputError("no command given\n\n", help);
+    const auto is_command = [&](const Command& command) { return command.name == words[1]; };
+    if (words[0] == "help" && words.size() > 1 &&
+        (words[1] == "mesh" || std::none_of(commands.begin(), commands.end(), is_command))) {
+        console.print(detail::section_help(words[1]));
+        return 0;
+    }
     if (given("--help") || given("-h") || words[0] == "help" || given("--version")) {
         console.print(given("--version") ? text("ensflow ", version, "\n") : help);
         return 0;

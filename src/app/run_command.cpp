@@ -4,7 +4,7 @@
 #include "app/conclusion.hpp"
 #include "app/preflight.hpp"
 #include "app/runner.hpp"
-#include "io/case/stability_sections.hpp"
+#include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 #include "io/report/error_bars.hpp"
 #include "io/state/stored_start.hpp"

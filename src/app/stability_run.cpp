@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "io/case/stability_sections.hpp"
+#include "io/case/sections.hpp"
 #include "io/report/answer_tables.hpp"
 #include "io/state/stored_modes.hpp"
 #include "io/state/stored_state.hpp"

@@ -1,6 +1,7 @@
 // The manual is run, not only read.
 #include <regex>
 
+#include "io/case/keys.hpp"
 #include "io/case/operations.hpp"
 #include "support/checks.hpp"
 #include "support/process.hpp"
@@ -100,18 +101,15 @@ TEST_CASE("the manual's links, files and make targets exist") {
 
 TEST_CASE("every shipped case is valid and in the manual, like every key and function") {
     const std::string manual = read_file("data/README.md") + read_file("data/REFERENCE.md") +
-                               read_file("data/HEAT.md") + read_file("data/VIEWS.md");
+                               read_file("data/HEAT.md") + read_file("data/VIEWS.md") +
+                               read_file("data/STABILITY.md");
     for (const auto& entry : std::filesystem::directory_iterator("data")) {
         if (entry.path().extension() != ".ini") continue;
         CHECK(read_case(entry.path()).warnings.empty());
         CHECK_SAYS(manual, entry.path().filename().string());
     }
-    for (const char* section : {"mesh", "time", "initial", "force", "exact", "output", "solver", "modes"}) {
-        const std::string message =
-            refusal([&] { read_case("data/kovasznay.ini", {text(section, ".unheard_of=1")}); });
-        for (const std::string& key : split_list(matches(message, "the keys here are ([^)]*)").at(0)))
-            CHECK_SAYS(manual, "`" + key);
-    }
+    for (const detail::SectionKeys& section : detail::key_table())
+        for (const detail::Key& key : section.keys) CHECK_SAYS(manual, text("`", key.name));
     for (const Operation& operation : operations()) CHECK_SAYS(manual, std::string(operation.name));
 }
 

@@ -5,16 +5,9 @@
 
 #include "analysis/narrow_data.hpp"
 #include "ensemble/problem_checks.hpp"
-#include "io/case/flow_sections.hpp"
-#include "io/case/members_section.hpp"
-#include "io/case/mesh_section.hpp"
-#include "io/case/periodic_notes.hpp"
-#include "io/case/physics_sections.hpp"
 #include "io/case/quantities.hpp"
 #include "io/case/random_sections.hpp"
-#include "io/case/run_sections.hpp"
-#include "io/case/stability_sections.hpp"
-#include "io/case/unused_parameters.hpp"
+#include "io/case/sections.hpp"
 #include "io/case/views.hpp"
 #include "io/decoding.hpp"
 #include "mesh/slit.hpp"
@@ -22,26 +15,6 @@
 
 namespace ensflow {
 namespace {
-
-void check_section_names(const Ini& ini) {
-    const std::vector<std::string> known = {"mesh",       "members", "define", "time",   "initial", "force",
-                                            "boundary",   "exact",   "output", "solver", "scheme",  "table",
-                                            "quantities", "scalar",  "fluid",  "line",   "random",  "modes"};
-    const std::set<std::string> named = {"boundary", "table", "scalar", "line", "random"};
-    for (const Section& section : ini.sections)
-        if (std::find(known.begin(), known.end(), section.name) == known.end() ||
-            (!named.contains(section.name) && !section.argument.empty()))
-            throw InputError(section.where, ": unknown section [", excerpt(section.title()), "]",
-                             suggestion(section.name, known));
-}
-
-void read_definitions(const Section& section, Values& values) {
-    for (const Entry& entry : section.entries) {
-        if (!entry.argument.empty()) throw entry.error("a name is one word");
-        const Expressions::Id id = values.law(entry);
-        located(entry.where, [&] { values.graph().define(entry.name, id); });
-    }
-}
 
 void check_steady_data(const Ini& ini, Case& c) {
     const auto varies = [](const auto& field) { return field && field.varies_in_time; };
@@ -63,19 +36,16 @@ void check_steady_data(const Ini& ini, Case& c) {
 
 Mesh read_case_mesh(const Ini& ini, Values& values, std::vector<std::string>& notes) {
     std::vector<std::array<std::string, 2>> periodic;
-    for (const Section& section : ini.sections)
-        if (const std::vector<std::string> names = split_list(section.argument);
-            section.name == "boundary" && names.size() == 2 && section.find("type") != nullptr &&
-            lower_case(section.find("type")->value) == "periodic")
-            periodic.push_back({names[0], names[1]});
+    for (const Section& section : ini.all("boundary"))
+        if (const BoundaryCondition condition = detail::bare_condition(section);
+            condition.kind == BoundaryCondition::Kind::periodic && condition.names.size() == 2)
+            periodic.push_back({condition.names[0], condition.names[1]});
     return read_mesh_section(ini.section("mesh"), values, ini.file, notes, periodic);
 }
 
 void open_thin_walls(const Ini& ini, Mesh& mesh, std::vector<std::string>& notes) {
-    for (const Section& section : ini.sections)
-        if (section.name == "boundary")
-            mesh =
-                located(section.where, [&] { return slit(std::move(mesh), split_list(section.argument)); });
+    for (const Section& section : ini.all("boundary"))
+        mesh = located(section.where, [&] { return slit(std::move(mesh), split_list(section.argument)); });
     std::erase_if(notes, [&](const std::string& note) {
         return note.ends_with("section names it") &&
                std::none_of(mesh.inner_curves.begin(), mesh.inner_curves.end(), [&](const Boundary& curve) {
@@ -85,6 +55,19 @@ void open_thin_walls(const Ini& ini, Mesh& mesh, std::vector<std::string>& notes
 }
 
 }  // namespace
+
+detail::RandomSections detail::declare_names(const Ini& ini, const std::vector<LookupTable>& tables,
+                                             Formulas& formulas, std::vector<std::string>& notes) {
+    define_tables(tables, formulas.graph);
+    declare_flow_variables(ini, formulas.members, formulas.graph, notes);
+    RandomSections random(ini, formulas.members, formulas.graph);
+    for (const Entry& entry : ini.section("define").entries) {
+        if (!entry.argument.empty()) throw entry.error("a name is one word");
+        const Expressions::Id id = Values(formulas.graph).law(entry);
+        located(entry.where, [&] { formulas.graph.define(entry.name, id); });
+    }
+    return random;
+}
 
 Ini read_ini(const Path& file, const std::vector<std::string>& overrides) {
     Ini ini = parse_ini(read_file(file), file.string());
@@ -97,31 +80,25 @@ Case read_case(const Path& file, const std::vector<std::string>& overrides) {
 }
 
 Mesh make_case_mesh(const Ini& ini, std::vector<std::string>& notes) {
-    check_section_names(ini);
-    Expressions graph;
-    Values values(graph);
-    detail::define_tables(detail::read_tables(ini, notes), graph);
-    const Section members = ini.section("members");
-    MemberTable table = members.entries.empty() ? MemberTable() : declare_members(members, ini.file, graph);
-    detail::declare_flow_variables(ini, table, graph, notes);
-    const detail::RandomSections random(ini, table, graph);
-    read_definitions(ini.section("define"), values);
+    detail::check_section_names(ini);
+    Formulas formulas;
+    Values values(formulas.graph);
+    if (const Section members = ini.section("members"); !members.entries.empty())
+        formulas.members = declare_members(members, ini.file, formulas.graph);
+    detail::declare_names(ini, detail::read_tables(ini, notes), formulas, notes);
     return read_case_mesh(ini, values, notes);
 }
 
 Case make_case(const Ini& ini) {
-    check_section_names(ini);
+    detail::check_section_names(ini);
     const auto formulas = std::make_shared<Formulas>();
     Values values(formulas->graph);
     Case c;
     c.warnings = ini.notes;
     c.tables = detail::read_tables(ini, c.warnings);
     for (const detail::LookupTable& table : c.tables) c.tables_digest += table.digest;
-    detail::define_tables(c.tables, formulas->graph);
     formulas->members = declare_members(ini.section("members"), ini.file, formulas->graph);
-    detail::declare_flow_variables(ini, formulas->members, formulas->graph, c.warnings);
-    const detail::RandomSections random(ini, formulas->members, formulas->graph);
-    read_definitions(ini.section("define"), values);
+    const detail::RandomSections random = detail::declare_names(ini, c.tables, *formulas, c.warnings);
     fill_members(ini.section("members"), values, formulas->members);
     random.read(ini, values, formulas->members);
 
@@ -144,9 +121,8 @@ Case make_case(const Ini& ini) {
         throw InputError(error.what(), "\nNote: ", join(c.warnings, "\nNote: "));
     }
     std::vector<std::string> places;
-    for (const Section& section : of_flow.sections)
-        if (section.name == "boundary")
-            places.push_back(text(section.where, ": [", excerpt(section.title()), "]"));
+    for (const Section& section : of_flow.all("boundary"))
+        places.push_back(text(section.where, ": [", excerpt(section.title()), "]"));
     for (std::string& doubt : doubts_about(c.problem, places)) c.warnings.push_back(std::move(doubt));
     detail::read_physics_sections(ini, formulas, c);
     for (std::string& doubt : detail::doubts_about_narrow_data(c.problem, c.time))
@@ -158,8 +134,7 @@ Case make_case(const Ini& ini) {
     detail::read_quantities(c.ini, {c.members, history_columns(c.problem), c.tables}, c.time);
     detail::read_views(ini, c.problem.mesh, c.members, c.tables);
     random.warn(*formulas, c.problem, c.warnings);
-    detail::warn_of_undriven_bodies(c);
-    detail::warn_of_unused_parameters(c);
+    detail::warn_of_likely_mistakes(c);
     return c;
 }
 

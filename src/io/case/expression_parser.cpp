@@ -3,10 +3,8 @@
 // Powers group to the right, and -x^2 is -(x^2).
 #include <algorithm>
 
-#include "base/error.hpp"
 #include "base/limits.hpp"
 #include "io/case/expressions.hpp"
-#include "io/decoding.hpp"
 
 namespace ensflow {
 namespace {
@@ -22,8 +20,8 @@ bool is_letter(char c) { return (c >= 'a' && c <= 'z') || c == '_' || static_cas
 
 class Parser {
   public:
-    Parser(std::string_view source, const Expressions::Names& names, Expressions& graph)
-        : source_(source), names_(names), graph_(graph) {}
+    Parser(std::string_view source, const detail::NameFinder& find, Expressions& graph)
+        : source_(source), find_(find), graph_(graph) {}
 
     Id whole() {
         const Id id = conditional();
@@ -118,15 +116,19 @@ class Parser {
         const std::size_t start = position_;
         while (is_letter(at(position_)) || is_digit(at(position_))) ++position_;
         const std::string_view word = source_.substr(start, position_ - start);
-        if (take("(")) return call(word);
-        if (const auto found = names_.find(word); found != names_.end()) return found->second;
-        if (const Operation* field = graph_.function(word); field != nullptr && field->implied >= 0)
-            throw InputError("a random field is a function: write ", word, "(x, y)");
-        std::vector<std::string> known;
-        known.reserve(names_.size());
-        for (const auto& [other, id] : names_) known.push_back(other);
-        throw InputError("unknown name '", excerpt(word), "' (a name must be defined before its use)",
-                         suggestion(word, known));
+        if (!take("(")) return find_(std::string(word));
+        const auto form = graph_.forms.find(word);
+        return form == graph_.forms.end() ? call(word) : form->second(rest_of_brackets());
+    }
+
+    std::string rest_of_brackets() {
+        const std::size_t start = position_;
+        for (int open = 1; position_ < source_.size(); ++position_) {
+            if (at(position_) == '(') ++open;
+            if (at(position_) == ')' && --open == 0) break;
+        }
+        expect(")");
+        return trim(source_.substr(start, position_ - 1 - start));
     }
 
     Id call(std::string_view word) {
@@ -136,7 +138,7 @@ class Parser {
             for (const Operation& other : operations())
                 if (is_letter(other.name[0])) known.emplace_back(other.name);
             throw InputError("unknown function '", excerpt(word), "'",
-                             names_.contains(word) ? "; a product needs *" : suggestion(word, known));
+                             graph_.has_name(word) ? "; a product needs *" : suggestion(word, known));
         }
         std::vector<Id> arguments;
         do {
@@ -154,7 +156,7 @@ class Parser {
     }
 
     std::string_view source_;
-    const Expressions::Names& names_;
+    const detail::NameFinder& find_;
     Expressions& graph_;
     std::size_t position_ = 0;
     int depth_ = 0;
@@ -162,8 +164,18 @@ class Parser {
 
 }  // namespace
 
+Id detail::parse_expression(std::string_view source, const NameFinder& find, Expressions& graph) {
+    return Parser(source, find, graph).whole();
+}
+
 Id parse_expression(std::string_view source, const Expressions::Names& names, Expressions& graph) {
-    return Parser(source, names, graph).whole();
+    const auto find = [&](const std::string& name) {
+        if (const auto found = names.find(name); found != names.end()) return found->second;
+        if (const Operation* field = graph.function(name); field != nullptr && field->implied >= 0)
+            throw InputError("a random field is a function: write ", name, "(x, y)");
+        throw detail::unknown_name(name, names);
+    };
+    return detail::parse_expression(source, find, graph);
 }
 
 }  // namespace ensflow

@@ -94,6 +94,20 @@ std::vector<Expressions::Id> Expressions::needed_for(std::span<const Id> results
     return needed;
 }
 
+std::vector<double> Expressions::values_at(std::span<const Id> needed, Point point, double time,
+                                           const std::function<double(int)>& parameter) const {
+    std::vector<double> values(needed.back() + 1);
+    for (const Id id : needed) {
+        const Node& node = nodes_[id];
+        const auto [a, b, c] = node.operands;
+        values[id] = id <= t ? std::array{point.x, point.y, time}[id] : node.value;
+        if (node.parameter >= 0) values[id] = parameter(node.parameter);
+        if (node.operation != nullptr)
+            node.operation->run(1, {&values[a], &values[b], &values[c]}, &values[id]);
+    }
+    return values;
+}
+
 // The chain rule, from the leaves up, with each operation's own formula.
 Expressions::Id Expressions::derivative(Id id, Id coordinate) {
     const Id zero = number(0);

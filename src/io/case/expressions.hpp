@@ -7,7 +7,10 @@
 #include <tuple>
 #include <vector>
 
+#include "base/error.hpp"
+#include "base/vec2.hpp"
 #include "io/case/operations.hpp"
+#include "io/decoding.hpp"
 
 namespace ensflow {
 
@@ -41,11 +44,17 @@ class Expressions {
     int size() const { return static_cast<int>(nodes_.size()); }
     const Node& operator[](Id id) const { return nodes_[id]; }
     std::vector<Id> needed_for(std::span<const Id> results) const;  // ascending, and with the results
+    // The values of such a list at one point, by id. For many points, an Evaluator is faster.
+    std::vector<double> values_at(std::span<const Id> needed, Point point, double time,
+                                  const std::function<double(int column)>& parameter) const;
 
+    // Calls whose argument is handed over as it is written, and not as a value, such as final(...).
+    std::map<std::string, std::function<Id(const std::string& argument)>, std::less<>> forms;
     std::string nan_hint;  // what to add to a message about a NaN
 
     // For the parser.
     const Operation* function(std::string_view name) const;  // null if there is none
+    bool has_name(std::string_view name) const { return names_.contains(name); }
     Id number(double value);
     Id apply(std::string_view operation, std::array<Id, 3> operands);
 
@@ -64,5 +73,20 @@ class Expressions {
 // The grammar is in expression_parser.cpp.
 Expressions::Id parse_expression(std::string_view source, const Expressions::Names& names,
                                  Expressions& graph);
+
+namespace detail {
+// The same, with a function that says what each name stands for, or throws InputError.
+using NameFinder = std::function<Expressions::Id(const std::string& name)>;
+Expressions::Id parse_expression(std::string_view source, const NameFinder& find, Expressions& graph);
+
+template <class Map>
+InputError unknown_name(const std::string& name, const Map& names) {
+    std::vector<std::string> known;
+    known.reserve(names.size());
+    for (const auto& [other, meaning] : names) known.push_back(other);
+    return InputError("unknown name '", excerpt(name), "' (a name must be defined before its use)",
+                      suggestion(name, known));
+}
+}  // namespace detail
 
 }  // namespace ensflow

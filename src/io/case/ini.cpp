@@ -123,6 +123,13 @@ Section Ini::section(std::string_view name) const {
     return found == sections.end() ? Section{std::string(name), "", file, {}} : *found;
 }
 
+std::vector<Section> Ini::all(std::string_view name) const {
+    std::vector<Section> found;
+    std::copy_if(sections.begin(), sections.end(), std::back_inserter(found),
+                 [&](const Section& section) { return section.name == name; });
+    return found;
+}
+
 void Ini::set(std::string_view assignment) {
     const std::string where = "--set " + excerpt(assignment);
     const std::size_t equals = assignment.find('='), dot = assignment.rfind('.', equals);

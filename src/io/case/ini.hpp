@@ -36,8 +36,9 @@ struct Ini {
     std::vector<Section> sections;
     std::vector<std::string> notes = {};  // doubts about how the file was read
 
-    Section section(std::string_view name) const;  // an empty one if there is none
-    void set(std::string_view assignment);         // section.key=value; no value removes the key
+    Section section(std::string_view name) const;           // an empty one if there is none
+    std::vector<Section> all(std::string_view name) const;  // those that have this first word
+    void set(std::string_view assignment);                  // section.key=value; no value removes the key
 };
 
 Ini parse_ini(std::string_view bytes, const std::string& file);

@@ -6,6 +6,7 @@
 
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
+#include "io/case/keys.hpp"
 #include "io/case/member_table.hpp"
 #include "io/case/table_layout.hpp"
 #include "io/decoding.hpp"
@@ -98,13 +99,8 @@ bool close_cycle(const Section& section, LookupTable& table, std::vector<std::st
     return true;
 }
 
-LookupTable read_table(const Section& section, const Path& case_file, std::vector<std::string>& notes) {
-    section.allow_only({"file", "file columns", "columns", "outside", "period"});
-    const std::string name = lower_case(section.argument);
-    const auto fits = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c >= 0x80; };
-    if (name.empty() || !std::all_of(name.begin(), name.end(), fits) || (name[0] >= '0' && name[0] <= '9'))
-        throw InputError(section.where,
-                         ": a table's name is one word, which starts with a letter, as in [table profile]");
+LookupTable read_table(const Keys& section, const Path& case_file, std::vector<std::string>& notes) {
+    const std::string name = function_name(section, "a table", "[table profile]");
     const MemberTable read = read_two_columns(section, case_file);
     notes.insert(notes.end(), read.notes.begin(), read.notes.end());
     LookupTable table{name, "_slope_of_" + name, "_slope_of_" + name + "(a)*da", read.columns[0].values,
@@ -120,8 +116,8 @@ LookupTable read_table(const Section& section, const Path& case_file, std::vecto
         std::reverse(table.arguments.begin(), table.arguments.end());
         std::reverse(table.values.begin(), table.values.end());
     }
-    if (const Entry* entry = section.find("outside"))
-        table.outside = static_cast<LookupTable::Outside>(choice(*entry, {"error", "hold", "repeat"}));
+    table.outside =
+        static_cast<LookupTable::Outside>(choice(section["outside"], {"error", "hold", "repeat"}));
     table.digest =
         text(name, " ", fingerprint_of(bytes_of(table.arguments), fingerprint_of(bytes_of(table.values))),
              " ", static_cast<int>(table.outside));
@@ -155,8 +151,8 @@ double LookupTable::piece(double s) const {
 
 std::vector<LookupTable> read_tables(const Ini& ini, std::vector<std::string>& notes) {
     std::vector<LookupTable> tables;
-    for (const Section& section : ini.sections)
-        if (section.name == "table") tables.push_back(read_table(section, ini.file, notes));
+    for (const Section& section : ini.all("table"))
+        tables.push_back(read_table(Keys(section), ini.file, notes));
     return tables;
 }
 

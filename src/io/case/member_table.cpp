@@ -39,8 +39,7 @@ MemberColumn read_column(std::string name, int index, std::span<const CsvRow> ro
     for (const CsvRow& row : rows) {
         const std::string& cell =
             column.labels.emplace_back(index < count(row.cells) ? row.cells[index] : "");
-        const std::optional<double> value =
-            cell.find(',') == std::string::npos ? parse_number(cell) : parse_comma_number(cell);
+        const std::optional<double> value = detail::number_in(cell);
         if (value && !decimals.ambiguous(cell))
             column.values.push_back(*value);
         else if (column.why_not_numbers.empty())

@@ -1,6 +1,7 @@
 // The members' parameters, and the reader for a table of them as a spreadsheet saves it.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -25,6 +26,9 @@ struct MemberTable {
 
     const MemberColumn* find(std::string_view name) const;
     std::vector<double> weights() const;  // the column `weight`, or all 1
+    std::function<double(int column)> row(int member) const {
+        return [this, member](int column) { return columns[column].values.at(member); };
+    }
 };
 
 // Cells are separated by commas, semicolons, tabs, bars or spaces. The header is the row that names `nu`,

@@ -1,5 +1,4 @@
-#include "io/case/members_section.hpp"
-
+// [members]: lists, ranges, laws and tables become one table of parameters.
 #include <algorithm>
 #include <limits>
 #include <map>
@@ -8,8 +7,7 @@
 #include "analysis/sampling.hpp"
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
-#include "io/case/design.hpp"
-#include "io/case/evaluator.hpp"
+#include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 
 namespace ensflow {
@@ -99,14 +97,12 @@ int count_designed(const Section& section, Values& values, const Design& design)
 // What all the laws of [members] have in common.
 struct Drawing {
     Design design;
-    const Entry* seed;
+    int seed;
     int factor = 0;  // the laws that have been drawn from so far
 };
 
-std::vector<double> draw_in_design(const Entry& entry, Law law, Drawing& drawing, Values& values, int size) {
-    const Entry* seed = drawing.seed;
-    const int number = seed == nullptr ? 1 : values.integer(*seed, 0, std::numeric_limits<int>::max());
-    const std::uint64_t own_seed = fingerprint_of(text(number, " ", entry.name));
+std::vector<double> draw_in_design(const Entry& entry, Law law, Drawing& drawing, int size) {
+    const std::uint64_t own_seed = fingerprint_of(text(drawing.seed, " ", entry.name));
     const Design& design = drawing.design;
     const int factors = count(design.drawn), factor = drawing.factor++;
     if (design.kind == Design::Kind::halton) return draw_halton(law, size, factor, own_seed);
@@ -149,9 +145,9 @@ std::vector<double> generate(const Entry& entry, Drawing& drawing, Values& value
         if (b < (law.kind == Law::Kind::uniform ? a : 0))
             throw entry.error(law.kind == Law::Kind::uniform ? "the range must go from low to high"
                                                              : "a standard deviation cannot be negative");
-        if (call.arguments.size() == 2) return draw_in_design(entry, law, drawing, values, size);
+        if (call.arguments.size() == 2) return draw_in_design(entry, law, drawing, size);
         const detail::BoundedLaw bounded = with_bounds(entry, law, values);
-        std::vector<double> drawn = draw_in_design(entry, {Law::Kind::uniform, 0, 1}, drawing, values, size);
+        std::vector<double> drawn = draw_in_design(entry, {Law::Kind::uniform, 0, 1}, drawing, size);
         for (double& value : drawn) value = bounded.quantile(value);
         return drawn;
     }
@@ -183,11 +179,9 @@ std::vector<double> evaluate_list(const Entry& entry, Values& values, const Memb
         if ((values.graph()[id[0]].depends & ~Expressions::on_member) != 0)
             throw entry.error("a parameter cannot depend on x, y or t; put this under [define]");
         require_numbers(table, values.graph(), id, entry);
-        const Evaluator evaluator(values.graph(), id, {Point{}});
+        const std::vector<Expressions::Id> needed = values.graph().needed_for(id);
         for (int j = i * stride; j < table.size; j = after(j))
-            evaluator.evaluate(
-                0, [&](int column) { return table.columns[column].values[j]; },
-                [&](int, int, std::span<const double* const> r) { result[j] = *r[0]; });
+            result[j] = values.graph().values_at(needed, {}, 0, table.row(j)).back();
     }
     return result;
 }
@@ -217,15 +211,17 @@ void check_table(const Section& section, const MemberTable& table) {
 }  // namespace
 
 Design detail::design_of(const Section& members) {
+    using enum Design::Kind;
     Design design;
-    if (const Entry* sampling = members.find("sampling")) {
-        constexpr std::array kinds = {Design::Kind::random, Design::Kind::latin,    Design::Kind::latin,
-                                      Design::Kind::halton, Design::Kind::saltelli, Design::Kind::grid};
-        design.kind = kinds[choice(*sampling, {"random", "latin", "lhs", "halton", "saltelli", "grid"})];
-    }
+    design.kind = std::array{random, latin, latin, halton, saltelli, grid}[choice(
+        given_or_default(members, "sampling"), {"random", "latin", "lhs", "halton", "saltelli", "grid"})];
     for (const Entry& entry : members.entries)
         if (generator_of(entry) >= 0 && generator_of(entry) < linspace) design.drawn.push_back(entry.name);
     return design;
+}
+
+int detail::seed_of(const Section& members, Values& values) {
+    return values.integer(given_or_default(members, "seed"), 0, std::numeric_limits<int>::max());
 }
 
 MemberTable declare_members(const Section& section, const Path& case_file, Expressions& graph) {
@@ -266,7 +262,7 @@ void fill_members(const Section& section, Values& values, MemberTable& table) {
                    text(section.where, ": ", counted(table.size, "member"), " with ",
                         counted(count(table.columns), "parameter"), " are too many"));
     int run = table.size;  // on a grid: the members in a row that agree in the parameters so far
-    Drawing drawing{design, section.find("seed")};
+    Drawing drawing{design, design.drawn.empty() ? 0 : detail::seed_of(section, values)};
     std::map<std::string, MemberColumn*> columns;
     for (MemberColumn& column : table.columns) columns[column.name] = &column;
     for (const Entry& entry : section.entries) {
@@ -284,17 +280,6 @@ void fill_members(const Section& section, Values& values, MemberTable& table) {
         for (int j = 0; j < table.size; ++j) column.values[j] = own[j / stride % size];
     }
     check_table(section, table);
-}
-
-void require_numbers(const MemberTable& table, const Expressions& graph,
-                     std::span<const Expressions::Id> results, const Entry& user) {
-    for (const Expressions::Id id : graph.needed_for(results)) {
-        if (graph[id].parameter < 0) continue;
-        const MemberColumn& column = table.columns[graph[id].parameter];
-        if (!column.why_not_numbers.empty())
-            throw InputError(column.why_not_numbers, " (", user.where, " uses it)");
-        if (column.values.empty()) throw user.error("uses '", column.name, "', which is not given above it");
-    }
 }
 
 }  // namespace ensflow

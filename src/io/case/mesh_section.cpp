@@ -1,17 +1,12 @@
-#include "io/case/mesh_section.hpp"
-
 #include "fem/flow.hpp"
-#include "io/case/evaluator.hpp"
+#include "io/case/sections.hpp"
 #include "io/mesh_files/mesh_file.hpp"
 #include "mesh/shapes.hpp"
 
 namespace ensflow {
 namespace {
 
-void allow(const Section& section, std::vector<std::string> keys) {
-    keys.insert(keys.end(), {"shape", "split", "curved", "scale"});
-    section.allow_only(keys);
-}
+using detail::Keys;
 
 // "a" or "a, b"; one item stands for both.
 std::array<std::string, 2> pair_of(const Entry& entry) {
@@ -20,21 +15,17 @@ std::array<std::string, 2> pair_of(const Entry& entry) {
     return {items.front(), items.back()};
 }
 
-Mesh read_rectangle(const Section& section, Values& values) {
-    allow(section, {"cells", "x", "y", "stretch"});
-    const auto range = [&](const char* key) -> Vector {
-        const Entry* entry = section.find(key);
-        if (entry == nullptr) return {0, 1};
-        const Vector ends{values.number(*entry, pair_of(*entry)[0]),
-                          values.number(*entry, pair_of(*entry)[1])};
-        if (ends.x >= ends.y) throw entry->error("expected a range from low to high, like 0, 2");
+Mesh read_rectangle(const Keys& keys, Values& values) {
+    const auto range = [&](const Entry& entry) {
+        const Vector ends{values.number(entry, pair_of(entry)[0]), values.number(entry, pair_of(entry)[1])};
+        if (ends.x >= ends.y) throw entry.error("expected a range from low to high, like 0, 2");
         return ends;
     };
-    const Vector x = range("x"), y = range("y");
-    const Entry *stretch = section.find("stretch"), &cells = section.require("cells");
+    const Vector x = range(keys["x"]), y = range(keys["y"]);
+    const Entry& cells = keys["cells"];
     const int across = values.integer(cells, pair_of(cells)[0], 1, max_triangles),
               up = values.integer(cells, pair_of(cells)[1], 1, max_triangles);
-    const double clustering = stretch == nullptr ? 0 : values.between(*stretch, 0, 0.99);
+    const double clustering = values.between(keys["stretch"], 0, 0.99);
     return located(cells.where, [&] { return rectangle(across, up, {{x.x, y.x}, {x.y, y.y}}, clustering); });
 }
 
@@ -51,14 +42,11 @@ Loop read_loop(const Entry& entry, const std::vector<std::string>& names, Values
                   points};
 }
 
-Domain read_polygon(const Section& section, Values& values) {
-    allow(section, {"outline", "sides", "hole", "hole_size", "size", "grading", "min_angle"});
-    const Entry *sides = section.find("sides"), *hole_size = section.find("hole_size");
-    Domain domain{read_loop(section.require("outline"),
-                            sides == nullptr ? std::vector<std::string>{"outline"} : split_list(sides->value),
-                            values)};
-    section.require("size");
-    for (const Entry& entry : section.entries) {
+Domain read_polygon(const Keys& keys, Values& values) {
+    const Entry* hole_size = keys.find("hole_size");
+    Domain domain{read_loop(keys["outline"], split_list(keys["sides"].value), values)};
+    keys.require("size");
+    for (const Entry& entry : keys.entries) {
         if (entry.name != "hole") continue;
         Loop& hole = domain.holes.emplace_back(
             read_loop(entry, split_list(entry.argument.empty() ? "hole" : entry.argument), values));
@@ -78,37 +66,29 @@ void read_size(const Entry& entry, Values& values, Domain& domain) {
     if (depends != Expressions::on_space)
         throw entry.error("it may depend on x and y, but not on t or a member's parameters");
     domain.size = 1e30;  // no limit but the expression's
-    domain.size_at = [&graph = values.graph(), id](Point p) {
-        double size = 0;
-        Evaluator(graph, std::array{id}, {p})
-            .evaluate(0, {}, [&](int, int, std::span<const double* const> results) { size = results[0][0]; });
-        return size;
+    domain.size_at = [&graph = values.graph(), needed = values.graph().needed_for(std::array{id})](Point p) {
+        return graph.values_at(needed, p, 0, {}).back();
     };
 }
 
 Mesh read_shape(const Section& section, Values& values,
                 const std::vector<std::array<std::string, 2>>& periodic) {
-    const Entry& shape = section.require("shape");
-    const int kind = choice(shape, {"rectangle", "polygon", "offset_cylinders", "channel_cylinder"});
-    if (kind == 0) return read_rectangle(section, values);
-    if (kind > 1) allow(section, {"points", "size", "grading", "min_angle"});
-    const Entry* points = section.find("points");
+    const std::vector<std::string> shapes = {"rectangle", "polygon", "offset_cylinders", "channel_cylinder"};
+    const std::string& shape = shapes[choice(section.require("shape"), shapes)];
+    const Keys keys(section, {}, shape);
+    if (shape == "rectangle") return read_rectangle(keys, values);
     const auto points_on = [&](int loop) {
-        return values.integer(*points, pair_of(*points)[loop], 3, max_boundary_points);
+        return values.integer(keys["points"], pair_of(keys["points"])[loop], 3, max_boundary_points);
     };
-    Domain domain;
-    if (kind == 1) domain = read_polygon(section, values);
-    if (kind == 2)
-        domain = points == nullptr ? offset_cylinders() : offset_cylinders(points_on(0), points_on(1));
-    if (kind == 3)
-        domain = points == nullptr ? channel_cylinder()
-                                   : channel_cylinder(values.integer(*points, 3, max_boundary_points));
-    if (const Entry* entry = section.find("size")) read_size(*entry, values, domain);
-    if (const Entry* entry = section.find("grading")) domain.grading = values.between(*entry, 0.01, 1);
-    if (const Entry* entry = section.find("min_angle")) domain.min_angle = values.between(*entry, 0, 30);
+    Domain domain = shape == "polygon" ? read_polygon(keys, values)
+                    : shape == "offset_cylinders"
+                        ? offset_cylinders(points_on(0), points_on(1))
+                        : channel_cylinder(values.integer(keys["points"], 3, max_boundary_points));
+    if (const Entry* entry = keys.find("size")) read_size(*entry, values, domain);
+    if (const Entry* entry = keys.find("grading")) domain.grading = values.between(*entry, 0.01, 1);
+    domain.min_angle = values.between(keys["min_angle"], 0, 30);
     domain.periodic = periodic;
-    return located((domain.size_at ? section.require("size") : shape).where,
-                   [&] { return triangulate(domain); });
+    return located(keys[domain.size_at ? "size" : "shape"].where, [&] { return triangulate(domain); });
 }
 
 }  // namespace
@@ -116,33 +96,31 @@ Mesh read_shape(const Section& section, Values& values,
 Mesh read_mesh_section(const Section& section, Values& values, const Path& case_file,
                        std::vector<std::string>& notes,
                        const std::vector<std::array<std::string, 2>>& periodic) {
-    section.allow_only({"file", "shape", "split", "cells", "x", "y", "stretch", "points", "size", "grading",
-                        "min_angle", "outline", "sides", "hole", "hole_size", "curved", "scale"});
-    const Entry *file = section.find("file"), *parts = section.find("split");
+    const Keys keys(section);
+    const Entry* file = keys.find("file");
     if ((file == nullptr) == (section.find("shape") == nullptr))
         throw InputError(section.where, ": [mesh] needs either 'file' or 'shape'");
-    if (file != nullptr) section.allow_only({"file", "split", "curved", "scale"});
+    if (file != nullptr) Keys(section, {}, "none").require("file");
     Mesh mesh = file == nullptr
                     ? read_shape(section, values, periodic)
                     : located(file->where, [&] { return read_mesh(path_in(*file, case_file), &notes); });
-    if (const Entry* entry = section.find("scale")) {
-        const double factor = values.between(*entry, 1e-30, 1e30);
-        for (Point& p : mesh.vertices) p = factor * p;
-        for (Arc& arc : mesh.arcs) arc.middle = factor * arc.middle;
-    }
-    if (const Entry* entry = section.find("curved"); entry != nullptr && flag(*entry)) {
+    const double factor = values.between(keys["scale"], 1e-30, 1e30);
+    for (Point& p : mesh.vertices) p = factor * p;
+    for (Arc& arc : mesh.arcs) arc.middle = factor * arc.middle;
+    if (const Entry& entry = keys["curved"]; flag(entry)) {
         mesh.curved = !mesh.arcs.empty();
-        located(entry->where, [&] { return quadratic_mesh(mesh, find_topology(mesh)); });
+        located(entry.where, [&] { return quadratic_mesh(mesh, find_topology(mesh)); });
         std::erase_if(notes, [](const std::string& note) { return note.ends_with("curved = true"); });
         if (!mesh.curved)
-            notes.push_back(text(entry->where,
+            notes.push_back(text(entry.where,
                                  ": curved has no effect: the mesh has no circle, and no curved edge of a "
                                  "6-node triangle (gmsh -order 2)"));
     }
     if (!periodic.empty())
         std::erase_if(notes, [](const std::string& note) { return note.ends_with("type = periodic"); });
-    if (parts == nullptr) return mesh;
-    return located(parts->where, [&] { return split(mesh, values.integer(*parts, 1, 10'000)); });
+    if (keys.find("split") == nullptr) return mesh;
+    return located(keys["split"].where,
+                   [&] { return split(mesh, values.integer(keys["split"], 1, 10'000)); });
 }
 
 }  // namespace ensflow

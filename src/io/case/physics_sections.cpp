@@ -1,13 +1,10 @@
-#include "io/case/physics_sections.hpp"
-
 #include <algorithm>
 #include <optional>
 #include <set>
 
 #include "ensemble/scheme.hpp"
 #include "io/case/evaluator.hpp"
-#include "io/case/members_section.hpp"
-#include "io/case/time_signals.hpp"
+#include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 #include "physics/checks.hpp"
 #include "physics/member_values.hpp"
@@ -15,18 +12,6 @@
 
 namespace ensflow::detail {
 namespace {
-
-// Flow variable 0 is the shear, and the scalars follow in the order of their sections.
-std::vector<std::string> scalar_names_in(const Ini& ini) {
-    std::vector<std::string> names;
-    for (const Section& section : ini.sections)
-        if (section.name == "scalar") names.push_back(lower_case(section.argument));
-    return names;
-}
-
-std::string source_of(const Entry& entry) {
-    return text(entry.where, ": ", trim(entry.name + " " + entry.argument), " = ", excerpt(entry.value));
-}
 
 // An expression as  constant + slope × variable. An absent part is zero.
 struct LinearParts {
@@ -68,122 +53,64 @@ std::optional<LinearParts> split_linear(Expressions& graph, Expressions::Id id, 
     return parts[id];
 }
 
-class PhysicsReader {
-  public:
-    PhysicsReader(const std::shared_ptr<Formulas>& formulas, Case& c)
-        : formulas_(formulas), graph_(formulas->graph), values_(graph_), case_(c) {}
+ScalarField read_coefficient(const Entry& entry, Sign sign, FieldReader& reader) {
+    return with_sign(reader.scalar(&entry, FieldReader::timeless), sign, source_of(entry));
+}
 
-    CarriedScalar scalar(const Section& section) {
-        section.allow_only({"diffusivity", "initial", "source", "exact", "buoyancy", "reference"});
-        CarriedScalar result{lower_case(section.argument)};
-        result.diffusivity = coefficient(section.require("diffusivity"), Sign::positive);
-        if (const Entry* entry = section.find("initial"))
-            result.initial = make(*entry, values_.expression(*entry));
-        if (const Entry* entry = section.find("source"))
-            result.source = driver(*entry, values_.expression(*entry));
-        if (const Entry* entry = section.find("buoyancy")) result.buoyancy = buoyancy(*entry);
-        if (const Entry* entry = section.find("reference")) {
-            result.reference = make(*entry, timeless(*entry, values_.expression(*entry)));
-            if (!result.buoyancy)
-                case_.warnings.push_back(entry->where + ": reference has no effect without buoyancy");
-        }
-        if (const Entry* entry = section.find("exact")) {
-            const Expressions::Id id = values_.expression(*entry);
-            result.exact = make(*entry, id);
-            const auto slope = [&](Expressions::Id along) {
-                return located(entry->where, [&] { return graph_.derivative(id, along); });
-            };
-            result.exact_gradient = vector_field(formulas_, {slope(Expressions::x), slope(Expressions::y)},
-                                                 source_of(*entry) + ": its gradient");
-        }
-        return result;
+CarriedScalar read_scalar(const Keys& keys, const std::shared_ptr<Formulas>& formulas, Case& c) {
+    FieldReader once(formulas, false), driving(formulas, true);
+    CarriedScalar scalar{lower_case(keys.argument)};
+    scalar.diffusivity = read_coefficient(keys["diffusivity"], Sign::positive, driving);
+    scalar.initial = once.scalar(keys.find("initial"));
+    scalar.source = driving.scalar(keys.find("source"));
+    if (const Entry* entry = keys.find("buoyancy")) {
+        const std::vector<Written> parts = once.read_tuple(*entry, "(0, 9.81*beta)", FieldReader::timeless);
+        scalar.buoyancy = once.vector(parts[0], parts[1]);
     }
+    scalar.reference = once.scalar(keys.find("reference"), FieldReader::timeless);
+    if (scalar.reference && !scalar.buoyancy)
+        c.warnings.push_back(keys["reference"].where + ": reference has no effect without buoyancy");
+    if (const Entry* entry = keys.find("exact")) {
+        const Written exact = once.read(*entry);
+        scalar.exact = once.scalar(exact);
+        scalar.exact_gradient =
+            once.vector(once.slope(exact, Expressions::x), once.slope(exact, Expressions::y));
+    }
+    return scalar;
+}
 
-    ScalarCondition condition(const Section& section, const Entry& entry, int scalar) {
-        ScalarCondition result{split_list(section.argument)};
-        if (result.names.empty())
-            throw InputError(section.where, ": name the boundary, as in [boundary inlet]");
-        if (entry.argument.empty())
-            result.value = driver(entry, values_.expression(entry));
-        else if (lower_case(entry.argument) == "flux")
-            read_flux(entry, scalar, result);
-        else
-            throw entry.error("the keys for this scalar are '", entry.name, "' and '", entry.name, " flux'");
-        located(entry.where, [&] { check_scalar_condition(case_.problem.mesh, case_.problem, result); });
-        return result;
-    }
+void read_flux(const Entry& entry, int scalar, FieldReader& reader, ScalarCondition& condition) {
+    Expressions& graph = reader.graph();
+    const Written flux = reader.read(entry, FieldReader::anything);
+    const std::optional<LinearParts> parts =
+        located(entry.where, [&] { return split_linear(graph, flux.id, graph.flow_variable(1 + scalar)); });
+    if (!parts)
+        throw entry.error("its flux must be linear in it, as h*(20 - ", entry.name,
+                          ") is, and cannot depend on another scalar or on the shear");
+    if (parts->constant) condition.flux = reader.scalar({*parts->constant, flux.source});
+    if (parts->slope)
+        condition.transfer = with_sign(
+            reader.scalar({graph.apply("-", {graph.number(0), *parts->slope}), flux.source}),
+            Sign::not_negative, text(flux.source, ": the flux counts inward, so h in q - h*", entry.name));
+}
 
-    FluidLaws fluid(const Section& section) {
-        section.allow_only({"viscosity", "drag"});
-        FluidLaws result;
-        if (const Entry* entry = section.find("drag")) result.drag = coefficient(*entry, Sign::not_negative);
-        const Entry* entry = section.find("viscosity");
-        if (entry == nullptr) return result;
-        const Expressions::Id id = timeless(*entry, values_.law(*entry));
-        if ((graph_[id].depends & Expressions::on_flow) == 0) {
-            result.viscosity = coefficient(*entry, Sign::positive);
-            return result;
-        }
-        result.viscosity_law = law(*entry, id);
-        if (!scheme_of(case_.time).independent) throw law_needs_implicit(result);
-        return result;
+FluidLaws read_fluid(const Keys& keys, const std::shared_ptr<Formulas>& formulas, const TimeSettings& time) {
+    FieldReader reader(formulas, true);
+    FluidLaws fluid;
+    if (const Entry* entry = keys.find("drag"))
+        fluid.drag = read_coefficient(*entry, Sign::not_negative, reader);
+    const Entry* entry = keys.find("viscosity");
+    if (entry == nullptr) return fluid;
+    const Written viscosity = reader.read(*entry, FieldReader::timeless | Expressions::on_flow);
+    if ((reader.graph()[viscosity.id].depends & Expressions::on_flow) == 0) {
+        fluid.viscosity = read_coefficient(*entry, Sign::positive, reader);
+        return fluid;
     }
-
-  private:
-    ScalarField make(const Entry& entry, Expressions::Id id) {
-        require_numbers(formulas_->members, graph_, std::array{id}, entry);
-        return scalar_field(formulas_, id, source_of(entry));
-    }
-    ScalarField driver(const Entry& entry, Expressions::Id id) {
-        return make(entry, formulas_->drivers.emplace_back(id));
-    }
-
-    Expressions::Id timeless(const Entry& entry, Expressions::Id id) const {
-        if ((graph_[id].depends & Expressions::on_time) != 0)
-            throw entry.error("it cannot depend on the time t");
-        return id;
-    }
-
-    ScalarField coefficient(const Entry& entry, Sign sign) {
-        return with_sign(make(entry, timeless(entry, values_.expression(entry))), sign, source_of(entry));
-    }
-
-    VectorField buoyancy(const Entry& entry) {
-        const Call pair = as_call(entry.value);
-        if (!pair.name.empty() || pair.arguments.size() != 2)
-            throw entry.error("expected a vector like (0, 9.81*beta), not '", excerpt(entry.value), "'");
-        const std::array ids = {timeless(entry, values_.expression(entry, pair.arguments[0])),
-                                timeless(entry, values_.expression(entry, pair.arguments[1]))};
-        require_numbers(formulas_->members, graph_, ids, entry);
-        return vector_field(formulas_, ids, source_of(entry));
-    }
-
-    void read_flux(const Entry& entry, int scalar, ScalarCondition& result) {
-        const Expressions::Id id = values_.law(entry);
-        const std::optional<LinearParts> parts =
-            located(entry.where, [&] { return split_linear(graph_, id, graph_.flow_variable(1 + scalar)); });
-        if (!parts)
-            throw entry.error("its flux must be linear in it, as h*(20 - ", entry.name,
-                              ") is, and cannot depend on another scalar or on the shear");
-        if (parts->constant) result.flux = driver(entry, *parts->constant);
-        if (parts->slope)
-            result.transfer = with_sign(
-                driver(entry, graph_.apply("-", {graph_.number(0), *parts->slope})), Sign::not_negative,
-                text(source_of(entry), ": the flux counts inward, so h in q - h*", entry.name));
-    }
-
-    ViscosityLaw law(const Entry& entry, Expressions::Id id) {
-        require_numbers(formulas_->members, graph_, std::array{id}, entry);
-        ViscosityLaw result = viscosity_law(formulas_, id);
-        result.name = source_of(entry);
-        return result;
-    }
-
-    std::shared_ptr<Formulas> formulas_;
-    Expressions& graph_;
-    Values values_;
-    Case& case_;
-};
+    fluid.viscosity_law = viscosity_law(formulas, viscosity.id);
+    fluid.viscosity_law.name = viscosity.source;
+    if (!scheme_of(time).independent) throw law_needs_implicit(fluid);
+    return fluid;
+}
 
 // The flow's reader would refuse such a key too, but could not say what was meant.
 void refuse_misspelt_scalars(const Section& section, const std::vector<std::string>& names) {
@@ -196,14 +123,23 @@ void refuse_misspelt_scalars(const Section& section, const std::vector<std::stri
 }
 
 // Reads one scalar's conditions, and warns of those that later ones cover.
-void read_conditions(const Ini& ini, PhysicsReader& reader, int index, Case& c) {
+void read_conditions(const Ini& ini, FieldReader reader, int index, Case& c) {
     CarriedScalar& scalar = c.problem.scalars[index];
     std::vector<const Entry*> entries;
     for (const Section& section : ini.sections) {
         const Entry* earlier = nullptr;
         for (const Entry& entry : section.entries) {
             if (section.name != "boundary" || entry.name != scalar.name) continue;
-            scalar.boundaries.push_back(reader.condition(section, entry, index));
+            ScalarCondition& condition =
+                scalar.boundaries.emplace_back(ScalarCondition{bare_condition(section).names});
+            if (entry.argument.empty())
+                condition.value = reader.scalar(&entry);
+            else if (lower_case(entry.argument) == "flux")
+                read_flux(entry, index, reader, condition);
+            else
+                throw entry.error("the keys for this scalar are '", entry.name, "' and '", entry.name,
+                                  " flux'");
+            located(entry.where, [&] { check_scalar_condition(c.problem.mesh, c.problem, condition); });
             if (earlier != nullptr)
                 throw entry.error("give either its value or its flux; one is at ", earlier->where);
             entries.push_back(earlier = &entry);
@@ -225,7 +161,7 @@ ViscosityLaw viscosity_law(const std::shared_ptr<const Formulas>& formulas, Expr
         return [formulas, evaluator = Evaluator(formulas->graph, std::array{id}, points)](
                    int member, std::span<const std::vector<double>> state, std::span<double> values) {
             evaluator.evaluate(
-                0, [&](int column) { return formulas->members.columns[column].values[member]; },
+                0, formulas->members.row(member),
                 [&](int first, int size, std::span<const double* const> results) {
                     std::copy_n(results[0], size, &values[first]);
                 },
@@ -245,9 +181,8 @@ void declare_flow_variables(const Ini& ini, const MemberTable& members, Expressi
             notes.push_back(viscosity->where +
                             ": 'shear' is a name of this case's own, and so it is not the shear rate");
     }
-    int variable = 1;
-    for (const Section& section : ini.sections) {
-        if (section.name != "scalar") continue;
+    int variable = 1;  // after the shear
+    for (const Section& section : ini.all("scalar")) {
         located(section.where, [&] {
             check_scalar_name(section.argument);
             graph.define(lower_case(section.argument), graph.flow_variable(variable++));
@@ -256,7 +191,8 @@ void declare_flow_variables(const Ini& ini, const MemberTable& members, Expressi
 }
 
 Ini without_scalar_conditions(Ini ini) {
-    const std::vector<std::string> names = scalar_names_in(ini);
+    std::vector<std::string> names;
+    for (const Section& section : ini.all("scalar")) names.push_back(lower_case(section.argument));
     std::vector<Section> kept;
     for (Section& section : ini.sections) {
         if (section.name == "boundary") refuse_misspelt_scalars(section, names);
@@ -271,15 +207,13 @@ Ini without_scalar_conditions(Ini ini) {
 }
 
 void read_physics_sections(const Ini& ini, const std::shared_ptr<Formulas>& formulas, Case& c) {
-    PhysicsReader reader(formulas, c);
-    for (const Section& section : ini.sections) {
-        if (section.name != "scalar") continue;
-        c.problem.scalars.push_back(reader.scalar(section));
-        read_conditions(ini, reader, count(c.problem.scalars) - 1, c);
+    for (const Section& section : ini.all("scalar")) {
+        c.problem.scalars.push_back(read_scalar(Keys(section), formulas, c));
+        read_conditions(ini, FieldReader(formulas, true), count(c.problem.scalars) - 1, c);
         located(section.where, [&] { check_physics(c.problem.mesh, c.problem, c.time.steady); });
     }
-    c.problem.time_signals = time_signals_of(formulas, formulas->drivers, c.problem.mesh.vertices[0]);
-    c.problem.fluid = reader.fluid(ini.section("fluid"));
+    c.problem.time_signals = time_signals_of(formulas, c.problem.mesh.vertices[0]);
+    c.problem.fluid = read_fluid(Keys(ini.section("fluid")), formulas, c.time);
 }
 
 }  // namespace ensflow::detail

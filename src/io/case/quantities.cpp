@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "analysis/modes.hpp"
 #include "ensemble/scheme.hpp"
 #include "io/case/quantity_names.hpp"
-#include "io/case/stability_sections.hpp"
+#include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 #include "study/history.hpp"
 
@@ -71,7 +72,12 @@ class QuantityReader {
             members_.find(entry.name) != nullptr)
             throw entry.error(
                 "a quantity's name is one word, and not that of a parameter, 'member' or 'status'");
-        const Expressions::Id id = parse(entry, without_reductions(entry), QuantityNames::outside);
+        for (int kind = 0; kind < count(Reduction::names); ++kind)
+            q_.graph.forms[std::string(Reduction::names[kind])] = [&, kind](const std::string& formula) {
+                return reduction(static_cast<Reduction::Kind>(kind), formula, entry);
+            };
+        const Expressions::Id id = parse(entry, lower_case(entry.value), QuantityNames::outside);
+        q_.graph.forms.clear();
         if (const int column = checked_column(id, entry, false);
             column >= 0 || (q_.graph[id].depends & Expressions::on_time) != 0)
             throw entry.error(
@@ -125,12 +131,12 @@ class QuantityReader {
 
     Expressions::Id parse(const Entry& entry, const std::string& formula, QuantityNames::Place place) {
         if (parse_comma_number(formula)) return values_.expression(entry, formula);
-        const QuantityNames::Resolved resolved = names_.resolve(formula, place, entry);
-        const Expressions::Id id = located(entry.where + ": " + entry.name, [&] {
-            return parse_expression(formula, resolved.names, q_.graph);
-        });
+        std::string given_way;
+        const auto find = [&](const std::string& name) { return names_.choose(name, place, given_way); };
+        const Expressions::Id id = located(entry.where + ": " + entry.name,
+                                           [&] { return detail::parse_expression(formula, find, q_.graph); });
         // To reduce a constant makes no sense, so here the column that gave way may have been meant.
-        if (!resolved.given_way.empty() && is_constant(id, entry)) throw entry.error(resolved.given_way);
+        if (!given_way.empty() && is_constant(id, entry)) throw entry.error(given_way);
         return id;
     }
 
@@ -156,39 +162,23 @@ class QuantityReader {
         return highest;
     }
 
-    // The formula, with a name in place of each reduction. Inner ones come first, and are then refused.
-    std::string without_reductions(const Entry& entry) {
-        std::string source = lower_case(entry.value);
-        std::vector<std::size_t> open;
-        for (std::size_t i = 0; i < source.size(); ++i) {
-            if (source[i] == '(') open.push_back(i);
-            if (source[i] != ')' || open.empty()) continue;
-            const std::size_t bracket = open.back(),
-                              end = bracket == 0 ? 0 : source.find_last_not_of(' ', bracket - 1) + 1;
-            const std::size_t start =
-                end == 0 ? 0 : source.find_last_not_of("abcdefghijklmnopqrstuvwxyz_0123456789", end - 1) + 1;
-            open.pop_back();
-            const auto* const kind = std::find(Reduction::names.begin(), Reduction::names.end(),
-                                               source.substr(start, end - start));
-            if (kind == Reduction::names.end()) continue;
-            const Expressions::Id id =
-                parse(entry, source.substr(bracket + 1, i - bracket - 1), QuantityNames::inside);
-            if (q_.graph.function(*kind) != nullptr && is_constant(id, entry))
-                throw entry.error("'", *kind, "' is both a reduction and a table; rename the table");
-            const std::string name = text("_", *kind, "_", q_.signals.size());
-            add_name(name, q_.graph.add_parameter(q_.first_signal + count(q_.signals)), "a reduction", true);
-            q_.signals.push_back({static_cast<Reduction::Kind>(kind - Reduction::names.begin()), id,
-                                  entry.name, checked_column(id, entry, true) > History::enstrophy});
-            source.replace(start, i + 1 - start, name);
-            i = start + name.size() - 1;
-        }
-        return source;
+    // A signal is a parameter of the graph, whose value is known after the run.
+    Expressions::Id reduction(Reduction::Kind kind, const std::string& formula, const Entry& entry) {
+        const std::string_view name = Reduction::names[static_cast<int>(kind)];
+        if (std::exchange(reducing_, true)) throw entry.error("a reduction cannot stand inside another");
+        const Expressions::Id id = parse(entry, formula, QuantityNames::inside);
+        reducing_ = false;
+        if (q_.graph.function(name) != nullptr && is_constant(id, entry))
+            throw entry.error("'", name, "' is both a reduction and a table; rename the table");
+        q_.signals.push_back({kind, id, entry.name, checked_column(id, entry, true) > History::enstrophy});
+        return q_.graph.add_parameter(q_.first_signal + count(q_.signals) - 1);
     }
 
     Quantities& q_;
     const MemberTable& members_;
     Values values_;
     QuantityNames names_;
+    bool reducing_ = false;
 };
 
 }  // namespace

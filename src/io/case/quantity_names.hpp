@@ -3,7 +3,6 @@
 #pragma once
 
 #include "io/case/expressions.hpp"
-#include "io/case/ini.hpp"
 
 namespace ensflow::detail {
 
@@ -23,17 +22,11 @@ class QuantityNames {
     };
     void add(const std::string& name, Meaning meaning) { meanings_[name].push_back(std::move(meaning)); }
 
-    struct Resolved {
-        Expressions::Names names;
-        std::string given_way;  // says which name had a meaning that gave way, if any had
-    };
-    // The names in a formula, which is in lower case. Throws InputError for one that is unknown or ambiguous.
-    Resolved resolve(const std::string& formula, Place place, const Entry& entry) const;
+    // Throws InputError for a name that is unknown or ambiguous. If a meaning has given way, `given_way` says
+    // so.
+    Expressions::Id choose(const std::string& name, Place place, std::string& given_way) const;
 
   private:
-    Expressions::Id choose(const std::string& name, Place place, const Entry& entry,
-                           std::string& given_way) const;
-
     std::map<std::string, std::vector<Meaning>> meanings_;
 };
 

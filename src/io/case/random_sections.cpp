@@ -1,13 +1,12 @@
 #include "io/case/random_sections.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "base/checksum.hpp"
 #include "base/limits.hpp"
 #include "ensemble/problem_checks.hpp"
-#include "io/case/design.hpp"
 #include "io/case/evaluator.hpp"
+#include "io/case/sections.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -55,18 +54,16 @@ void define_field(const std::string& name, const std::shared_ptr<const RandomFie
     }
 }
 
-RandomField read_field(const Section& section, Values& values) {
-    section.allow_only({"length", "period"});
-    RandomField field{values.between(section.require("length"), 1e-100, 1e100)};
-    const Entry* entry = section.find("period");
-    if (entry == nullptr) return field;
-    const std::vector<std::string> items = list_items(*entry);
+RandomField read_field(const Keys& keys, Values& values) {
+    RandomField field{values.between(keys["length"], 1e-100, 1e100)};
+    const Entry& entry = keys["period"];
+    const std::vector<std::string> items = list_items(entry);
     if (items.size() != 1 && items.size() != 2)
-        throw entry->error("expected one period, or two: in x and in y");
-    field.period = {values.number(*entry, items.front()), values.number(*entry, items.back())};
+        throw entry.error("expected one period, or two: in x and in y");
+    field.period = {values.number(entry, items.front()), values.number(entry, items.back())};
     for (const double period : {field.period.x, field.period.y})
         if (period != 0 && !(period >= field.length && period <= 1e12 * field.length))
-            throw entry->error("it must be 0, for none, or from 1 to 1e12 times the length ", field.length);
+            throw entry.error("it must be 0, for none, or from 1 to 1e12 times the length ", field.length);
     return field;
 }
 
@@ -83,11 +80,11 @@ std::vector<std::vector<Point>> places_of_calls(const std::string& name, const F
             const Evaluator arguments(graph, std::span(graph[id].operands).first(2), mesh.vertices);
             for (const int member : {0, formulas.members.size - 1}) {
                 std::vector<Point> places(mesh.vertices.size());
-                arguments.evaluate(
-                    0, [&](int column) { return formulas.members.columns[column].values.at(member); },
-                    [&](int first, int size, std::span<const double* const> results) {
-                        for (int k = 0; k < size; ++k) places[first + k] = {results[0][k], results[1][k]};
-                    });
+                arguments.evaluate(0, formulas.members.row(member),
+                                   [&](int first, int size, std::span<const double* const> results) {
+                                       for (int k = 0; k < size; ++k)
+                                           places[first + k] = {results[0][k], results[1][k]};
+                                   });
                 lists.push_back(std::move(places));
             }
         } catch (const std::exception&) {
@@ -126,13 +123,8 @@ bool jumps_across(const std::vector<EdgePair>& seams, const std::vector<Point>& 
 }  // namespace
 
 RandomSections::RandomSections(const Ini& ini, MemberTable& members, Expressions& graph) {
-    for (const Section& section : ini.sections) {
-        if (section.name != "random") continue;
-        const std::string name = lower_case(section.argument);
-        if (name.empty() ||
-            name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") != std::string::npos ||
-            name[0] <= '9')
-            throw InputError(section.where, ": a random field's name is one word, as in [random noise]");
+    for (const Section& section : ini.all("random")) {
+        const std::string name = function_name(section, "a random field", "[random noise]");
         if (fields_.empty())
             members.columns.push_back({"(draw)", {}, {}, "a parameter cannot use a random field"});
         fields_.emplace_back(section, std::make_shared<RandomField>());
@@ -146,10 +138,9 @@ RandomSections::RandomSections(const Ini& ini, MemberTable& members, Expressions
 // share its draw, and only its B, the last, has another.
 void RandomSections::read(const Ini& ini, Values& values, MemberTable& members) const {
     if (fields_.empty()) return;
-    for (const auto& [section, field] : fields_) *field = read_field(section, values);
+    for (const auto& [section, field] : fields_) *field = read_field(Keys(section), values);
     const Section section = ini.section("members");
-    const Entry* given = section.find("seed");
-    const double seed = given == nullptr ? 1 : values.integer(*given, 0, std::numeric_limits<int>::max());
+    const double seed = seed_of(section, values);
     const Design design = design_of(section);
     const int of_base_point = design.kind == Design::Kind::saltelli ? count(design.drawn) + 2 : 1;
     MemberColumn& draws = members.columns.back();

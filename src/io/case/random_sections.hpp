@@ -2,7 +2,8 @@
 #pragma once
 
 #include "analysis/random_field.hpp"
-#include "io/case/flow_sections.hpp"
+#include "io/case/formulas.hpp"
+#include "io/case/lookup_table.hpp"
 
 namespace ensflow::detail {
 
@@ -25,5 +26,9 @@ class RandomSections {
   private:
     std::vector<std::pair<Section, std::shared_ptr<RandomField>>> fields_;
 };
+
+// Gives the graph, which has the members' parameters, all the other names of the case, down to [define].
+RandomSections declare_names(const Ini& ini, const std::vector<LookupTable>& tables, Formulas& formulas,
+                             std::vector<std::string>& notes);
 
 }  // namespace ensflow::detail

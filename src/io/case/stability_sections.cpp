@@ -1,7 +1,5 @@
-#include "io/case/stability_sections.hpp"
-
 #include "analysis/steady_start.hpp"
-#include "io/case/members_section.hpp"
+#include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 #include "io/state/stored_start.hpp"
 #include "physics/checks.hpp"
@@ -22,13 +20,12 @@ void require_few_scalars(const Case& c, const std::string& where) {
 }
 
 // A section without the key asks for one mode, unless it is only left over from a --set.
-void read_modes_section(Values& values, Case& c) {
+void read_modes_section(Values values, Case& c) {
     const auto section = std::find_if(c.ini.sections.begin(), c.ini.sections.end(),
                                       [](const Section& own) { return own.name == "modes"; });
     if (section == c.ini.sections.end() || (section->entries.empty() && section->where.starts_with("--set")))
         return;
-    section->allow_only({"count"});
-    if (section->entries.empty()) section->entries.push_back({"count", "", "1", section->where});
+    section->entries = {Keys(*section)["count"]};
     Entry& entry = section->entries[0];
     const int wanted = values.integer(entry, 0, most_modes);
     entry.value = text(wanted);
@@ -38,14 +35,6 @@ void read_modes_section(Values& values, Case& c) {
     if (!starts_from_steady(c.ini.section("initial")))
         throw InputError(section->where, ": [modes] are those of steady flows: set time.steady = true");
     c.warnings.push_back(text(section->where, ": [modes] has no effect without time.steady = true"));
-}
-
-ScalarField read_mode_speed(const std::shared_ptr<Formulas>& formulas, const Entry& entry) {
-    const Expressions::Id id = Values(formulas->graph).expression(entry);
-    require_numbers(formulas->members, formulas->graph, std::array{id}, entry);
-    if ((formulas->graph[id].depends & (Expressions::on_space | Expressions::on_time)) != 0)
-        throw entry.error("this is the mode's greatest speed, and cannot depend on x, y or t");
-    return scalar_field(formulas, id, text(entry.where, ": mode = ", excerpt(entry.value)));
 }
 
 void read_start(const std::shared_ptr<Formulas>& formulas, Case& c) {
@@ -66,16 +55,15 @@ void read_start(const std::shared_ptr<Formulas>& formulas, Case& c) {
     } else {
         located(from->where, [&] { check_physics(c.problem.mesh, c.problem, true); });
         if (mode != nullptr) require_few_scalars(c, mode->where);
-        c.problem.start = steady_start(c.time, c.solver,
-                                       mode == nullptr ? ScalarField() : read_mode_speed(formulas, *mode));
+        c.problem.start =
+            steady_start(c.time, c.solver, FieldReader(formulas, false).scalar(mode, Expressions::on_member));
     }
 }
 
 }  // namespace
 
 void read_stability_sections(const std::shared_ptr<Formulas>& formulas, Case& c) {
-    Values values(formulas->graph);
-    read_modes_section(values, c);
+    read_modes_section(Values(formulas->graph), c);
     read_start(formulas, c);
     if (c.time.steady && modes_wanted(c.ini) > 0 && !c.problem.start)
         c.problem.start = conduction_start(c.problem, c.time, c.solver);

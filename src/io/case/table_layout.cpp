@@ -9,7 +9,6 @@
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "io/case/ini.hpp"
-#include "io/case/units.hpp"
 #include "io/decoding.hpp"
 
 namespace ensflow::detail {
@@ -21,9 +20,6 @@ constexpr int max_title_bytes = 1 << 22;   // which bounds the search for it, ho
 constexpr int max_comment_rows = 100'000;  // allowed for, beyond the limit on members
 constexpr std::array separators = {';', '\t', ',', '|', ' '};
 
-std::optional<double> number_in(const std::string& cell) {
-    return cell.find(',') == std::string::npos ? parse_number(cell) : parse_comma_number(cell);
-}
 bool is_number(const std::string& cell) { return number_in(cell).has_value(); }
 bool has_number(const std::vector<std::string>& cells) {
     return std::any_of(cells.begin(), cells.end(), is_number);
@@ -348,6 +344,10 @@ TableLayout with_header(const std::string& decoded, const std::string& file,
 }
 
 }  // namespace
+
+std::optional<double> number_in(const std::string& cell) {
+    return cell.find(',') == std::string::npos ? parse_number(cell) : parse_comma_number(cell);
+}
 
 std::string column_name(const std::string& header) {
     std::string name = lower_case(trim(header.substr(0, header.find_first_of("([", 1))));

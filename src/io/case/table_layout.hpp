@@ -1,6 +1,8 @@
 // Finds the names and the rows of a table, as spreadsheets, NumPy, pandas, R, MATLAB and Dakota write them.
 #pragma once
 
+#include <optional>
+
 #include "base/error.hpp"
 #include "io/case/csv_reader.hpp"
 
@@ -23,6 +25,8 @@ struct TableLayout {
 TableLayout find_table(std::string_view bytes, const std::string& file, const std::vector<std::string>& names,
                        std::vector<std::string>& notes);
 
-std::string column_name(const std::string& header);  // "Inflow speed (m/s)" becomes inflow_speed
+std::string column_name(const std::string& header);        // "Inflow speed (m/s)" becomes inflow_speed
+std::optional<double> number_in(const std::string& cell);  // with a decimal point or comma
+bool is_unit(const std::string& cell);  // "m^3/s", "kg m-3", "°C", "-", "1", anything in brackets, or nothing
 
 }  // namespace ensflow::detail

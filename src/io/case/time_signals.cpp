@@ -1,4 +1,5 @@
-#include "io/case/time_signals.hpp"
+// Finds where the formulas of a case can jump or bend in time.
+#include "io/case/formulas.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -23,10 +24,9 @@ void note_piece(const Operation& operation, double a, double b, double result,
 
 }  // namespace
 
-TimeSignals time_signals_of(const std::shared_ptr<const Formulas>& formulas,
-                            std::span<const Expressions::Id> data, Point watched) {
+TimeSignals time_signals_of(const std::shared_ptr<const Formulas>& formulas, Point watched) {
     const Expressions& graph = formulas->graph;
-    std::vector<Expressions::Id> of_time = graph.needed_for(data);
+    std::vector<Expressions::Id> of_time = graph.needed_for(formulas->drivers);
     std::erase_if(of_time,
                   [&](Expressions::Id id) { return (graph[id].depends & Expressions::on_time) == 0; });
     const std::vector<Expressions::Id> steps = graph.needed_for(of_time);
@@ -46,18 +46,13 @@ TimeSignals time_signals_of(const std::shared_ptr<const Formulas>& formulas,
     if (!has_pieces && !has_waves) return {};
     signals.read = [formulas, steps, watched](double t, int member) {
         TimeSignals::Reading reading;
-        std::vector<double> values(steps.back() + 1);
+        const std::vector<double> values =
+            formulas->graph.values_at(steps, watched, t, formulas->members.row(member));
         for (const Expressions::Id id : steps) {
             const Expressions::Node& node = formulas->graph[id];
-            const auto [a, b, c] = node.operands;
-            if (node.operation != nullptr)
-                node.operation->run(1, {&values[a], &values[b], &values[c]}, &values[id]);
-            else if (node.parameter >= 0)
-                values[id] = formulas->members.columns[node.parameter].values[member];
-            else
-                values[id] = id <= Expressions::t ? std::array{watched.x, watched.y, t}[id] : node.value;
             if (node.operation == nullptr || (node.depends & Expressions::on_time) == 0) continue;
-            note_piece(*node.operation, values[a], values[b], values[id], reading);
+            note_piece(*node.operation, values[node.operands[0]], values[node.operands[1]], values[id],
+                       reading);
             reading.values.push_back(values[id]);
         }
         // A formula that is NaN is reported where it is used. Here it must compare equal to itself.

@@ -1,10 +1,9 @@
-#include "io/case/units.hpp"
-
+// Tells the cells of a row of units, as spreadsheets and data loggers put it under a header, from names.
 #include <algorithm>
 #include <sstream>
 #include <string_view>
 
-#include "base/text.hpp"
+#include "io/case/table_layout.hpp"
 
 namespace ensflow::detail {
 

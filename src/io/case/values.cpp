@@ -56,8 +56,17 @@ Path path_in(const Entry& entry, const Path& case_file) {
     return case_file.parent_path() / name;
 }
 
+std::string detail::function_name(const Section& section, std::string_view what, std::string_view example) {
+    std::string name = lower_case(section.argument);
+    const auto fits = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c >= 0x80; };
+    if (name.empty() || !std::all_of(name.begin(), name.end(), fits) || (name[0] >= '0' && name[0] <= '9'))
+        throw InputError(section.where, ": ", what, "'s name is one word, which starts with a letter, as in ",
+                         example);
+    return name;
+}
+
 Expressions::Id Values::expression(const Entry& entry, std::string source) {
-    const Expressions::Id id = parse(entry, std::move(source));
+    const Expressions::Id id = law(entry, std::move(source));
     if ((graph_[id].depends & Expressions::on_flow) != 0)
         throw entry.error(
             "it cannot depend on a scalar or on the shear. Only the fluid's viscosity can, and a "
@@ -65,7 +74,7 @@ Expressions::Id Values::expression(const Entry& entry, std::string source) {
     return id;
 }
 
-Expressions::Id Values::parse(const Entry& entry, std::string source) {
+Expressions::Id Values::law(const Entry& entry, std::string source) {
     if (const std::optional<double> value = parse_comma_number(source)) {
         if (looks_grouped(source, ',') && entry.value.find(';') == std::string::npos)
             throw entry.error("in '", source,

@@ -24,18 +24,24 @@ bool flag(const Entry& entry);
 // A file named in the case file, relative to it; one named by --set may also be relative to the shell.
 Path path_in(const Entry& entry, const Path& case_file);
 
+namespace detail {
+// The name of a [table] or a [random] field, in lower case. `example` goes into the message about a bad one.
+std::string function_name(const Section& section, std::string_view what, std::string_view example);
+}  // namespace detail
+
 // Wherever a number is expected, an expression of constants may stand.
 class Values {
   public:
     explicit Values(Expressions& graph) : graph_(graph) {}
 
     Expressions::Id expression(const Entry& entry, std::string source);
+    Expressions::Id law(const Entry& entry, std::string source);  // it may read the solution too
     double number(const Entry& entry, const std::string& source);
     int integer(const Entry& entry, const std::string& source, int least, int most);
     Point point(const Entry& entry, const std::string& source);
 
     Expressions::Id expression(const Entry& entry) { return expression(entry, entry.value); }
-    Expressions::Id law(const Entry& entry) { return parse(entry, entry.value); }  // it may see the flow too
+    Expressions::Id law(const Entry& entry) { return law(entry, entry.value); }
     double number(const Entry& entry) { return number(entry, entry.value); }
     int integer(const Entry& entry, int least, int most) { return integer(entry, entry.value, least, most); }
     double positive(const Entry& entry);
@@ -45,8 +51,6 @@ class Values {
     Expressions& graph() { return graph_; }
 
   private:
-    Expressions::Id parse(const Entry& entry, std::string source);
-
     Expressions& graph_;
 };
 

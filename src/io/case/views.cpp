@@ -5,8 +5,8 @@
 
 #include "analysis/point_finder.hpp"
 #include "ensemble/boundary_data.hpp"
-#include "io/case/physics_sections.hpp"
 #include "io/case/random_sections.hpp"
+#include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 
 namespace ensflow::detail {
@@ -45,41 +45,20 @@ ProfileLine read_line(const Section& section, Values& values, const Views& views
                       const std::vector<LookupTable>& tables, const PointFinder& finder) {
     if (section.argument.empty() || file_stem(section.argument) != section.argument)
         throw InputError(section.where, ": a line's name is one word, as in [line centre]");
-    const std::vector<std::string> own_keys = {"from", "to", "points"};
-    std::vector<std::string> keys = own_keys;
-    keys.insert(keys.end(), views.fields.begin(), views.fields.end());
-    section.allow_only(keys);
-    const Entry &from = section.require("from"), &to = section.require("to");
+    const Keys keys(section, views.fields);
+    const Entry &from = keys["from"], &to = keys["to"];
     ProfileLine line{section.argument, values.point(from, from.value), values.point(to, to.value)};
     if (const double size = length(line.to - line.from); !(size > 0 && std::isfinite(size)))
         throw to.error("the line from ", line.from, " to ", line.to, " has the length ", size);
-    if (const Entry* entry = section.find("points"))
-        line.points = values.integer(*entry, 2, most_line_points);
+    line.points = values.integer(keys["points"], 2, most_line_points);
     bool inside = false;
     for (int k = 0; k < line.points && !inside; ++k) inside = finder.find(line.point(k)).has_value();
     if (!inside) throw InputError(section.where, ": no point of [", section.title(), "] lies in the mesh");
     for (const Entry& entry : section.entries)
-        if (std::count(own_keys.begin(), own_keys.end(), entry.name) == 0)
+        if (find_key("line", entry.name) == nullptr)
             for (const std::string& item : split_list(entry.value))
                 line.overlays.push_back(read_overlay(entry, item, line, tables));
     return line;
-}
-
-// A surface treats all but slip walls and periodic sides alike.
-std::vector<BoundaryCondition> kinds_of_conditions(const Ini& ini) {
-    using enum BoundaryCondition::Kind;
-    std::vector<BoundaryCondition> conditions;
-    for (const Section& section : without_scalar_conditions(ini).sections) {
-        if (section.name != "boundary") continue;
-        const std::string type =
-            section.find("type") == nullptr ? "" : lower_case(section.find("type")->value);
-        BoundaryCondition& condition =
-            conditions.emplace_back(BoundaryCondition{split_list(section.argument)});
-        if (type == "wall") condition.kind = wall;
-        if (type == "periodic") condition.kind = periodic;
-        if (type == "slip" || type == "symmetry") condition.kind = slip;
-    }
-    return conditions;
 }
 
 // Two names that differ only in letter case, or in their signs, would write to one file.
@@ -104,11 +83,8 @@ std::string file_stem(std::string name) {
 Views read_views(const Ini& ini, const Mesh& mesh, const MemberTable& members,
                  const std::vector<LookupTable>& tables) {
     Views views{{"u", "v", "p"}};
-    std::vector<const Section*> lines;
-    for (const Section& section : ini.sections) {
-        if (section.name == "scalar") views.fields.push_back(lower_case(section.argument));
-        if (section.name == "line") lines.push_back(&section);
-    }
+    for (const Section& section : ini.all("scalar")) views.fields.push_back(lower_case(section.argument));
+    const std::vector<Section> lines = ini.all("line");
     const Section output = ini.section("output"), fluid = ini.section("fluid");
     const Entry* surfaces = output.find("surfaces");
     if (lines.empty() && surfaces == nullptr) return views;
@@ -118,20 +94,16 @@ Views read_views(const Ini& ini, const Mesh& mesh, const MemberTable& members,
     Expressions& graph = formulas->graph;
     Values values(graph);
     std::vector<std::string> notes;
-    define_tables(tables, graph);
     for (int c = 0; c < count(members.columns); ++c)
         graph.define(members.columns[c].name, graph.add_parameter(c));
-    declare_flow_variables(ini, members, graph, notes);
-    const RandomSections random(ini, formulas->members, graph);
-    for (const Entry& entry : ini.section("define").entries) graph.define(entry.name, values.law(entry));
-    random.read(ini, values, formulas->members);
+    declare_names(ini, tables, *formulas, notes).read(ini, values, formulas->members);
 
     const QuadraticMesh quadratic = quadratic_mesh(mesh, find_topology(mesh));
     const PointFinder finder(quadratic);
     std::set<std::string> taken;
-    for (const Section* section : lines) {
-        views.lines.push_back(read_line(*section, values, views, tables, finder));
-        claim_stem(section->argument, section->where, taken);
+    for (const Section& section : lines) {
+        views.lines.push_back(read_line(section, values, views, tables, finder));
+        claim_stem(section.argument, section.where, taken);
     }
     if (surfaces == nullptr) return views;
     taken.clear();
@@ -139,7 +111,8 @@ Views read_views(const Ini& ini, const Mesh& mesh, const MemberTable& members,
         located(surfaces->where, [&] { return find_boundaries(mesh, name); });
         claim_stem(name, surfaces->where, taken);
     }
-    views.conditions = kinds_of_conditions(ini);
+    for (const Section& section : without_scalar_conditions(ini).all("boundary"))
+        views.conditions.push_back(bare_condition(section));
     if (const Entry* viscosity = fluid.find("viscosity"))
         views.viscosity = viscosity_law(formulas, values.law(*viscosity));
     return views;

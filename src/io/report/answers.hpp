@@ -2,8 +2,8 @@
 #pragma once
 
 #include "analysis/sensitivity.hpp"
-#include "io/case/design.hpp"
 #include "io/case/quantities.hpp"
+#include "io/case/sections.hpp"
 #include "io/report/error_bars.hpp"
 #include "io/report/stability.hpp"
 #include "io/results/outcome.hpp"

@@ -1,7 +1,6 @@
 #include "io/report/stability.hpp"
 
-#include "io/case/stability_sections.hpp"
-#include "io/case/unused_parameters.hpp"
+#include "io/case/sections.hpp"
 #include "io/escaping.hpp"
 #include "io/report/answer_tables.hpp"
 

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "analysis/onset.hpp"
-#include "io/case/unused_parameters.hpp"
+#include "io/case/sections.hpp"
 
 namespace ensflow::detail {
 namespace {

@@ -5,12 +5,17 @@
 #include "analysis/coefficient_groups.hpp"
 #include "base/checksum.hpp"
 #include "ensemble/scheme.hpp"
+#include "io/case/keys.hpp"
 #include "io/escaping.hpp"
 #include "study/monitor.hpp"
 #include "study/stability.hpp"
 
 namespace ensflow {
 namespace {
+
+using detail::Key;
+using Covered = detail::SectionKeys::Covered;
+using enum detail::MayChange;
 
 std::string digest(std::string_view bytes) { return std::to_string(fingerprint_of(bytes)); }
 
@@ -42,13 +47,13 @@ std::string members_digest(const MemberTable& table) {
     return digest(all);
 }
 
-std::string sections_digest(const Ini& ini, const std::string& name) {
+std::string sections_digest(const Ini& ini, std::string_view name) {
     std::string all;
-    for (const Section& section : ini.sections) {
-        if (section.name != name) continue;
+    for (const Section& section : ini.all(name)) {
         all += section.argument + "\n";
         for (const Entry& entry : section.entries)
-            if (name != "boundary" || (entry.name != "backflow" && entry.name != "tangential"))
+            if (const Key* key = detail::find_key(name, entry.name);
+                key == nullptr || key->may_change == never)
                 all += entry.name + "=" + entry.value + "\n";
     }
     std::erase_if(all, [](char c) { return c == ' ' || c == '\t'; });
@@ -72,39 +77,56 @@ std::string options_of(const Case& c) {
     return join(options);
 }
 
-bool is_method(const Setting& part) {
-    return part.key == "the groups" || part.key == "[scheme]" ||
-           (part.key.starts_with("time.") && part.key != "time.steady");
+// The key that has this part of the fingerprint to itself, or null.
+const Key* key_of(const Setting& part) {
+    const std::size_t dot = part.key.find('.');
+    return detail::find_key(part.key.substr(0, dot), part.key.substr(dot + 1));
 }
 
-Fingerprint problem_of(const Case& c, const std::vector<Group>& groups) {
-    std::string grouping;
-    for (const Group& group : groups) grouping += digest(bytes_of(group));
-    Fingerprint parts = {
-        {"the mesh", mesh_digest(c.problem.mesh)},
-        {"the members", members_digest(c.members)},
-        {"the groups", digest(grouping)},
-        {"time.dt", significant(c.time.dt, 12)},
-        {"time.order", text(c.time.order)},
-        {"time.adaptive", text(c.time.adaptive)},
-        {"[output]", detail::output_digest(c.problem, c.output)},
-    };
-    parts.insert(
-        parts.end(),
-        {{"time.scheme", c.time.scheme}, {"time.steady", text(c.time.steady)}, {"[scheme]", options_of(c)}});
-    if (!c.tables_digest.empty()) parts.push_back({"[table]", c.tables_digest});
-    for (const char* name : {"define", "initial", "force", "boundary", "exact"})
-        parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
-    if (!c.ini.section("random").entries.empty()) {
-        const Section members = c.ini.section("members");
-        const Entry* seed = members.find("seed");
-        parts.push_back(
-            {"[random]", sections_digest(c.ini, "random") + " " + (seed == nullptr ? "1" : seed->value)});
+bool is_method(const Setting& part) {
+    return part.key == "the groups" || part.key == "[scheme]" ||
+           (key_of(part) != nullptr && key_of(part)->may_change == after_failure);
+}
+
+// Is the part there only if the case uses it? Any other may be missing because a release did not have it.
+bool is_optional(const Setting& part) {
+    for (const detail::SectionKeys& section : detail::key_table())
+        if (part.key == text("[", section.name, "]"))
+            return section.covered == Covered::by_text_if_given || section.name == "modes";
+    return key_of(part) != nullptr && key_of(part)->may_change == never;
+}
+
+// The parts that the table of keys declares.
+void add_declared_parts(const Case& c, RunInfo& info) {
+    for (const detail::SectionKeys& section : detail::key_table()) {
+        for (const Key& key : section.keys)
+            if (const std::string value = key.fingerprint == nullptr ? "" : key.fingerprint(c);
+                !value.empty())
+                (key.may_change == freely ? info.controls : info.problem)
+                    .push_back({text(section.name, ".", key.name), value});
+        if (section.covered == Covered::by_outcome ||
+            (section.covered == Covered::by_text_if_given && c.ini.section(section.name).entries.empty()))
+            continue;
+        info.problem.push_back({text("[", section.name, "]"), sections_digest(c.ini, section.name)});
+        if (section.name == "random")
+            info.problem.back().value +=
+                " " + detail::given_or_default(c.ini.section("members"), "seed").value;
     }
-    if (c.output.grid[0] > 0) parts.push_back({"output.grid", text(c.output.grid[0], " ", c.output.grid[1])});
-    for (const char* name : {"scalar", "fluid"})  // absent from the fingerprints of cases that have none
-        if (!c.ini.section(name).entries.empty())
-            parts.push_back({text("[", name, "]"), sections_digest(c.ini, name)});
+}
+
+// The parts for what comes of the other keys.
+Fingerprint outcome_of(const Case& c, const std::vector<Group>& groups) {
+    std::string grouping, fluxes;
+    for (const Group& group : groups) grouping += digest(bytes_of(group));
+    for (const CarriedScalar& scalar : c.problem.scalars)  // the text of [boundary] lacks the word `flux`
+        for (const ScalarCondition& condition : scalar.boundaries) fluxes += condition.value ? 'v' : 'f';
+    Fingerprint parts = {{"the mesh", mesh_digest(c.problem.mesh)},
+                         {"the members", members_digest(c.members)},
+                         {"the groups", digest(grouping)},
+                         {"[output]", detail::output_digest(c.problem, c.output)},
+                         {"[scheme]", options_of(c)}};
+    if (!fluxes.empty()) parts.push_back({"the scalars' conditions", fluxes});
+    if (!c.tables_digest.empty()) parts.push_back({"[table]", c.tables_digest});
     if (c.time.steady && c.problem.start && !c.stored_start)  // it may lead to another steady flow
         parts.push_back({"[modes]", "from conduction"});
     return parts;
@@ -130,11 +152,11 @@ std::string differences(const Fingerprint& a, const Fingerprint& b) {
     for (const Setting& part : a)
         for (const Setting& other : b)
             if (other.key == part.key && other.value != part.value) names.push_back(part.key);
-    for (const char* key : {"[scalar]", "[fluid]", "[modes]", "[random]", "output.grid"}) {
-        const auto is_it = [&](const Setting& part) { return part.key == key; };
-        if (std::any_of(a.begin(), a.end(), is_it) != std::any_of(b.begin(), b.end(), is_it))
-            names.emplace_back(key);
-    }
+    for (const auto& [one, other] : {std::pair{&a, &b}, {&b, &a}})
+        for (const Setting& part : *one)
+            if (is_optional(part) && std::none_of(other->begin(), other->end(),
+                                                  [&](const Setting& s) { return s.key == part.key; }))
+                names.push_back(part.key);
     return join(names);
 }
 
@@ -236,15 +258,8 @@ RunInfo describe_run(const Case& c, Shard shard) {
             info.settings.push_back(
                 {section.title() + "." + trim(entry.name + " " + entry.argument), entry.value});
     info.groups = form_groups(c.problem, c.time, c.grouping);
-    info.problem = problem_of(c, info.groups);
-    info.controls = {
-        {"time.end", significant(c.time.end, 12)},
-        {"time.stability_constant", significant(c.time.stability_constant, 12)},
-        {"time.accuracy", significant(c.time.accuracy, 12)},
-        {"time.min_dt", significant(c.time.min_dt, 12)},
-        {"solver.max_iterations", text(c.solver.max_iterations)},
-        {"solver.tolerance", significant(c.solver.tolerance, 12)},
-        {"solver.preconditioner", c.solver.preconditioner == SolverSettings::Kind::lu ? "lu" : "block"}};
+    info.problem = outcome_of(c, info.groups);
+    add_declared_parts(c, info);
     info.mesh = c.problem.mesh;
     info.unknowns = 3 * count(info.mesh.vertices) + 2 * count(find_topology(info.mesh).edges);
     info.members = c.members;

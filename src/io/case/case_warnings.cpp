@@ -1,11 +1,13 @@
-#include "io/case/unused_parameters.hpp"
-
+// Warnings of what a case allows, but is likely a mistake. Any key or column of [members] makes a parameter,
+// so a misspelt `count` or `weight` shows only by being unused.
 #include <algorithm>
 #include <set>
 #include <sstream>
 
+#include "ensemble/boundary_data.hpp"
+#include "ensemble/periodic_flux.hpp"
 #include "ensemble/scheme.hpp"
-#include "io/case/design.hpp"
+#include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 
 namespace ensflow::detail {
@@ -33,6 +35,7 @@ bool is_like_nu(const std::string& name) {
     return name.starts_with("visc") || name == "mu" || name == "re" || name == "reynolds";
 }
 
+// A column that nothing uses is a label, and keeps its spelling, like 007.
 void check_file_columns(const Section& members, const WordSet& used, Case& c) {
     WordSet keys;
     for (const Entry& entry : members.entries) keys.insert(entry.name);
@@ -69,6 +72,31 @@ void check_keys(const Section& members, const WordSet& used, Case& c) {
     }
 }
 
+// The drive of a periodic flux acts on the fluid alone, but a true mean pressure gradient also pushes on a
+// body that stands in it. A quantity that uses `drive` may have added that part.
+void check_undriven_bodies(Case& c) {
+    const BoundaryCondition* pair = pair_with_flux(c.problem);
+    if (pair == nullptr) return;
+    for (const Entry& entry : c.ini.section("quantities").entries)
+        if (words_of(entry.value).contains("drive")) return;
+    const Mesh& mesh = c.problem.mesh;
+    const Vector shift = shift_between(mesh, *pair), along = shift / length(shift);
+    const auto check = [&](const std::string& name, const char* load, const char* lacking) {
+        double area = 0;  // -∫ (e·x) (e·n) ds, which is 0 for a wall that runs along e
+        for (const auto& [a, b] : edges_named(mesh, name))
+            area -= dot(along, (mesh.vertices[a] + mesh.vertices[b]) / 2 - mesh.vertices[0]) *
+                    cross(along, mesh.vertices[b] - mesh.vertices[a]);
+        if (std::abs(area) > 1e-6 * measure_mesh(mesh).area)
+            c.warnings.push_back(
+                text(c.ini.section("output").where, ": the ", load, " on ", name,
+                     " has only the periodic part of the pressure. The mean gradient adds ", lacking,
+                     "drive times the body's area, along the flow: add that under [quantities]"));
+    };
+    for (const std::string& name : c.problem.force_boundaries) check(name, "force", "");
+    for (const std::string& name : c.problem.torque_boundaries)
+        check(name, "torque", "the moment of a force at the centroid, of ");
+}
+
 }  // namespace
 
 std::set<std::string> words_of(const std::string& value) {
@@ -82,7 +110,8 @@ std::set<std::string> words_of(const std::string& value) {
     return words;
 }
 
-void warn_of_unused_parameters(Case& c) {
+void warn_of_likely_mistakes(Case& c) {
+    check_undriven_bodies(c);
     const Section members = c.ini.section("members");
     const WordSet used = words_in_use(c);
     check_file_columns(members, used, c);
