@@ -94,7 +94,7 @@ TEST_CASE("a mistake in a quantity is refused before the run") {
                                          {"q=final(time_mean(u_1))", "inside another"},
                                          {"q=final(x)", "use a probe"},
                                          {"f=final(u_1)", "not that of a parameter"},
-                                         {"q=final(u_1", "unknown function"}})
+                                         {"q=final(u_1", "expected ')'"}})
         CHECK_SAYS(refusal([&, entry = formula] { case_of(swinging, {text("quantities.", entry)}); }), cause);
 }
 

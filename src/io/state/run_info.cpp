@@ -93,7 +93,8 @@ bool is_optional(const Setting& part) {
     for (const detail::SectionKeys& section : detail::key_table())
         if (part.key == text("[", section.name, "]"))
             return section.covered == Covered::by_text_if_given || section.name == "modes";
-    return key_of(part) != nullptr && key_of(part)->may_change == never;
+    const Key* key = key_of(part);
+    return key != nullptr && key->fingerprint != nullptr && key->fingerprint(Case{}).empty();
 }
 
 // The parts that the table of keys declares.
