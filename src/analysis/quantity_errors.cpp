@@ -96,7 +96,7 @@ Runs run_levels(const ErrorStudy& study, std::vector<std::string>& warnings) {
                 level.shorter_step =
                     run(text("with the step divided by ", parts), study.problem, parts, alone);
             if (!study.known_mesh_errors.empty()) continue;
-            Problem finer = study.problem;
+            Problem finer = study.on_shape.value_or(study.problem);
             finer.mesh = split(study.shape, parts);
             if (study.time.steady) start_from_trial(runs.plain, finer);
             level.finer_mesh = run(text("with each triangle split in ", parts * parts), finer,

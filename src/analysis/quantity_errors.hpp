@@ -41,6 +41,7 @@ struct ErrorStudy {
     int levels = 0;  // 2, or 3 to divide the mesh and the step by three too; 0 takes 3 if that is cheap
     double negligible = 1e-3;  // a relative change too small to cast doubt on the convergence
     std::function<void(const std::string&)> announce = {};  // is told of each run before it starts
+    std::optional<Problem> on_shape = {};  // for the finer meshes, if its data follow the bent triangles
 };
 
 struct QuantityError {

@@ -3,6 +3,7 @@
 #include "io/mesh_files/mesh_file.hpp"
 #include "io/plot/pictures.hpp"
 #include "io/results/directory.hpp"
+#include "mesh/regions.hpp"
 
 namespace ensflow {
 namespace {
@@ -47,6 +48,8 @@ int mesh_command(const Arguments& arguments, Console& console) {
              decimals(m.min_angle, 1), " to ", decimals(m.max_angle, 1), " degrees, edges ",
              significant(m.min_edge, 3), " to ", significant(m.max_edge, 3), "\nBoundaries\n");
     for (const Boundary& boundary : mesh.boundaries) lines += "  " + describe(mesh, boundary) + "\n";
+    if (!mesh.regions.empty()) lines += "Regions\n";
+    for (const detail::Region& region : mesh.regions) lines += "  " + describe_region(mesh, region) + "\n";
     console.print(lines);
 
     if (const std::optional<std::string> target = arguments.last("--save")) {

@@ -32,10 +32,17 @@ struct Domain {
     double min_angle = 28;  // degrees, at most 30; smaller angles remain only at corners under 60°
     std::vector<std::array<std::string, 2>> periodic = {};  // names of sides that are to be meshed alike
     std::function<double(Point)> size_at = {};              // if given, the edge length is at most this too
+    // Edges follow these loops, each of which has one name. What lies outside the domain is left out.
+    std::vector<Loop> regions = {};
 };
 
-// Boundaries are numbered from 1 in the order in which their names appear. Throws InputError for loops
-// that cross, touch or lie in the wrong place.
+namespace detail {
+const std::string& name_of(const Loop& region);
+bool covers(const Loop& region, Point p);  // its outline counts
+}  // namespace detail
+
+// Boundaries and regions are numbered from 1 in the order in which their names appear. Throws InputError for
+// loops that cross, touch or lie in the wrong place.
 Mesh triangulate(const Domain& domain);
 
 }  // namespace ensflow

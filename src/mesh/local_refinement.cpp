@@ -12,6 +12,7 @@
 #include "mesh/checks.hpp"
 #include "mesh/predicates.hpp"
 #include "mesh/refinement.hpp"
+#include "mesh/regions.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -59,6 +60,8 @@ std::vector<Edge> edges_to_keep(const Mesh& mesh) {
     for (const Boundary& curve : mesh.inner_curves)
         edges.insert(edges.end(), curve.edges.begin(), curve.edges.end());
     for (const Arc& arc : mesh.arcs) edges.push_back(arc.edge);
+    for (const Region& region : mesh.regions)
+        for (const Edge& edge : border_of(mesh, region)) edges.push_back(edge);
     return edges;
 }
 
@@ -156,16 +159,22 @@ class Bisector {
         add_pieces(middle->second, b, pieces);
     }
 
+    std::vector<Edge> pieces_of(const std::vector<Edge>& edges) const {
+        std::vector<Edge> pieces;
+        for (const auto& [a, b] : edges) add_pieces(a, b, pieces);
+        return pieces;
+    }
+
     Mesh finished() {
+        const Mesh coarse = result_;
         result_.vertices = work_.points;
         result_.triangles.clear();
         for (int t = 0; t < work_.triangles(); ++t) result_.triangles.push_back(work_.triangle(t));
-        for (std::vector<Boundary>* curves : {&result_.boundaries, &result_.inner_curves}) {
-            for (Boundary& curve : *curves) {
-                std::vector<Edge> pieces;
-                for (const auto& [a, b] : curve.edges) add_pieces(a, b, pieces);
-                curve.edges = std::move(pieces);
-            }
+        for (std::vector<Boundary>* curves : {&result_.boundaries, &result_.inner_curves})
+            for (Boundary& curve : *curves) curve.edges = pieces_of(curve.edges);
+        for (Region& region : result_.regions) {
+            const std::vector<Edge> border = pieces_of(border_of(coarse, region));
+            region.triangles = triangles_within(result_, {border.begin(), border.end()});
         }
         result_.arcs.clear();
         for (const auto& [edge, arc] : arcs_) result_.arcs.push_back(arc);

@@ -6,7 +6,8 @@
 namespace ensflow::detail {
 
 // The edges around each vertex become about `factors[vertex]` times shorter; a factor of 1 asks for nothing.
-// Boundaries and inner curves keep their names and follow their arcs, and `periodic` edges are cut alike.
+// Boundaries, inner curves and regions keep their names and follow their arcs, and `periodic` edges are cut
+// alike.
 Mesh refine_locally(const Mesh& mesh, const std::vector<double>& factors,
                     const std::vector<EdgePair>& periodic = {});
 

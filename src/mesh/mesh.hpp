@@ -30,6 +30,15 @@ struct Arc {
     bool circular = false;
 };
 
+namespace detail {
+// A named part of the domain. Regions may overlap, and need not cover it.
+struct Region {
+    std::string name;  // never empty: a region that has only a number is named by it
+    int number = 0;    // 0 if there is none
+    std::vector<int> triangles;
+};
+}  // namespace detail
+
 struct Mesh {
     std::vector<Point> vertices;
     std::vector<Triangle> triangles;
@@ -37,6 +46,7 @@ struct Mesh {
     std::vector<Boundary> inner_curves = {};  // along interior edges; a condition on one makes it a thin wall
     std::vector<Arc> arcs = {};
     bool curved = false;  // whether the triangles follow the arcs
+    std::vector<detail::Region> regions = {};
 };
 
 // Where a boundary turns by more than this, it has a corner; by less, it stands for a curve.

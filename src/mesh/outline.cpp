@@ -42,10 +42,10 @@ std::vector<Point> corners_of(const std::vector<Side>& loop) {
     return corners;
 }
 
-bool encloses(const std::vector<Point>& corners, Point p) {
+bool winds_round(const std::vector<Side>& loop, Point p) {
     bool inside = false;
-    for (int k = 0; k < count(corners); ++k) {
-        const Point a = corners[k], b = corners[(k + 1) % count(corners)];
+    for (int k = 0; k < count(loop); ++k) {
+        const Point a = loop[k].points[0], b = loop[(k + 1) % count(loop)].points[0];
         if ((a.y > p.y) != (b.y > p.y) && (orientation(a, b, p) > 0) == (b.y > a.y)) inside = !inside;
     }
     return inside;
@@ -123,12 +123,21 @@ Outline outline_of(const Domain& domain) {
     }
     for (int hole = 1; hole < count(corners); ++hole)
         for (int other = 0; other < count(corners); ++other)
-            if (other != hole && encloses(corners[other], corners[hole][0]) != (other == 0))
+            if (other != hole && winds_round(outline[other], corners[hole][0]) != (other == 0))
                 throw InputError("the hole at ", corners[hole][0],
                                  other == 0 ? " is not inside the outline" : " overlaps another hole");
 
     check_triangles(triangles_in(area, domain.size) + 3 * points / domain.grading);
     return outline;
+}
+
+std::vector<Side> detail::sides_of_region(const Loop& region, double size) {
+    return std::visit([&](const auto& shape) { return sides_of(shape, size, false); }, region);
+}
+
+bool detail::encloses(const Outline& outline, Point p) {
+    return std::count_if(outline.begin(), outline.end(),
+                         [&](const auto& loop) { return winds_round(loop, p); }) == 1;
 }
 
 std::function<double(Point)> detail::checked_size(const Domain& domain, const Outline& outline) {
@@ -145,13 +154,7 @@ std::function<double(Point)> detail::checked_size(const Domain& domain, const Ou
 
     // A mesh past the limits is refused before it is made, from the sizes at random points.
     constexpr int samples = 4096;
-    std::vector<std::vector<Point>> loops;
-    loops.reserve(outline.size());
-    for (const std::vector<Side>& loop : outline) loops.push_back(corners_of(loop));
-    const auto inside = [&](Point p) {
-        return std::count_if(loops.begin(), loops.end(),
-                             [&](const auto& loop) { return encloses(loop, p); }) == 1;
-    };
+    const auto inside = [&](Point p) { return encloses(outline, p); };
     // Random points miss a size that vanishes only along a line. So some of them walk downhill, in ever
     // shorter steps, until size_at() refuses or the steps are far shorter than any edge may be.
     constexpr int samples_for_a_walk = 128, moves_of_one_length = 4;

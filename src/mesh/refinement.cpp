@@ -81,8 +81,9 @@ class Refiner {
         cavity_ = {3 * t, 3 * t + 1, 3 * t + 2};
         for (std::size_t i = 0; i < cavity_.size(); ++i) {
             const int h = cavity_[i], g = mesh_.twin(h);
-            if (g == none && crowds(p, point(mesh_.from(h)), point(mesh_.to(h)))) return h;
-            if (g != none && mesh_.circle_contains(g, p))
+            const bool is_segment = mesh_.segment(h) != none;
+            if (is_segment && crowds(p, point(mesh_.from(h)), point(mesh_.to(h)))) return h;
+            if (!is_segment && mesh_.circle_contains(g, p))
                 cavity_.insert(cavity_.end(), {Triangulation::after(g), Triangulation::before(g)});
         }
         return none;
@@ -91,7 +92,8 @@ class Refiner {
     void split(int h) {
         const Edge side = sides_[mesh_.segment(h)].ends;
         Point a = point(mesh_.from(h)), b = point(mesh_.to(h));
-        const bool starts_at_corner = mesh_.from(h) == side[0], ends_at_corner = mesh_.to(h) == side[1];
+        const auto is_corner = [&](int v) { return v == side[0] || v == side[1]; };
+        const bool starts_at_corner = is_corner(mesh_.from(h)), ends_at_corner = is_corner(mesh_.to(h));
         if (ends_at_corner) std::swap(a, b);
         const double span = length(b - a);
         const double distance =
@@ -115,11 +117,12 @@ class Refiner {
         sizes_.push_back(size);
     }
 
-    // The side that continues from a vertex, or none for an interior vertex.
-    int side_after(int vertex) const {
+    // The sides that continue from a vertex. An interior vertex has none, unless it is on a region's outline.
+    std::vector<int> sides_after(int vertex) const {
+        std::vector<int> found;
         for (const int h : mesh_.leaving(vertex))
-            if (mesh_.segment(h) != none) return mesh_.segment(h);
-        return none;
+            if (mesh_.segment(h) != none) found.push_back(mesh_.segment(h));
+        return found;
     }
 
     // Does the shortest edge join two sides that meet at under 60°, equally far from where they meet?
@@ -127,14 +130,19 @@ class Refiner {
         const auto span = [&](int h) { return length(point(mesh_.to(h)) - point(mesh_.from(h))); };
         const int h =
             std::min({3 * t, 3 * t + 1, 3 * t + 2}, [&](int g, int k) { return span(g) < span(k); });
-        const int first = side_after(mesh_.from(h)), second = side_after(mesh_.to(h));
-        if (first == none || second == none) return false;
-        for (const auto& [in, out] : {Edge{first, second}, Edge{second, first}}) {
-            if (sides_[in].ends[1] != sides_[out].ends[0]) continue;
-            const Vector p = point(mesh_.from(h)) - point(sides_[in].ends[1]),
-                         q = point(mesh_.to(h)) - point(sides_[in].ends[1]);
-            if (std::abs(length(p) - length(q)) < 1e-3 * length(p) && dot(p, q) > 0.5 * length(p) * length(q))
-                return true;
+        for (const int first : sides_after(mesh_.from(h))) {
+            for (const int second : sides_after(mesh_.to(h))) {
+                for (const int corner : sides_[first].ends) {
+                    if (first == second ||
+                        (corner != sides_[second].ends[0] && corner != sides_[second].ends[1]))
+                        continue;
+                    const Vector p = point(mesh_.from(h)) - point(corner),
+                                 q = point(mesh_.to(h)) - point(corner);
+                    if (std::abs(length(p) - length(q)) < 1e-3 * length(p) &&
+                        dot(p, q) > 0.5 * length(p) * length(q))
+                        return true;
+                }
+            }
         }
         return false;
     }

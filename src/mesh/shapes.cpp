@@ -104,6 +104,12 @@ Mesh split(const Mesh& mesh, int parts) {
                 for (int i = 0; i < parts; ++i) edges.push_back({along(a, b, i), along(a, b, i + 1)});
             boundary.edges = std::move(edges);
         }
+    for (const detail::Region& region : mesh.regions) {
+        fine.regions.push_back({region.name, region.number, {}});
+        for (const int t : region.triangles)
+            for (int k = 0; k < parts * parts; ++k)
+                fine.regions.back().triangles.push_back(t * parts * parts + k);
+    }
     if (mesh.curved) detail::bend_pieces(mesh, parts, fine);
     return fine;
 }

@@ -16,8 +16,8 @@ Domain offset_cylinders(int outer_points = 80, int inner_points = 60);
 // inlet (1), walls (2), outlet (3) and cylinder (4).
 Domain channel_cylinder(int cylinder_points = 128);
 
-// Every triangle cut into parts² similar ones. Boundaries keep their names. They stay straight, unless
-// the mesh is curved.
+// Every triangle cut into parts² similar ones. Boundaries and regions keep their names. Edges stay straight,
+// unless the mesh is curved.
 Mesh split(const Mesh& mesh, int parts);
 
 }  // namespace ensflow

@@ -5,6 +5,7 @@
 
 #include "analysis/narrow_data.hpp"
 #include "ensemble/problem_checks.hpp"
+#include "io/case/inside.hpp"
 #include "io/case/quantities.hpp"
 #include "io/case/random_sections.hpp"
 #include "io/case/sections.hpp"
@@ -61,10 +62,17 @@ detail::RandomSections detail::declare_names(const Ini& ini, const std::vector<L
     define_tables(tables, formulas.graph);
     declare_flow_variables(ini, formulas.members, formulas.graph, notes);
     RandomSections random(ini, formulas.members, formulas.graph);
+    Expressions& graph = formulas.graph;
+    graph.inside = std::make_shared<Inside>();
+    if (graph.function("inside") == nullptr)  // else it is a table or a random field of the case's own
+        graph.forms["inside"] = [&graph](const std::string& name) {
+            return graph.inside->call(join(split_list(name)), graph);
+        };
     for (const Entry& entry : ini.section("define").entries) {
+        graph.inside->where = entry.where + ": " + entry.name;
         if (!entry.argument.empty()) throw entry.error("a name is one word");
-        const Expressions::Id id = Values(formulas.graph).law(entry);
-        located(entry.where, [&] { formulas.graph.define(entry.name, id); });
+        const Expressions::Id id = Values(graph).law(entry);
+        located(entry.where, [&] { graph.define(entry.name, id); });
     }
     return random;
 }
@@ -112,6 +120,7 @@ Case make_case(const Ini& ini) {
     read_solver_section(ini.section("solver"), values, c);
     c.problem.mesh = read_case_mesh(ini, values, c.warnings);
     open_thin_walls(ini, c.problem.mesh, c.warnings);
+    formulas->graph.inside->bind(c.problem.mesh);
     const Ini of_flow = detail::without_scalar_conditions(ini);
     try {
         read_flow_sections(of_flow, formulas, c.problem);
@@ -135,6 +144,7 @@ Case make_case(const Ini& ini) {
     detail::read_views(ini, c.problem.mesh, c.members, c.tables);
     random.warn(*formulas, c.problem, c.warnings);
     detail::warn_of_likely_mistakes(c);
+    c.reads_regions = formulas->graph.inside->is_used();
     return c;
 }
 

@@ -35,6 +35,7 @@ struct Case {
     std::string tables_digest = {};
     std::vector<detail::LookupTable> tables = {};
     std::shared_ptr<detail::StoredStart> stored_start = {};  // if it starts from the results of another run
+    bool reads_regions = false;                              // some formula has inside()
 };
 
 // `overrides` are section.key=value. All of these throw InputError.

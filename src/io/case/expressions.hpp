@@ -14,6 +14,10 @@
 
 namespace ensflow {
 
+namespace detail {
+class Inside;
+}
+
 class Expressions {
   public:
     using Id = int;  // a node; its operands have lower ids
@@ -50,7 +54,8 @@ class Expressions {
 
     // Calls whose argument is handed over as it is written, and not as a value, such as final(...).
     std::map<std::string, std::function<Id(const std::string& argument)>, std::less<>> forms;
-    std::string nan_hint;  // what to add to a message about a NaN
+    std::shared_ptr<detail::Inside> inside;  // what is behind inside(...), if the graph has that
+    std::string nan_hint;                    // what to add to a message about a NaN
 
     // For the parser.
     const Operation* function(std::string_view name) const;  // null if there is none

@@ -78,6 +78,11 @@ void add_section(Ini& ini, const std::string& line, const std::string& where, Pl
     ini.sections.push_back(std::move(section));
 }
 
+// The holes and regions of a polygon, whose names are the user's.
+bool may_repeat(const Section& section, const Entry& entry) {
+    return entry.name == "hole" || (section.name == "mesh" && entry.name == "region");
+}
+
 void add_entry(Section& section, const std::string& line, const std::string& where, PlacesGiven& given) {
     const std::size_t equals = find_assignment(line);
     if (equals == npos) throw InputError(where, ": expected key = value, not '", excerpt(line), "'");
@@ -85,7 +90,7 @@ void add_entry(Section& section, const std::string& line, const std::string& whe
     set_name(entry, line.substr(0, equals));
     if (entry.name.empty()) throw InputError(where, ": the key before = is missing");
     if (const auto [earlier, fresh] = given.emplace(identity_of(entry), where);
-        !fresh && entry.name != "hole")
+        !fresh && !may_repeat(section, entry))
         throw entry.error("already given at ", earlier->second, " (letter case does not count)");
     if (section.entries.size() == max_entries)
         throw InputError(where, ": more than ", max_entries, " keys in one section");
@@ -109,8 +114,9 @@ const Entry& Section::require(std::string_view key) const {
 
 void Section::allow_only(const std::vector<std::string>& keys) const {
     for (const Entry& entry : entries) {
-        const std::string key =
-            entry.argument.empty() || entry.name == "hole" ? entry.name : entry.name + " " + entry.argument;
+        const std::string key = entry.argument.empty() || may_repeat(*this, entry)
+                                    ? entry.name
+                                    : entry.name + " " + entry.argument;
         if (std::find(keys.begin(), keys.end(), key) == keys.end())
             throw InputError(entry.where, ": unknown key '", excerpt(key), "' in [", title(),
                              "] (the keys here are ", join(keys), ")", suggestion(key, keys));

@@ -36,6 +36,7 @@ const std::vector<SectionKeys>& key_table() {
             {"outline", "", "the corners `(x, y), (x, y), …`, or `circle((x, y), radius)`"},
             {"sides", "outline", "one name for all sides, or a name for each, from the first corner on"},
             {"hole NAME", "", "a hole, written like the outline. NAME names its boundary"},
+            {"region NAME", "", "a region for `inside(NAME)`, written like the outline. Edges follow it"},
             {"hole_size", "", "the edge length along holes that are polygons"}},
          {"polygon"}},
         {"mesh", false, "", by_outcome, {

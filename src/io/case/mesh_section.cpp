@@ -1,6 +1,8 @@
 #include "fem/flow.hpp"
+#include "io/case/inside.hpp"
 #include "io/case/sections.hpp"
 #include "io/mesh_files/mesh_file.hpp"
+#include "mesh/outline.hpp"
 #include "mesh/shapes.hpp"
 
 namespace ensflow {
@@ -47,6 +49,13 @@ Domain read_polygon(const Keys& keys, Values& values) {
     Domain domain{read_loop(keys["outline"], split_list(keys["sides"].value), values)};
     keys.require("size");
     for (const Entry& entry : keys.entries) {
+        if (entry.name == "region" && split_list(entry.argument).size() != 1)
+            throw entry.error(
+                "a region has one name, as in: region wall = (0, 0), (1, 0), (1, 0.2), (0, 0.2)");
+        if (entry.name == "region") {
+            domain.regions.push_back(read_loop(entry, split_list(entry.argument), values));
+            located(entry.where, [&] { return detail::sides_of_region(domain.regions.back(), HUGE_VAL); });
+        }
         if (entry.name != "hole") continue;
         Loop& hole = domain.holes.emplace_back(
             read_loop(entry, split_list(entry.argument.empty() ? "hole" : entry.argument), values));
@@ -57,6 +66,7 @@ Domain read_polygon(const Keys& keys, Values& values) {
 }
 
 void read_size(const Entry& entry, Values& values, Domain& domain) {
+    if (values.graph().inside) values.graph().inside->bind(domain.regions);
     const Expressions::Id id = values.expression(entry);
     const int depends = values.graph()[id].depends;
     if (depends == 0) {

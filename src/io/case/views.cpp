@@ -5,6 +5,7 @@
 
 #include "analysis/point_finder.hpp"
 #include "ensemble/boundary_data.hpp"
+#include "io/case/inside.hpp"
 #include "io/case/random_sections.hpp"
 #include "io/case/sections.hpp"
 #include "io/decoding.hpp"
@@ -113,8 +114,10 @@ Views read_views(const Ini& ini, const Mesh& mesh, const MemberTable& members,
     }
     for (const Section& section : without_scalar_conditions(ini).all("boundary"))
         views.conditions.push_back(bare_condition(section));
-    if (const Entry* viscosity = fluid.find("viscosity"))
+    if (const Entry* viscosity = fluid.find("viscosity")) {
+        graph.inside->bind(mesh);
         views.viscosity = viscosity_law(formulas, values.law(*viscosity));
+    }
     return views;
 }
 

@@ -24,10 +24,12 @@ Mesh scan_freefem(Scanner& in) {
         mesh.vertices.push_back({in.real(), in.real()});
         in.integer<int>();
     }
+    std::map<int, std::vector<int>> regions;
     for (int t = 0; t < triangles; ++t, end_line()) {
         mesh.triangles.push_back({vertex(), vertex(), vertex()});
-        in.integer<int>();
+        regions[static_cast<int>(in.integer<int>())].push_back(t);
     }
+    for (auto& [label, list] : regions) mesh.regions.push_back({text(label), label, std::move(list)});
     std::map<int, std::vector<Edge>> labelled;
     for (int e = 0; e < edges; ++e, end_line()) {
         const Edge edge = {vertex(), vertex()};

@@ -49,6 +49,7 @@ class GmshReader {
                 "true");
         lay_flat();
         collect_boundaries();
+        collect_regions();
         return std::move(mesh_);
     }
 
@@ -99,6 +100,7 @@ class GmshReader {
             if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
                 name = trim(name.substr(1, name.size() - 2));
             if (dimension == 1) curve_names_[number] = name;
+            if (dimension == 2) surface_names_[number] = name;
         }
     }
 
@@ -119,8 +121,8 @@ class GmshReader {
                 if (dimension == 1) parent_of_curve_[entity] = parent_dimension == 1 ? parent : 0;
                 for (int k = 0; k < (dimension == 0 ? 3 : 6); ++k) in_.skip_real();
                 for (int k = items("physical tags"); k > 0; --k)
-                    if (const Tag group = int32(); dimension == 1 && parent_dimension == 1)
-                        groups_of_curve_[entity].insert(group);
+                    if (const Tag group = int32(); dimension == parent_dimension)
+                        groups_of_[{dimension, entity}].insert(group);
                 for (int k = dimension == 0 ? 0 : items("bounding entities"); k > 0; --k) int32();
             }
         }
@@ -231,8 +233,13 @@ class GmshReader {
         // Version 2 repeats a triangle for each physical group that it is in.
         Triangle sorted = triangle;
         std::sort(sorted.begin(), sorted.end());
-        if (group == 0 || first_group_.emplace(sorted, group).first->second == group)
-            mesh_.triangles.push_back(triangle);
+        int index = count(mesh_.triangles);
+        if (group != 0)
+            if (const First first = firsts_.emplace(sorted, First{group, index}).first->second;
+                first.group != group)
+                index = first.index;
+        if (index == count(mesh_.triangles)) mesh_.triangles.push_back(triangle);
+        triangles_of_[{entity, group}].push_back(index);
     }
 
     void lay_flat() {
@@ -244,11 +251,14 @@ class GmshReader {
                 mesh_.arcs.push_back({edge, mesh_.vertices[node]});
     }
 
-    // By physical group; if no curve has one, by elementary tag. A group's sign only gives a direction.
+    // A group's sign only gives a direction.
+    static int number_of(Tag group) { return std::abs(static_cast<int>(group % 0x7fffffff)); }
+
+    // By physical group; if no curve has one, by elementary tag.
     void collect_boundaries() {
         std::map<int, Boundary> physical, elementary;
         const auto add = [](std::map<int, Boundary>& boundaries, Tag signed_tag, Edge edge) {
-            const int number = std::abs(static_cast<int>(signed_tag % 0x7fffffff));
+            const int number = number_of(signed_tag);
             if (number == 0) return;
             boundaries[number].number = number;
             boundaries[number].edges.push_back(edge);
@@ -256,7 +266,7 @@ class GmshReader {
         for (const Line& line : lines_) {
             add(elementary, parent_of_curve_.emplace(line.entity, line.entity).first->second, line.edge);
             add(physical, line.group, line.edge);
-            for (const Tag group : groups_of_curve_[line.entity]) add(physical, group, line.edge);
+            for (const Tag group : groups_of_[{1, line.entity}]) add(physical, group, line.edge);
         }
         for (auto& [number, boundary] : physical) boundary.name = curve_names_[number];
         if (physical.empty() && !curve_names_.empty())
@@ -270,6 +280,25 @@ class GmshReader {
             mesh_.boundaries.push_back(std::move(boundary));
     }
 
+    void collect_regions() {
+        std::map<int, std::set<int>> physical;
+        for (const auto& [tags, triangles] : triangles_of_) {
+            std::set<Tag> groups = groups_of_[{2, tags.first}];
+            groups.insert(tags.second);
+            for (const Tag group : groups)
+                physical[number_of(group)].insert(triangles.begin(), triangles.end());
+        }
+        physical.erase(0);
+        for (const auto& [number, triangles] : physical)
+            mesh_.regions.push_back({surface_names_[number].empty() ? text(number) : surface_names_[number],
+                                     number,
+                                     {triangles.begin(), triangles.end()}});
+    }
+
+    struct First {  // the first mention of a triangle
+        Tag group;
+        int index;
+    };
     struct Line {
         Edge edge;
         Tag entity, group;
@@ -284,11 +313,12 @@ class GmshReader {
     std::vector<double> heights_;
     std::unordered_map<Tag, int> index_of_;
     std::vector<Line> lines_;
-    std::map<Triangle, Tag> first_group_;
+    std::map<Triangle, First> firsts_;
+    std::map<std::pair<Tag, Tag>, std::vector<int>> triangles_of_;  // by entity and group
     std::map<Edge, int> middles_;
     std::map<Tag, Tag> parent_of_curve_;
-    std::map<Tag, std::string> curve_names_;
-    std::map<Tag, std::set<Tag>> groups_of_curve_;
+    std::map<Tag, std::string> curve_names_, surface_names_;
+    std::map<std::pair<int, Tag>, std::set<Tag>> groups_of_;  // by an entity's dimension and tag
 };
 
 }  // namespace

@@ -14,8 +14,10 @@ std::string gmsh_text(const Mesh& mesh) {
     int unused_number = 1;
     for (const Boundary& boundary : curves)
         unused_number = std::max(unused_number, boundary.number % 1'000'000'000 + 1);
+    for (const detail::Region& region : mesh.regions)
+        unused_number = std::max(unused_number, region.number % 1'000'000'000 + 1);
     std::ostringstream names, elements;
-    int named = 1, element = 0;
+    int named = 0, element = 0;
     for (const Boundary& boundary : curves) {
         const int number = boundary.number > 0 ? boundary.number : unused_number++;
         if (boundary.number <= 0 || !boundary.name.empty()) {
@@ -26,15 +28,27 @@ std::string gmsh_text(const Mesh& mesh) {
             elements << ++element << (mesh.curved ? " 8 2 " : " 1 2 ") << number << ' ' << number << ' '
                      << a + 1 << ' ' << b + 1 << middle(a, b) << '\n';
     }
-    for (const auto& [a, b, c] : mesh.triangles)
-        elements << ++element << (mesh.curved ? " 9 2 " : " 2 2 ") << unused_number << " 1 " << a + 1 << ' '
-                 << b + 1 << ' ' << c + 1 << middle(a, b) << middle(b, c) << middle(c, a) << '\n';
+    // A triangle is repeated for each region that it is in. Those in none form one more surface.
+    std::vector<std::vector<int>> surfaces_of(mesh.triangles.size());
+    for (const detail::Region& region : mesh.regions) {
+        const int number = region.number > 0 ? region.number : unused_number++;
+        names << "2 " << number << " \"" << region.name << "\"\n";
+        for (const int t : region.triangles) surfaces_of[t].push_back(number);
+    }
+    if (mesh.regions.empty()) names << "2 " << unused_number << " \"fluid\"\n";
+    named += std::max(1, count(mesh.regions));
+    for (int t = 0; t < count(mesh.triangles); ++t) {
+        const auto [a, b, c] = mesh.triangles[t];
+        if (surfaces_of[t].empty()) surfaces_of[t] = {unused_number};
+        for (const int number : surfaces_of[t])
+            elements << ++element << (mesh.curved ? " 9 2 " : " 2 2 ") << number << ' '
+                     << (mesh.regions.empty() ? 1 : surfaces_of[t][0]) << ' ' << a + 1 << ' ' << b + 1 << ' '
+                     << c + 1 << middle(a, b) << middle(b, c) << middle(c, a) << '\n';
+    }
 
     std::ostringstream out;
     out << "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n";
-    out << "$PhysicalNames\n"
-        << named << '\n'
-        << names.str() << "2 " << unused_number << " \"fluid\"\n$EndPhysicalNames\n";
+    out << "$PhysicalNames\n" << named << '\n' << names.str() << "$EndPhysicalNames\n";
     out << "$Nodes\n" << nodes.size() << '\n';
     for (int v = 0; v < count(nodes); ++v)
         out << v + 1 << ' ' << shortest(nodes[v].x) << ' ' << shortest(nodes[v].y) << " 0\n";

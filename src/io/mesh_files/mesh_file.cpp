@@ -58,6 +58,7 @@ Mesh parse_mesh(std::string_view bytes, const std::string& file, std::vector<std
         if (notes != nullptr) notes->push_back(text(file, ": ", note));
     std::vector<std::string> names;
     for (const Boundary& boundary : mesh.boundaries) names.push_back(boundary.name);
+    for (const detail::Region& region : mesh.regions) names.push_back(region.name);
     if (const auto note = detail::code_page_note(binary ? "" : bytes, file, names); note && notes != nullptr)
         notes->push_back(*note);
     return mesh;

@@ -12,7 +12,7 @@ namespace ensflow {
 Mesh read_mesh(const Path& file, std::vector<std::string>* notes = nullptr);
 Mesh parse_mesh(std::string_view bytes, const std::string& file, std::vector<std::string>* notes = nullptr);
 
-std::string gmsh_text(const Mesh& mesh);  // Gmsh 2.2 ASCII, with the boundaries' names
+std::string gmsh_text(const Mesh& mesh);  // Gmsh 2.2 ASCII, with the names of boundaries and regions
 
 // The readers proper. They return the file's contents as they are.
 Mesh scan_gmsh(Scanner& in, std::vector<std::string>& notes);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
 #include <numeric>
 
 #include "base/text.hpp"
@@ -9,6 +10,7 @@
 #include "io/escaping.hpp"
 #include "io/plot/figure.hpp"
 #include "io/plot/streamlines.hpp"
+#include "mesh/regions.hpp"
 
 namespace ensflow {
 namespace {
@@ -174,6 +176,26 @@ void draw_edges(Figure& figure, const Mesh& mesh) {
     figure.image(image, figure.corner(), figure.size());
 }
 
+// A region that is the whole mesh is not tinted.
+void draw_regions(Figure& figure, const Mesh& mesh) {
+    for (int r = 0; r < count(mesh.regions); ++r) {
+        if (mesh.regions[r].triangles.size() == mesh.triangles.size()) continue;
+        std::multimap<int, int> onward;
+        for (const auto& [from, to] : border_of(mesh, mesh.regions[r])) onward.emplace(from, to);
+        std::vector<std::vector<Point>> loops;
+        while (!onward.empty()) {
+            int vertex = onward.begin()->first;
+            loops.push_back({mesh.vertices[vertex]});
+            while (const auto edge = onward.extract(vertex))
+                loops.back().push_back(mesh.vertices[vertex = edge.mapped()]);
+        }
+        const std::string colour = line_colour(count(mesh.boundaries) + r);
+        figure.draw(loops, text("fill='", colour, "' fill-opacity='0.3' stroke='none'"));
+        figure.legend(mesh.regions[r].name,
+                      text("stroke='", colour, "' stroke-opacity='0.3' stroke-width='12'"));
+    }
+}
+
 // The label stands in the domain, beside the edge that is nearest to the boundary's middle.
 void write_label(Figure& figure, const Mesh& mesh, int b) {
     const std::vector<Edge>& edges = mesh.boundaries[b].edges;
@@ -199,6 +221,7 @@ std::string mesh_picture(const Mesh& mesh, const std::string& title) {
     const Box box = bounding_box(mesh.vertices);
     const Vector margin = 0.03 * length(box.high - box.low) * Vector{1, 1};
     Figure figure(title, {box.low - margin, box.high + margin});
+    draw_regions(figure, mesh);
     draw_edges(figure, mesh);
     for (int b = 0; b < count(mesh.boundaries); ++b) {
         const Boundary& boundary = mesh.boundaries[b];

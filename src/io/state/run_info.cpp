@@ -126,6 +126,10 @@ Fingerprint outcome_of(const Case& c, const std::vector<Group>& groups) {
                          {"the groups", digest(grouping)},
                          {"[output]", detail::output_digest(c.problem, c.output)},
                          {"[scheme]", options_of(c)}};
+    std::string regions;
+    for (const detail::Region& region : c.problem.mesh.regions)
+        regions += region.name + digest(bytes_of(region.triangles));
+    if (c.reads_regions) parts.push_back({"the regions", digest(regions)});
     if (!fluxes.empty()) parts.push_back({"the scalars' conditions", fluxes});
     if (!c.tables_digest.empty()) parts.push_back({"[table]", c.tables_digest});
     if (c.time.steady && c.problem.start && !c.stored_start)  // it may lead to another steady flow
