@@ -1,5 +1,7 @@
 #include "analysis/coefficient_groups.hpp"
 
+#include <numeric>
+
 #include "ensemble/scheme.hpp"
 #include "physics/readings.hpp"
 
@@ -62,7 +64,20 @@ std::vector<Group> parts_at(const detail::SharedCoefficient& coefficient, const 
 
 std::vector<Group> form_groups(const Problem& problem, const TimeSettings& time,
                                const GroupSettings& settings) {
-    std::vector<Group> groups = form_groups(problem.viscosity, time, settings);
+    Group all(problem.viscosity.size());
+    std::iota(all.begin(), all.end(), 0);
+    return detail::regrouped(all, problem, time, settings);
+}
+
+std::vector<Group> detail::regrouped(const Group& members, const Problem& problem, const TimeSettings& time,
+                                     const GroupSettings& settings) {
+    const auto by_viscosity = [&](const Group& group) {
+        std::vector<Group> parts = form_groups(values_of(group, problem.viscosity), time, settings);
+        for (Group& part : parts)
+            for (int& member : part) member = group[member];
+        return parts;
+    };
+    std::vector<Group> groups = by_viscosity(members);
     if (settings.kind != GroupSettings::Kind::automatic || scheme_of(time).independent) return groups;
     const double limit = (1 - settings.margin) * coefficient_limit(time.order);
     const std::vector<detail::SharedCoefficient> coefficients = detail::shared_coefficients(problem, time);
@@ -74,9 +89,7 @@ std::vector<Group> form_groups(const Problem& problem, const TimeSettings& time,
     // A cut moves the means, so each part is looked at again, for the typical viscosity too.
     for (int g = 0; g < count(groups);) {
         const Group group = groups[g];
-        std::vector<Group> parts = form_groups(values_of(group, problem.viscosity), time, settings);
-        for (Group& part : parts)
-            for (int& member : part) member = group[member];
+        std::vector<Group> parts = by_viscosity(group);
         for (int k = 0; k < count(coefficients) && parts.size() == 1; ++k)
             if (const WidestSpread widest = widest_spread(coefficients[k], samplers[k], group);
                 widest.deviation > limit)

@@ -12,6 +12,10 @@ std::vector<Group> form_groups(const Problem& problem, const TimeSettings& time,
                                const GroupSettings& settings);
 
 namespace detail {
+// The same for some of the members.
+std::vector<Group> regrouped(const Group& members, const Problem& problem, const TimeSettings& time,
+                             const GroupSettings& settings);
+
 // A sentence on the first of the groups that breaks the condition for such a coefficient, or nothing.
 std::string coefficient_warning(const Problem& problem, const TimeSettings& time,
                                 const std::vector<Group>& groups);

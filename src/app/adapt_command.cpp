@@ -7,11 +7,12 @@
 #include "analysis/trial.hpp"
 #include "app/commands.hpp"
 #include "app/error_study.hpp"
+#include "app/rerun.hpp"
 #include "ensemble/scheme.hpp"
 #include "io/case/ini_writer.hpp"
 #include "io/decoding.hpp"
 #include "io/mesh_files/mesh_file.hpp"
-#include "io/results/study_files.hpp"
+#include "io/state/stored_state.hpp"
 
 namespace ensflow {
 namespace detail {
@@ -40,17 +41,38 @@ void shorten_step(Ini& ini, const Case& c, double factor) {
         ini.set("time.stability_constant=" + significant(time.stability_constant, 3));
 }
 
+// The errors count too, so that those of a later `ensflow errors` are not taken for adapt's own.
+Fingerprint adapted_from(const Rerun& rerun, const ResultDirectory& directory) {
+    Fingerprint parts = rerun.with_options(errors_fingerprint(rerun.info), error_options);
+    parts.push_back({errors_file, directory.checksum(errors_file)});
+    return rerun.with_options(parts, {"--within", "--rounds"});
+}
+
+Work adapt_work(const Rerun& rerun, const ResultDirectory& directory) {
+    Work work = recorded_work("case", {".ini"}, adapted_from(rerun, directory));
+    work.add({"",
+              {adapted_mesh, errors_file, record_name(errors_stem)},
+              {adapted_mesh, errors_file},
+              {},
+              [](const ResultDirectory& own) -> std::string {
+                  if (own.has(adapted_mesh) && own.has(run_info_name))
+                      return "a run that needs the present mesh.msh and case.ini" + other_choices;
+                  return own.has(errors_file) && !own.has(adapted_case)
+                             ? text("results of ensflow errors in ", errors_file, other_choices)
+                             : "";
+              }});
+    return work;
+}
+
 class Adapter {
   public:
-    Adapter(const Arguments& arguments, Console& console, const Case& c, ResultDirectory& directory,
-            double within)
-        : arguments_(arguments),
+    Adapter(const Rerun& rerun, Console& console, ResultDirectory& directory, double within)
+        : rerun_(rerun),
           console_(console),
           directory_(directory),
           within_(within),
-          source_(Path(c.ini.file).filename().string()),
-          ini_(seen_from(directory.path(), c.ini)),
-          shape_(true_shape(c, console)) {
+          ini_(seen_from(directory.path(), rerun.c.ini)),
+          shape_(true_shape(rerun.c, console)) {
         for (Section& section : ini_.sections)
             if (section.name == "mesh")
                 section.entries = {{"file", "", adapted_mesh, ""},
@@ -61,9 +83,9 @@ class Adapter {
     std::string run(int rounds) {
         for (int round = 1;; ++round) {
             const Case c = write_case();
-            const RunInfo info = describe_run(c, {});
+            const RunInfo info = describe_rerun(c);
             console_.say("Round ", round, ": ", resolution(info));
-            ErrorStudy study = error_study(c, info, shape_, {}, arguments_, console_);
+            ErrorStudy study = error_study(c, info, shape_, {}, rerun_.arguments, console_);
             study.negligible = within_ / 10;
             study.known_mesh_errors = std::exchange(mesh_errors_, {});
             const std::optional<ErrorEstimate> open = examine(study, info, round);
@@ -105,7 +127,7 @@ class Adapter {
     }
 
     Case write_case() {
-        directory_.remove(text(quantity_errors_stem, ".csv"));
+        directory_.remove(errors_file);
         directory_.write(adapted_mesh, gmsh_text(shape_));
         estimate_ = {};
         write_verdict("It has not been checked.");
@@ -115,10 +137,11 @@ class Adapter {
     void write_verdict(const std::string& verdict) {
         verdict_ = verdict;
         std::string heading =
-            text("# ", excerpt(source_), ", adapted for an error within ", percent(within_), ".\n");
+            text("# ", excerpt(rerun_.info.name), ", adapted for an error within ", percent(within_), ".\n");
         std::istringstream lines(verdict);
         for (std::string line; std::getline(lines, line);) heading += "# " + line + "\n";
         directory_.write(adapted_case, heading + ini_text(ini_));
+        write_fingerprint(directory_.claim(record_name("case")), adapted_from(rerun_, directory_));
     }
 
     // Returns the errors that are still to be worked on, or nothing if the case fails as it is.
@@ -130,7 +153,8 @@ class Adapter {
             ++failures_;
             return std::nullopt;
         }
-        write_errors(directory_, info, estimate_.errors);
+        write_errors(directory_, rerun_.with_options(errors_fingerprint(info), error_options),
+                     estimate_.errors);
         write_verdict(text("With ", resolution(info), ", it was checked against finer runs of member",
                            study.members.size() == 1 ? " " : "s ", member_list(study.members), ".\n",
                            error_summary(estimate_.errors, {})));
@@ -154,11 +178,11 @@ class Adapter {
         return open;
     }
 
-    const Arguments& arguments_;
+    const Rerun& rerun_;
     Console& console_;
     ResultDirectory& directory_;
     double within_;
-    std::string source_, verdict_;
+    std::string verdict_;
     Ini ini_;
     Mesh shape_;  // the file keeps only the middle of each arc; this also knows which of them are circles
     ErrorEstimate estimate_;
@@ -173,23 +197,14 @@ class Adapter {
 int adapt_command(const Arguments& arguments, Console& console) {
     Expressions graph;
     Values values(graph);
-    const auto given = [&](const std::string& option, const std::string& otherwise) {
-        return Entry{option, "", arguments.last(option).value_or(otherwise), "command line"};
-    };
-    const double within = values.between(given("--within", "0.01"), 1e-7, 0.5);
-    const Case c = arguments.the_case();
-    const int rounds = values.integer(given("--rounds", c.time.steady ? "12" : "6"), 1, 100);
-    const RunInfo info = describe_run(c, {});
-    for (const std::string& warning : info.warnings) console.warn(warning);
+    const double within = values.between(arguments.entry("--within", "0.01"), 1e-7, 0.5);
+    const detail::Rerun rerun(arguments, console);
+    const int rounds = values.integer(arguments.entry("--rounds", rerun.c.time.steady ? "12" : "6"), 1, 100);
 
     ResultDirectory directory(arguments.out("-adapted"));
-    directory.require_free({detail::adapted_mesh, text(detail::quantity_errors_stem, ".csv")});
-    const StudyFiles files(directory, "case", detail::errors_fingerprint(info), {".ini"},
-                           arguments.has("--overwrite"));
-    detail::Adapter adapter(arguments, console, c, directory, within);
-    detail::error_study(c, info, {}, {}, arguments,
-                        console);  // so that a wrong option shows before a file is written
-    files.write({""});
+    detail::Adapter adapter(rerun, console, directory, within);
+    detail::Replacement replacement(directory, detail::adapt_work(rerun, directory), rerun.overwrite,
+                                    console.warner());
     const std::string obstacle = adapter.run(rounds);
 
     if (!adapter.estimate().errors.empty()) detail::show_errors(adapter.estimate(), console);
@@ -197,7 +212,7 @@ int adapt_command(const Arguments& arguments, Console& console) {
     if (!obstacle.empty())
         console.complain(text("error: ", detail::percent(within), " was not reached: ", obstacle));
     console.say("Case: ", (directory.path() / detail::adapted_case).string());
-    return obstacle.empty() ? 0 : 1;
+    return replacement.end_with(obstacle.empty() ? 0 : 1);
 }
 
 }  // namespace ensflow

@@ -18,6 +18,10 @@ class Arguments {
     bool has(const std::string& option) const { return options_.contains(option); }
     std::vector<std::string> all(const std::string& option) const;
     std::optional<std::string> last(const std::string& option) const;
+    // An option's value, in the form that the readers of case files take.
+    Entry entry(const std::string& option, const std::string& otherwise) const {
+        return {option, "", last(option).value_or(otherwise), "command line"};
+    }
 
     const std::vector<std::string>& operands() const { return operands_; }
     Path input() const;  // the only operand

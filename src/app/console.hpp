@@ -20,6 +20,9 @@ class Console {
         if (!quiet) print(text(parts..., "\n"));
     }
     void warn(const std::string& message) { complain("warning: " + message); }
+    auto warner() {
+        return [this](const std::string& message) { warn(message); };
+    }
     void complain(const std::string& message);
 
     // On a terminal, progress is one line that is redrawn. Elsewhere it is a plain line for every tenth

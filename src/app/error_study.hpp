@@ -7,6 +7,8 @@
 
 namespace ensflow::detail {
 
+inline const std::vector<std::string> error_options = {"--all", "--members", "--levels"};
+
 // The case's triangles, bent onto the curves that their edges stand for, with thin walls still closed.
 Mesh true_shape(const Case& c, Console& console);
 

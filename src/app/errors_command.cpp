@@ -1,7 +1,8 @@
 // Estimates the errors of the quantities, and puts them into the report of the case's run if there is one.
 #include "app/commands.hpp"
 #include "app/error_study.hpp"
-#include "io/results/study_files.hpp"
+#include "app/rerun.hpp"
+#include "io/results/results.hpp"
 #include "io/state/checkpoints.hpp"
 
 namespace ensflow {
@@ -11,7 +12,7 @@ namespace {
 std::optional<RunInfo> run_of_same_case(const ResultDirectory& directory, const RunInfo& info,
                                         Console& console) {
     if (!directory.has(run_info_name)) return std::nullopt;
-    RunInfo stored = read_run_info(directory.path() / run_info_name);
+    RunInfo stored = detail::stored_run(directory.path());
     const std::string changed = stored.methods.size() > 1 ? "how some members were run"
                                                           : differences(detail::errors_fingerprint(stored),
                                                                         detail::errors_fingerprint(info));
@@ -30,21 +31,24 @@ detail::Answers answers_in(const ResultDirectory& directory, RunInfo run, const 
 }  // namespace
 
 int errors_command(const Arguments& arguments, Console& console) {
-    const Case c = arguments.the_case();
-    const RunInfo info = describe_run(c, {});
-    for (const std::string& warning : info.warnings) console.warn(warning);
+    const detail::Rerun rerun(arguments, console);
+    const Case& c = rerun.c;
+    const RunInfo& info = rerun.info;
     ResultDirectory directory(arguments.out(""));
     const std::optional<RunInfo> run = run_of_same_case(directory, info, console);
-    const StudyFiles files(directory, detail::quantity_errors_stem, info.study(), {".csv"},
-                           run || arguments.has("--overwrite"));
+    const Fingerprint made_from = rerun.with_options(detail::errors_fingerprint(info), detail::error_options);
+    detail::Work work = detail::recorded_work(detail::errors_stem, {".csv"}, made_from);
+    if (run) work.add(detail::report_work(*run));
+    detail::require_replaceable(directory, work, rerun.overwrite);
     const detail::Answers answers = run ? answers_in(directory, *run, info) : detail::Answers();
 
     detail::ErrorEstimate estimate = detail::estimate_errors(
         detail::error_study(c, info, detail::true_shape(c, console), answers, arguments, console));
     for (const std::string& shown : info.warnings) std::erase(estimate.warnings, shown);
     detail::show_errors(estimate, console);
-    detail::write_errors(directory, info, estimate.errors);
-    console.say("Results: ", files.names());
+    detail::Replacement replacement(directory, work, rerun.overwrite, console.warner());
+    detail::write_errors(directory, made_from, estimate.errors);
+    console.say("Results: ", detail::errors_file, " in ", directory.path().string());
     if (run) {
         Outcome outcome;
         detail::report_again(directory, *run, outcome);
@@ -52,7 +56,7 @@ int errors_command(const Arguments& arguments, Console& console) {
     }
     const bool failed = std::any_of(estimate.errors.begin(), estimate.errors.end(),
                                     [](const auto& e) { return e.doubt == detail::QuantityError::failed; });
-    return failed ? 1 : 0;
+    return replacement.end_with(failed ? 1 : 0);
 }
 
 }  // namespace ensflow

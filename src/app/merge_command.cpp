@@ -3,6 +3,7 @@
 #include "io/results/tables.hpp"
 #include "io/state/checkpoints.hpp"
 #include "io/state/stored_modes.hpp"
+#include "io/state/stored_start.hpp"
 
 namespace ensflow {
 namespace {
@@ -24,9 +25,7 @@ Fingerprint common_parts(const RunInfo& info) {
 std::vector<ShardResults> read_shards(const std::vector<std::string>& paths) {
     std::map<int, ShardResults> found;
     for (const Path path : paths) {
-        if (!std::filesystem::exists(path / run_info_name))
-            throw InputError(path.string(), " holds no results of a run: ", run_info_name, " is missing");
-        const RunInfo info = read_run_info(path / run_info_name);
+        const RunInfo info = detail::stored_run(path);
         if (!found.empty()) {
             const ShardResults& first = found.begin()->second;
             if (const std::string changed = differences(common_parts(first.info), common_parts(info));
@@ -89,6 +88,18 @@ Outcome gather_outcome(const std::vector<ShardResults>& shards) {
     return outcome;
 }
 
+// A user may delete a shard's fields. The merged ones are then the only copies.
+std::string fields_that_shards_lack(const ResultDirectory& directory,
+                                    const std::vector<ShardResults>& shards) {
+    for (const char* name : {"fields/member_#_#.vtu", "fields/mode_#.vtu", "npy/member_#.npy"})
+        for (const std::string& file : directory.listed(name))
+            if (std::none_of(shards.begin(), shards.end(), [&](const ShardResults& shard) {
+                    return std::filesystem::exists(shard.path / file);
+                }))
+                return text("results that no shard has any more, such as ", file, detail::other_choices);
+    return "";
+}
+
 void copy_shard(const ShardResults& shard, ResultDirectory& directory, Frames& frames) {
     frames.copy_grid(shard.path, shard.info);
     for (const int g : shard.info.own_groups()) {
@@ -111,16 +122,19 @@ int merge_command(const Arguments& arguments, Console& console) {
     const RunInfo info = joined_info(shards);
     Outcome outcome = gather_outcome(shards);
     for (const ShardResults& shard : shards)
-        if (std::error_code absent; std::filesystem::equivalent(shard.path, *out, absent))
-            throw InputError("--out must not be one of the shards");
+        if (detail::is_same_place(shard.path, *out)) throw InputError("--out must not be one of the shards");
 
-    detail::require_room_for_grid(info, *out);
+    detail::require_room_for_grid(info, *out, false);
     ResultDirectory directory(*out);
-    if (!arguments.has("--overwrite")) detail::require_replaceable(directory, info, false);
-    begin_results(directory, info, true);
+    detail::Work work = detail::run_work(info, false);
+    work.add(
+        {"", {}, {}, {}, [&](const ResultDirectory& own) { return fields_that_shards_lack(own, shards); }});
+    detail::Replacement replacement(directory, work, arguments.has("--overwrite"), console.warner());
+    detail::write_description(directory, info);
     Frames frames(directory, info);
     for (const ShardResults& shard : shards) copy_shard(shard, directory, frames);
     detail::merge_modes({arguments.operands().begin(), arguments.operands().end()}, directory);
+    detail::merge_starts({arguments.operands().begin(), arguments.operands().end()}, directory);
     for (const int g : info.own_groups())
         if (outcome.finished(info, g) && !frames.whole(g, 0, no_limit))
             throw InputError(shards[g % shards.size()].path.string(), ": the fields of group ", g + 1,
@@ -132,7 +146,7 @@ int merge_command(const Arguments& arguments, Console& console) {
     detail::write_results(directory, info, outcome, frames);
     console.say("Merged ", counted(count(shards), "shard"), " with ", counted(info.members.size, "member"),
                 " into ", *out);
-    return detail::conclude(directory, outcome, console);
+    return replacement.end_with(detail::conclude(directory, outcome, console));
 }
 
 }  // namespace ensflow

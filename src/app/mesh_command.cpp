@@ -2,7 +2,7 @@
 #include "io/decoding.hpp"
 #include "io/mesh_files/mesh_file.hpp"
 #include "io/plot/pictures.hpp"
-#include "io/results/directory.hpp"
+#include "io/results/replacement.hpp"
 #include "mesh/regions.hpp"
 
 namespace ensflow {
@@ -52,14 +52,17 @@ int mesh_command(const Arguments& arguments, Console& console) {
     for (const detail::Region& region : mesh.regions) lines += "  " + describe_region(mesh, region) + "\n";
     console.print(lines);
 
+    // The picture costs nothing to draw again, so that of any mesh may be replaced.
+    ResultDirectory directory(arguments.out("-mesh"));
+    detail::Replacement replacement(directory, {"mesh", {"mesh.svg"}, {"mesh.svg"}},
+                                    arguments.has("--overwrite"));
+    directory.write("mesh.svg", mesh_picture(mesh, file.filename().string()));
     if (const std::optional<std::string> target = arguments.last("--save")) {
         save(mesh, *target, arguments.has("--overwrite"));
         console.say("Saved:   ", *target);
     }
-    ResultDirectory directory(arguments.out("-mesh"));
-    directory.write("mesh.svg", mesh_picture(mesh, file.filename().string()));
     console.say("Picture: ", (directory.path() / "mesh.svg").string());
-    return 0;
+    return replacement.end_with(0);
 }
 
 }  // namespace ensflow

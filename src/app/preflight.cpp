@@ -33,8 +33,8 @@ void sample_at_end(const Field<T>& field, std::vector<Point> points, const Case&
 }  // namespace
 
 // The history is on the disk twice: as it is stored, and as text.
-void check_disk(const RunInfo& info, const Path& out) {
-    require_room_for_grid(info, out);
+void check_disk(const RunInfo& info, const Path& out, bool resume) {
+    require_room_for_grid(info, out, resume);
     const double rows = (TimeGrid(info.time).intervals() + 1.0) * info.members.size / info.shard.total,
                  bytes = 16 * rows * count(info.columns);
     std::error_code unknown;

@@ -5,7 +5,7 @@
 
 namespace ensflow::detail {
 
-void check_disk(const RunInfo& info, const Path& out);
+void check_disk(const RunInfo& info, const Path& out, bool resume);
 
 // The refusal names the part of the run that needs most.
 void check_memory(const Case& c, const RunInfo& info);

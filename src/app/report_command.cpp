@@ -2,16 +2,14 @@
 #include "io/report/answers.hpp"
 #include "io/report/profiles.hpp"
 #include "io/results/report.hpp"
+#include "io/results/results.hpp"
 #include "io/results/tables.hpp"
 #include "io/state/checkpoints.hpp"
 
 namespace ensflow {
 namespace {
 
-bool is_analysis(const std::string& key) {
-    return key.starts_with("quantities.") || key.starts_with("line ") || key == "output.window" ||
-           key == "output.surfaces";
-}
+using detail::is_analysis;
 
 // The shear on a surface is found with the run's own viscosity, which may use its definitions and tables.
 void require_same_viscosity(const RunInfo& stored, const Ini& ini,
@@ -56,14 +54,11 @@ void change_analysis(const Arguments& arguments, RunInfo& info) {
             if (const std::string key = section.title() + "." + trim(entry.name + " " + entry.argument);
                 is_analysis(key) || section.name == "define")
                 info.settings.push_back({key, entry.value});
-    detail::stored_views(info);  // so that a mistake shows before anything is changed
 }
 
 }  // namespace
 
 std::string detail::report_again(ResultDirectory& directory, const RunInfo& info, Outcome& outcome) {
-    directory.require_free(report_files());
-    directory.require_free(view_files(info));
     outcome = stored_outcome(directory.path(), info);
     Frames frames(directory, info);
     for (const int g : info.own_groups()) {
@@ -80,20 +75,19 @@ int report_command(const Arguments& arguments, Console& console) {
     const Path path = arguments.input();
     if (arguments.has("--out"))
         throw InputError("report writes into the directory that it reads, and takes no --out");
-    if (!std::filesystem::exists(path / run_info_name))
-        throw InputError(path.string(), " holds no results of a run: ", run_info_name, " is missing");
-    RunInfo info = read_run_info(path / run_info_name);
+    RunInfo info = detail::stored_run(path);
     change_analysis(arguments, info);
     ResultDirectory directory(path);
-    if (arguments.has("--case") || arguments.has("--set"))  // the next report starts from these settings
-        write_run_info(directory.claim(run_info_name), info);
+    detail::Replacement replacement(directory, detail::report_work(info), arguments.has("--overwrite"));
     Outcome outcome;
     const std::string table = detail::report_again(directory, info, outcome);
+    if (arguments.has("--case") || arguments.has("--set"))  // the next report starts from these settings
+        write_run_info(directory.claim(run_info_name), info);
     if (!outcome.message.empty()) console.warn(outcome.message);
     for (const std::string& warning : outcome.warnings(info)) console.warn(warning);
     console.print(table);
     console.say("Report: ", (path / "report.html").string());
-    return 0;
+    return replacement.end_with(0);
 }
 
 }  // namespace ensflow

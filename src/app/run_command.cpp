@@ -49,6 +49,15 @@ void announce(const Case& c, const RunInfo& info, Console& console) {
     for (const std::string& warning : info.warnings) console.warn(warning);
 }
 
+// adapt leaves the errors beside its case. They come along, unless the results have errors of their own.
+void take_errors_from(const Path& folder, ResultDirectory& directory, const RunInfo& info) {
+    if (std::filesystem::exists(directory.path() / detail::errors_file) ||
+        detail::stored_errors(folder, info).empty())
+        return;
+    directory.copy(folder, detail::record_name(detail::errors_stem));
+    directory.copy(folder, detail::errors_file);
+}
+
 }  // namespace
 
 int run_command(const Arguments& arguments, Console& console) {
@@ -58,44 +67,48 @@ int run_command(const Arguments& arguments, Console& console) {
     const Case c = arguments.the_case();
     RunInfo info = describe_run(c, shard);
     const Path out = arguments.out(shard.total > 1 ? text("-shard-", shard.index, "-of-", shard.total) : "");
-    detail::check_disk(info, out);
+    detail::check_disk(info, out, resume);
     detail::check_tables_reach_end(c);
-    if (c.stored_start) {
+    if (c.stored_start)
         for (std::string& warning : c.stored_start->prepare(info, out, resume))
             info.warnings.push_back(std::move(warning));
-        if (!resume && !arguments.has("--overwrite")) c.stored_start->require_same_as_copy(out);
-    }
 
     announce(c, info, console);
     detail::Runner runner(c, info, console);
     ResultDirectory directory(out);
-    if (detail::modes_wanted(c.ini) > 0) directory.require_free({"modes.csv", "onset.csv"});
-    detail::Resumption state;
-    const Outcome& outcome = state.outcome;
-    if (resume) {
-        detail::ResumePlan plan = detail::plan_resume(directory, info, c);
-        detail::check_memory(c, plan.info);  // the stored groups and methods may need more than the case's
-        detail::apply_plan(directory, plan);
-        info = std::move(plan.info);
-        state = std::move(plan.found);
-    } else {
-        begin_results(directory, info, arguments.has("--overwrite"));
+    std::optional<detail::ResumePlan> plan;
+    if (resume) detail::adopt_files(directory);
+    if (resume && directory.has(run_info_name)) {
+        plan = detail::plan_resume(directory, info, c);
+        info = plan->info;
+        detail::check_memory(c, info);  // the stored groups and methods may need more than the case's
+        if (c.stored_start && plan->found.outcome.records.size() < info.own_groups().size())
+            c.stored_start->require_flows();
     }
+    detail::Replacement replacement(directory, plan ? plan->work : detail::run_work(info, true),
+                                    arguments.has("--overwrite"), console.warner());
+    if (plan)
+        detail::apply_plan(directory, *plan, replacement);
+    else
+        detail::write_description(directory, info);
+    detail::Resumption state = plan ? std::move(plan->found) : detail::Resumption();
+    const Outcome& outcome = state.outcome;
     if (c.stored_start) c.stored_start->write_copy(directory);
-    if (const auto errors = detail::stored_errors(arguments.input().parent_path(), info);
-        !errors.empty() && detail::stored_errors(out, info).empty())  // adapt left them beside its case
-        detail::write_errors(directory, info, errors);
+    take_errors_from(arguments.input().parent_path(), directory, info);
     for (const std::string& note : state.notes) console.warn(note);
     if (resume && outcome.records.empty())
         console.say("There is no checkpoint in ", directory.path().string(), ", so the run starts at t = 0.");
 
+    // A run that ends before its first step gives way to the old results. If the case is to blame it leaves
+    // nothing, so that the mended case needs no --overwrite.
     try {
         runner.run(directory, state);
-    } catch (const InputError&) {
-        if (outcome.steps() == 0) discard_results(directory);  // so that the mended case needs no --overwrite
-        throw;
-    } catch (const RunError&) {
-        detail::point_to_results(directory, console);
+    } catch (const std::exception& error) {
+        const bool bad_input = dynamic_cast<const InputError*>(&error) != nullptr;
+        if (plan || outcome.steps() > 0 || !(bad_input || replacement.has_old())) {
+            replacement.keep_new();
+            detail::point_to_results(directory, console);
+        }
         throw;
     }
     const Profile profile = outcome.profile();
@@ -112,7 +125,7 @@ int run_command(const Arguments& arguments, Console& console) {
         if (profile.escalations[kind] > 0)
             escalations.push_back(text(Profile::escalation_names[kind], " ", profile.escalations[kind]));
     if (!escalations.empty()) console.say("Escalations: ", join(escalations));
-    return detail::conclude(directory, outcome, console);
+    return replacement.end_with(detail::conclude(directory, outcome, console));
 }
 
 }  // namespace ensflow

@@ -1,5 +1,6 @@
 // The commands that run a case several times: compare and converge.
 #include "app/commands.hpp"
+#include "app/rerun.hpp"
 #include "io/case/values.hpp"
 #include "io/results/scheme_tables.hpp"
 #include "io/results/study_files.hpp"
@@ -7,11 +8,6 @@
 
 namespace ensflow {
 namespace {
-
-// An option's value, in the form that the readers of case files take.
-Entry option(const Arguments& arguments, const std::string& name, const std::string& otherwise) {
-    return {name, "", arguments.last(name).value_or(otherwise), "command line"};
-}
 
 // "implicit" or "implicit:2". Without an order it is the case's, or the nearest that the scheme has.
 TimeSettings with_scheme(TimeSettings time, const std::string& word) {
@@ -35,23 +31,23 @@ TimeSettings with_scheme(TimeSettings time, const std::string& word) {
 }  // namespace
 
 int compare_command(const Arguments& arguments, Console& console) {
-    Case c = arguments.the_case();
-    const RunInfo info = describe_run(c, {});
+    const detail::Rerun rerun(arguments, console);
+    const Case& c = rerun.c;
+    const RunInfo& info = rerun.info;
     const Group chosen = parse_member_list(
-        option(arguments, "--members", arguments.has("--all") ? "all" : "none"), c.members.size);
+        arguments.entry("--members", arguments.has("--all") ? "all" : "none"), c.members.size);
     require_memory(
         memory_needed(count(c.problem.mesh.triangles), largest_size(info.groups), c.solver, c.time),
         "the groups are too large for this mesh");
-    for (const std::string& warning : info.warnings) console.warn(warning);
     ResultDirectory directory(arguments.out("-compare"));
     const std::string reference = find_scheme(arguments.last("--reference").value_or(c.time.scheme)).name;
-    Fingerprint study = info.study();
+    Fingerprint study = rerun.with_options(info.study(), {"--all", "--members"});
     study.push_back({"--reference", reference});
-    const StudyFiles files(directory, "compare", study, {".csv", ".svg"}, arguments.has("--overwrite"));
+    const StudyFiles files(directory, "compare", study, {".csv", ".svg"}, rerun.overwrite);
 
     console.say("Running ", counted(c.members.size, "member"), " in ", counted(count(info.groups), "group"),
                 ", then ", chosen.empty() ? "the extreme ones" : text(chosen.size(), " of them"), " alone");
-    Discretization discretization(std::move(c.problem), c.solver);
+    Discretization discretization(c.problem, c.solver);
     const Comparison comparison = compare(discretization, c.time, info.groups, chosen, reference);
     for (const std::string& warning : comparison.warnings) console.warn(warning);
     const std::vector<double>& nu = discretization.problem.viscosity;
@@ -63,7 +59,9 @@ int compare_command(const Arguments& arguments, Console& console) {
 }
 
 int converge_command(const Arguments& arguments, Console& console) {
-    const Case c = arguments.the_case();
+    const detail::Rerun rerun(arguments, console);
+    const Case& c = rerun.c;
+    const RunInfo& info = rerun.info;
     detail::SchemeStudy several;
     for (const std::string& word : split_list(arguments.last("--schemes").value_or("")))
         several.schemes.push_back(with_scheme(c.time, word));
@@ -74,13 +72,11 @@ int converge_command(const Arguments& arguments, Console& console) {
                                         : c.problem.exact.velocity && several.schemes.empty() ? "both"
                                                                                               : "time"));
     const auto refinement =
-        static_cast<Refinement>(choice(option(arguments, "--in", direction), {"space", "time", "both"}));
+        static_cast<Refinement>(choice(arguments.entry("--in", direction), {"space", "time", "both"}));
     Expressions graph;
-    const int levels = Values(graph).integer(option(arguments, "--levels", "3"), 2, 20);
-    const RunInfo info = describe_run(c, {});
-    for (const std::string& warning : info.warnings) console.warn(warning);
-    Fingerprint study = info.study();
-    study.push_back({"--in", text(static_cast<int>(refinement))});
+    const int levels = Values(graph).integer(arguments.entry("--levels", "3"), 2, 20);
+    Fingerprint study = rerun.with_options(info.study(), {"--schemes"});
+    study.insert(study.end(), {{"--in", direction}, {"--levels", text(levels)}});
     ResultDirectory directory(arguments.out("-converge-" + direction));
     if (!c.problem.exact.velocity)
         console.say(
@@ -93,7 +89,7 @@ int converge_command(const Arguments& arguments, Console& console) {
     };
     if (!several.schemes.empty()) {
         const StudyFiles files(directory, "schemes", study, {".csv", "_by_step.svg", "_by_cost.svg"},
-                               arguments.has("--overwrite"));
+                               rerun.overwrite);
         several.results =
             converge_schemes(c.problem, several.schemes, c.solver, c.grouping, refinement, levels, report);
         console.print(detail::schemes_text(several));
@@ -105,7 +101,7 @@ int converge_command(const Arguments& arguments, Console& console) {
         return 0;
     }
     const StudyFiles files(directory, "convergence", study, {".txt", ".csv", ".tex", ".svg"},
-                           arguments.has("--overwrite"));
+                           rerun.overwrite);
     const Convergence result = converge(c.problem, c.time, c.solver, c.grouping, refinement, levels, report);
     console.print(convergence_text(result));
     if (!result.doubt.empty()) console.warn(result.doubt);

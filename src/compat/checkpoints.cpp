@@ -16,17 +16,21 @@ Checkpoint read_checkpoint(const Path& file, const RunInfo& info, int group) {
 }
 
 Outcome resume_results(ResultDirectory& directory, const RunInfo& info) {
+    detail::adopt_files(directory);
+    if (!directory.has(run_info_name)) begin_results(directory, info, false);
     // The caller runs the groups of `info`, so nothing about them may differ.
-    if (directory.has(run_info_name)) {
-        const RunInfo old = read_run_info(directory.path() / run_info_name);
-        const std::string changed =
-            old.groups == info.groups ? differences(old.problem, info.problem) : "the groups";
-        if (!changed.empty())
-            throw InputError("cannot resume from ", directory.path().string(),
-                             ": it is from another problem (", old.name, "), which differs in ", changed);
-    }
-    detail::ResumePlan plan = detail::plan_resume(directory, info, {});
-    detail::apply_plan(directory, plan);
+    const RunInfo old = read_run_info(directory.path() / run_info_name);
+    const std::string changed =
+        old.groups == info.groups ? differences(old.problem, info.problem) : "the groups";
+    if (!changed.empty())
+        throw InputError("cannot resume from ", directory.path().string(), ": it is from another problem (",
+                         old.name, "), which differs in ", changed);
+    Case c;
+    c.problem.viscosity = info.members.find("nu")->values;
+    detail::ResumePlan plan = detail::plan_resume(directory, info, c);
+    detail::Replacement replacement(directory, plan.work, false);
+    detail::apply_plan(directory, plan, replacement);
+    replacement.succeed();
     Outcome outcome = std::move(plan.found.outcome);
     for (auto& [group, record] : outcome.records) detail::load_whole_history(directory.path(), group, record);
     return outcome;

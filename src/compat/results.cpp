@@ -8,6 +8,16 @@
 
 namespace ensflow {
 
+void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwrite) {
+    detail::Replacement replacement(directory, detail::run_work(info, true), overwrite);
+    detail::write_description(directory, info);
+    replacement.succeed();
+}
+
+void discard_results(ResultDirectory& directory) {
+    for (const std::string& name : detail::run_work({}, false).replaced) directory.remove(name);
+}
+
 void add_checkpoint(Outcome& outcome, const Path& directory, const RunInfo& info, int group) {
     Checkpoint checkpoint = read_checkpoint(directory / checkpoint_name(group), info, group);
     outcome.add(info, group, std::move(checkpoint.record),
@@ -15,6 +25,7 @@ void add_checkpoint(Outcome& outcome, const Path& directory, const RunInfo& info
 }
 
 void finish_results(ResultDirectory& directory, const RunInfo& info, const Outcome& outcome, Frames& frames) {
+    for (const std::string& name : detail::report_work(info).replaced) directory.remove(name);
     Outcome copy = outcome;
     detail::write_results(directory, info, copy, frames);
 }

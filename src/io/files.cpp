@@ -45,6 +45,24 @@ std::string detail::read_part(const Path& path, std::int64_t offset, std::int64_
     return bytes;
 }
 
+std::uintmax_t detail::for_each_piece_of(const Path& path,
+                                         const std::function<void(std::string_view)>& visit) {
+    std::ifstream file(path, std::ios::binary);
+    std::error_code unknown;
+    std::string piece(std::clamp<std::uintmax_t>(std::filesystem::file_size(path, unknown), 1, 1 << 20),
+                      '\0');
+    std::uintmax_t total = 0;
+    for (; file.read(piece.data(), std::ssize(piece)).gcount() > 0; total += file.gcount())
+        visit(std::string_view(piece).substr(0, file.gcount()));
+    return total;
+}
+
+bool detail::is_same_place(const Path& a, const Path& b) {
+    std::error_code absent;
+    const auto resolved = [&](const Path& path) { return std::filesystem::weakly_canonical(path, absent); };
+    return std::filesystem::equivalent(resolved(a), resolved(b), absent);
+}
+
 void detail::sync_file(const Path& path) {
     const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
     if (descriptor < 0) return;

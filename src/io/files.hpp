@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -15,7 +16,10 @@ std::string read_file(const Path& path);  // throws InputError
 namespace detail {
 // So many bytes from an offset; fewer if the file is short or missing.
 std::string read_part(const Path& path, std::int64_t offset, std::int64_t size);
-void sync_file(const Path& path);                        // waits for the disk; a directory will do too
+// Hands over a whole file, a megabyte at a time. Returns how many bytes could be read.
+std::uintmax_t for_each_piece_of(const Path& path, const std::function<void(std::string_view)>& visit);
+bool is_same_place(const Path& a, const Path& b);  // even by way of a directory that is still to be made
+void sync_file(const Path& path);                  // waits for the disk; a directory will do too
 void shorten_file(const Path& path, std::int64_t size);  // if it is there, and longer
 Path nearest_existing(Path path);                        // itself, or a directory above it
 }  // namespace detail

@@ -136,7 +136,7 @@ TEST_CASE("a run is resumed when its source has gone, even in a group that had n
     REQUIRE(box.run("whole", {"solver.groups=2", "time.end=0.5"}).status == 0);
     REQUIRE(box.run("second", {"solver.groups=2"}).status == 0);
     run_ok(box.file, box.scratch / "first", with_set({"scalar heat.initial=299"}) + Words{"--overwrite"});
-    CHECK_SAYS(box.run("second", {"solver.groups=2"}).errors, "started from another state");
+    CHECK_SAYS(box.run("second", {"solver.groups=2"}).errors, "differs in the state that it starts from");
 
     std::filesystem::remove_all(box.scratch / "first");
     std::filesystem::remove(box.scratch / "second/state/checkpoint_0002.bin");

@@ -14,9 +14,6 @@ namespace {
 
 constexpr int most_error_rows = 24;
 
-const std::string errors_file = text(quantity_errors_stem, ".csv"),
-                  errors_record = text("state/", quantity_errors_stem, ".bin");
-
 constexpr std::array<const char*, 6> doubt_reasons = {
     "",
     "the window has not settled, for its two halves give different values. Run longer, or choose a later or "
@@ -71,16 +68,16 @@ Fingerprint errors_fingerprint(const RunInfo& info) {
     return parts;
 }
 
-void write_errors(ResultDirectory& directory, const RunInfo& info, const QuantityErrors& errors) {
+void write_errors(ResultDirectory& directory, const Fingerprint& made_from, const QuantityErrors& errors) {
     std::string rows = "member,quantity,value,mesh_error,step_error,sharing_error,scale,doubt\n";
     for (const QuantityError& e : errors) {
         rows += text(e.member + 1, ",", csv_text(e.quantity));
         append_csv(rows, std::array{e.value, e.mesh, e.step, e.sharing, e.scale});
         rows += text(",", QuantityError::doubt_names[e.doubt], "\n");
     }
-    directory.remove(errors_record);  // so that it never vouches for the rows of another case
+    directory.remove(record_name(errors_stem));  // so that it never vouches for the rows of another case
     directory.write(errors_file, rows);
-    write_fingerprint(directory.claim(errors_record), errors_fingerprint(info));
+    write_fingerprint(directory.claim(record_name(errors_stem)), made_from);
 }
 
 QuantityErrors stored_errors(const Path& directory, const RunInfo& info) {
@@ -88,7 +85,8 @@ QuantityErrors stored_errors(const Path& directory, const RunInfo& info) {
     try {
         // Members that were run again in another way have other errors.
         if (info.methods.size() > 1 ||
-            !differences(read_fingerprint(directory / errors_record), errors_fingerprint(info)).empty())
+            !differences(read_fingerprint(directory / record_name(errors_stem)), errors_fingerprint(info))
+                 .empty())
             return {};
         contents = read_file(directory / errors_file);
     } catch (const InputError&) {  // missing or damaged, which must not stop a report

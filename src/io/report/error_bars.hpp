@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/quantity_errors.hpp"
-#include "io/results/directory.hpp"
+#include "io/results/replacement.hpp"
 #include "io/results/study_tables.hpp"
 #include "io/state/run_info.hpp"
 
@@ -10,10 +10,10 @@ namespace ensflow::detail {
 
 using QuantityErrors = std::vector<QuantityError>;
 
-constexpr const char* quantity_errors_stem = "quantity_errors";
+constexpr const char *errors_stem = "quantity_errors", *errors_file = "quantity_errors.csv";
 
-Fingerprint errors_fingerprint(const RunInfo& info);  // all that the errors depend on
-void write_errors(ResultDirectory& directory, const RunInfo& info, const QuantityErrors& errors);
+Fingerprint errors_fingerprint(const RunInfo& info);  // all of a case that the errors depend on
+void write_errors(ResultDirectory& directory, const Fingerprint& made_from, const QuantityErrors& errors);
 
 // Those in a directory; none unless they are of this very case.
 QuantityErrors stored_errors(const Path& directory, const RunInfo& info);

@@ -129,7 +129,6 @@ std::vector<std::string> view_files(const RunInfo& info) {
 }
 
 void write_profiles(ResultDirectory& directory, const RunInfo& info, const AllProfiles& profiles) {
-    remove_profiles(directory);
     const std::vector<int> members = own_members(info);
     const auto write_all = [&](const char* folder, const std::vector<Profiles>& some) {
         for (const Profiles& own : some)
@@ -141,10 +140,6 @@ void write_profiles(ResultDirectory& directory, const RunInfo& info, const AllPr
     if (!profiles.surfaces.empty())
         directory.stream(separation_name,
                          [&](const auto& write) { stream_separation(profiles.surfaces, write); });
-}
-
-void remove_profiles(ResultDirectory& directory) {
-    for (const char* name : {"lines/", "surfaces/", separation_name}) directory.remove(name);
 }
 
 }  // namespace ensflow::detail

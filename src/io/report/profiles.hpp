@@ -35,6 +35,5 @@ std::vector<std::string> view_files(const RunInfo& info);
 
 // A member that has not finished has its rows too, with NaN for the fields.
 void write_profiles(ResultDirectory& directory, const RunInfo& info, const AllProfiles& profiles);
-void remove_profiles(ResultDirectory& directory);
 
 }  // namespace ensflow::detail

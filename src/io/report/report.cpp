@@ -87,7 +87,6 @@ TextTable work_table(const RunInfo& info, const Outcome& outcome) {
 }
 
 void write_figures(ResultDirectory& directory, const std::vector<Plot>& plots) {
-    directory.remove("figures/");
     for (const Plot& plot : plots) {
         std::string stem = lower_case(plot.name.substr(0, 100));
         std::replace_if(
@@ -176,10 +175,6 @@ Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames
     return page;
 }
 
-std::vector<std::string> report_files() {
-    return {"quantities.csv", "quantities.txt", "quantity_statistics.csv", "sensitivity.csv", "report.html"};
-}
-
 std::string write_report(ResultDirectory& directory, const RunInfo& info, Outcome& outcome,
                          const Frames& frames) {
     const Answers answers = find_answers(info, outcome);
@@ -193,9 +188,7 @@ std::string write_report(ResultDirectory& directory, const RunInfo& info, Outcom
         directory.stream("quantities.txt", [&](const auto& write) { stream_quantities_txt(answers, write); });
         directory.write("quantity_statistics.csv", quantity_statistics_csv(answers));
     }
-    if (const std::string rows = sensitivity_csv(answers); rows.empty())
-        directory.remove("sensitivity.csv");
-    else
+    if (const std::string rows = sensitivity_csv(answers); !rows.empty())
         directory.write("sensitivity.csv", rows);
     write_stability_tables(directory, answers.stability);
     directory.write("report.html", page.html);

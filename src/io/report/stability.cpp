@@ -184,10 +184,7 @@ Stability stability_of(const RunInfo& info, const Outcome& outcome) {
 }
 
 void write_stability_tables(ResultDirectory& directory, const Stability& stability) {
-    if (stability.found.wanted == 0) {
-        for (const char* name : {"modes.csv", "onset.csv"}) directory.remove(name);
-        return;
-    }
+    if (stability.found.wanted == 0) return;
     std::string rows = "member,mode,growth_rate,frequency,residual\n";
     for (const auto& [member, modes] : stability.found.members) {
         for (int k = 0; k < count(modes.list); ++k) {

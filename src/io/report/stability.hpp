@@ -19,7 +19,7 @@ struct Stability {
 
 Stability stability_of(const RunInfo& info, const Outcome& outcome);  // empty unless the run is steady
 
-// modes.csv and onset.csv. Without [modes], it removes them.
+// modes.csv and onset.csv, if the case has [modes].
 void write_stability_tables(ResultDirectory& directory, const Stability& stability);
 
 }  // namespace ensflow::detail

@@ -238,14 +238,13 @@ void Frames::rewind(int group, double time) {
         if (size_of_file(directory_.path() / npy_name(member)) <= member_bytes(kept) ||
             !directory_.has(npy_name(member)))
             continue;
-        OutputFile(directory_.path() / npy_name(member), false).write_at(0, member_header(kept));
+        OutputFile(directory_.claim(npy_name(member)), false).write_at(0, member_header(kept));
         detail::shorten_file(directory_.path() / npy_name(member), member_bytes(kept));
         npy_frames_ = 0;
     }
 }
 
 void Frames::remove_stale() {
-    directory_.remove("fields/statistics");
     for (const char* start : {"fields/member_", "state/sums_0"}) {
         for (const std::string& name : directory_.listed(start)) {
             if (name.ends_with(".pvd")) continue;

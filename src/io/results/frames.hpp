@@ -64,7 +64,7 @@ class Frames {
     void rewind(int group, double time);
     static constexpr double before_start = -1;  // rewinding to this drops all
 
-    // Removes what a run to another end left, and the statistics, which finish() writes anew.
+    // Removes what a run to another end left.
     void remove_stale();
 
     // The file of sums that all groups shared in format 1. Those of ignored frames count as absent.

@@ -26,7 +26,7 @@ std::string_view blank_piece(std::int64_t size) {
 
 }  // namespace
 
-void require_room_for_grid(const RunInfo& info, const Path& out) {
+void require_room_for_grid(const RunInfo& info, const Path& out, bool resume) {
     const auto [across, up] = info.output.grid;
     if (across == 0) return;
     const int every = info.output.fields_every, members = count(own_members(info));
@@ -36,7 +36,7 @@ void require_room_for_grid(const RunInfo& info, const Path& out) {
     const std::uintmax_t there = std::filesystem::file_size(out / grid_file_name, absent);
     const double room =
         static_cast<double>(std::filesystem::space(nearest_existing(out), unknown).available) +
-        (absent ? 0 : static_cast<double>(there));
+        (absent || !resume ? 0 : static_cast<double>(there));
     if (!unknown && bytes > room)
         throw InputError(info.name, ": output.grid needs ", significant(bytes / 1e9, 3), " GB of disk for ",
                          counted(members, "member"), " and ", counted(frames, "frame"), ", and ",
@@ -94,6 +94,7 @@ void GridFile::lay_out(int stored_frames) {
 void GridFile::prepare() {
     const std::lock_guard guard(lock_);
     if (prepared_) return;
+    directory_.claim(grid_file_name);
     if (const int stored = frames_in(path_, count(members_)); stored != frames_) lay_out(stored);
     for (const int axis : {0, 1})
         directory_.write(

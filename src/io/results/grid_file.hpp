@@ -16,7 +16,7 @@ namespace ensflow::detail {
 constexpr const char* grid_file_name = "npy/grid.npy";
 
 // Throws InputError if the case has a grid that the disk at `out`, or the memory, has no room for.
-void require_room_for_grid(const RunInfo& info, const Path& out);
+void require_room_for_grid(const RunInfo& info, const Path& out, bool resume);
 
 // A `slot` counts the frames from 0. Several threads may use it at once.
 class GridFile {

@@ -14,8 +14,6 @@ namespace detail {
 std::string write_report(ResultDirectory& directory, const RunInfo& info, Outcome& outcome,
                          const Frames& frames);
 
-std::vector<std::string> report_files();  // all but the figures
-
 }  // namespace detail
 
 // Kept for programs that were written against a release, and defined in compat/.

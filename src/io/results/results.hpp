@@ -3,23 +3,21 @@
 
 #include "io/results/frames.hpp"
 #include "io/results/outcome.hpp"
+#include "io/results/replacement.hpp"
 
 namespace ensflow {
 
-// Empties the directory for a new run. Unless `overwrite` is set, throws InputError if it holds the
-// results of a different case, of other settings, or of an unfinished run that could be resumed.
-void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwrite);
-
-void discard_results(ResultDirectory& directory);
-
 namespace detail {
 
-std::vector<std::string> run_files();      // all that a run writes
-std::vector<std::string> closing_files();  // of those, what write_results() writes
-void write_description(ResultDirectory& directory, const RunInfo& info);
+// What a command does to the files of a run. The refusals offer --resume only to a command that has it.
+Work run_work(const RunInfo& info, bool can_resume);  // replaces all
+Work resumed_work(const RunInfo& info);               // goes on with those that grow, and replaces the rest
+Work report_work(const RunInfo& info);                // replaces those that only show what is stored
 
-// The check of begin_results(). The message offers --resume only to a command that has it.
-void require_replaceable(const ResultDirectory& directory, const RunInfo& info, bool can_resume);
+bool is_analysis(const std::string& key);  // is it a setting that `report` can change?
+
+RunInfo stored_run(const Path& directory);  // throws InputError if there is none
+void write_description(ResultDirectory& directory, const RunInfo& info);
 
 // Sets the status and the message, if groups have failed.
 void report_failures(const RunInfo& info, Outcome& outcome);
@@ -31,6 +29,11 @@ void write_results(ResultDirectory& directory, const RunInfo& info, Outcome& out
 }  // namespace detail
 
 // Kept for programs that were written against a release, and defined in compat/.
+
+// Empties the directory for a new run. Unless `overwrite` is set, throws InputError if it holds the
+// results of a different case, of other settings, or of an unfinished run that could be resumed.
+void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwrite);
+void discard_results(ResultDirectory& directory);
 
 // Takes up an earlier run of the same problem, and returns what its checkpoints hold. If there is none,
 // this is begin_results().

@@ -1,8 +1,6 @@
 // What a resume writes and deletes. If it is cut short anywhere, the next one comes to the same results.
 #include "io/state/resume.hpp"
 
-#include "io/report/profiles.hpp"
-
 namespace ensflow::detail {
 namespace {
 
@@ -23,16 +21,26 @@ void rewind_group(ResultDirectory& directory, Frames& frames, int group, const s
 
 }  // namespace
 
-void apply_plan(ResultDirectory& directory, const ResumePlan& plan) {
+// The claim of summary.json has synced the whole list.
+void adopt_files(ResultDirectory& directory) {
+    if (!directory.has("history.csv") || directory.has("summary.json")) return;
+    for (const char* start : {"state/checkpoint_", "state/previous_", "state/failure_", "state/history_",
+                              "state/sums_", "state/sums_group_", "state/run", "state/start", "state/modes"})
+        directory.adopt(start, ".bin");
+    for (const char* start : {"fields/member_", "fields/statistics"})
+        for (const char* extension : {".vtu", ".pvd"}) directory.adopt(start, extension);
+    for (const char* start : {"npy/member_", "npy/nodes", "npy/times", "npy/triangles"})
+        directory.adopt(start, ".npy");
+}
+
+void apply_plan(ResultDirectory& directory, const ResumePlan& plan, Replacement& replacement) {
     const RunInfo& info = plan.info;
     const Resumption& found = plan.found;
-    if (!directory.has(run_info_name)) discard_results(directory);
 
     // These go first: once the description has the new controls, nothing shows that they are spoilt.
     for (const int frame : plan.spoilt_sums) directory.remove(frame_sums_name(frame));
     write_description(directory, info);
-    for (const std::string& name : closing_files()) directory.remove(name);
-    remove_profiles(directory);
+    replacement.keep_new();
 
     Frames frames(directory, info);
     frames.remove_stale();

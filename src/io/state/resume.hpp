@@ -13,13 +13,17 @@ struct ResumePlan {
     RunInfo info;
     Resumption found = {};
     std::set<int> spoilt_sums = {};  // frames whose file of shared sums, from format 1, must go
+    Work work = {};
 };
 
-// `now` describes the case `c`. Throws InputError if the run cannot go on.
+// The directory must hold a run, and `now` describes the case `c`. Throws InputError if the run cannot go on.
 ResumePlan plan_resume(ResultDirectory& directory, const RunInfo& now, const Case& c);
 
-// Leaves in the directory only what the plan goes on from.
-void apply_plan(ResultDirectory& directory, const ResumePlan& plan);
+// Leaves in the directory only what the plan goes on from. The replacement is that of the plan's work.
+void apply_plan(ResultDirectory& directory, const ResumePlan& plan, Replacement& replacement);
+
+// Lists again the files of an unfinished run, since a power loss may have cut the list short.
+void adopt_files(ResultDirectory& directory);
 
 // Empties groups whose members have been given others, and removes their files.
 void retire_groups(ResultDirectory& directory, RunInfo& info, Outcome& outcome,

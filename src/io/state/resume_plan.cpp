@@ -2,23 +2,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/report/profiles.hpp"
+#include "analysis/coefficient_groups.hpp"
+#include "io/case/sections.hpp"
+#include "io/report/answers.hpp"
 #include "io/results/tables.hpp"
 #include "io/state/resume.hpp"
+#include "io/state/stored_modes.hpp"
 
 namespace ensflow::detail {
 namespace {
-
-// A power loss may have cut the list of our files short. Listing them again changes no result.
-void adopt_files(ResultDirectory& directory) {
-    for (const char* start : {"state/checkpoint_", "state/previous_", "state/failure_", "state/history_",
-                              "state/sums_", "state/sums_group_", "state/run", "state/start", "state/modes"})
-        directory.adopt(start, ".bin");
-    for (const char* start : {"fields/member_", "fields/statistics", "fields/mode_"})
-        for (const char* extension : {".vtu", ".pvd"}) directory.adopt(start, extension);
-    for (const char* start : {"npy/member_", "npy/nodes", "npy/times", "npy/triangles"})
-        directory.adopt(start, ".npy");
-}
 
 // The frames are counted in steps of the first run's dt, and stay where they are if dt changes.
 void keep_output_times(const RunInfo& stored, const Problem& problem, RunInfo& now) {
@@ -40,6 +32,11 @@ void require_same_case(const Path& directory, const RunInfo& stored, const RunIn
     if (stored.shard.index != now.shard.index || stored.shard.total != now.shard.total)
         throw InputError("cannot resume from ", directory.string(), ": it holds shard ", stored.shard.index,
                          "/", stored.shard.total);
+    const int modes = modes_wanted(stored_case(stored)).value_or(0);
+    if (modes > modes_wanted(stored_case(now)).value_or(0) && std::filesystem::exists(directory / modes_name))
+        throw InputError(
+            "cannot resume from ", directory.string(), ": it has modes.count = ", modes,
+            ", and fewer would lose some of its modes. Ask for as many, or start again with --overwrite");
 }
 
 // The end, the controls and the quantities are those of now. The groups and the time grid stay as stored.
@@ -78,7 +75,7 @@ std::vector<int> failed_groups(const ResultDirectory& directory, const RunInfo& 
 }
 
 // The members of these groups form new ones, which start at t = 0 with this method.
-void regroup(ResumePlan& plan, const std::vector<int>& groups, int method, GroupSettings grouping) {
+void regroup(ResumePlan& plan, const std::vector<int>& groups, int method, const Case& c) {
     RunInfo& info = plan.info;
     Group members;
     for (const int g : groups) {
@@ -88,12 +85,10 @@ void regroup(ResumePlan& plan, const std::vector<int>& groups, int method, Group
         info.groups[g].clear();
     }
     std::sort(members.begin(), members.end());
+    GroupSettings grouping = c.grouping;
     grouping.count = std::min(grouping.count, count(members));
-    for (Group group : form_groups(values_of(members, info.members.find("nu")->values),
-                                   info.methods[method].time, grouping)) {
-        for (int& member : group) member = members[member];
+    for (Group& group : regrouped(members, c.problem, info.methods[method].time, grouping))
         info.add_group(std::move(group), method);
-    }
 }
 
 // Apart from the end, which does not change the steps before it.
@@ -123,22 +118,15 @@ std::set<int> find_spoilt_sums(const Frames& frames, const ResumePlan& plan, boo
 }  // namespace
 
 ResumePlan plan_resume(ResultDirectory& directory, const RunInfo& now, const Case& c) {
-    if (directory.has("history.csv")) adopt_files(directory);
     ResumePlan plan{now};
     RunInfo& info = plan.info;
-    directory.require_free(view_files(info));
-    if (!directory.has(run_info_name)) {
-        require_replaceable(directory, info, true);
-        return plan;
-    }
-    RunInfo stored = read_run_info(directory.path() / run_info_name);
+    RunInfo stored = stored_run(directory.path());
     stored.problem = with_extended_tables(stored.problem, now.problem);
-    const bool run_failed = stored_status(directory) == "failed",
-               failed = run_failed || directory.has("state/failure_");
+    const std::string status = stored_status(directory);
+    const bool run_failed = status == "failed", failed = run_failed || directory.has("state/failure_");
 
     keep_output_times(stored, c.problem, info);
     require_same_case(directory.path(), stored, info, failed);
-    directory.require_free(run_files());
     take_over_groups(stored, info);
     const int method = add_method(info, now.methods[0]);
 
@@ -148,13 +136,15 @@ ResumePlan plan_resume(ResultDirectory& directory, const RunInfo& now, const Cas
     // A failed group that keeps its method goes on from its checkpoint, like those that have not failed.
     std::vector<int> again = failed_groups(directory, stored, plan.found.outcome, run_failed);
     std::erase_if(again, [&](int g) { return info.method_of_group[g] == method; });
-    if (!again.empty()) regroup(plan, again, method, c.grouping);
+    if (!again.empty()) regroup(plan, again, method, c);
 
     plan.spoilt_sums = find_spoilt_sums(frames, plan, failed || controls_differ(stored, info));
     if (!plan.spoilt_sums.empty()) {  // the other groups in those files fall back to before them
         frames.ignore_shared_sums(plan.spoilt_sums);
         plan.found = find_checkpoints(directory, info, frames);
     }
+    plan.work = resumed_work(info);
+    plan.work.worth_keeping = failed || status == "done" || !plan.found.notes.empty();
     return plan;
 }
 

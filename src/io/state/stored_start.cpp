@@ -11,6 +11,7 @@ namespace ensflow::detail {
 namespace {
 
 constexpr const char* start_kind = "start of a run";
+constexpr const char* start_part = "the state that it starts from";
 
 StoredStart::Contents read_copy(const Path& out) {
     StateReader in(out / start_name, start_kind);
@@ -22,6 +23,16 @@ StoredStart::Contents read_copy(const Path& out) {
         in(flow.u, flow.v, flow.p, flow.scalars);
     }
     return contents;
+}
+
+void write_contents(ResultDirectory& directory, StoredStart::Contents& contents) {
+    StateWriter out(directory.claim(start_name), start_kind);
+    std::vector<int> members;
+    members.reserve(contents.flows.size());
+    for (const auto& [member, flow] : contents.flows) members.push_back(member);
+    out(contents.digest, contents.scalars, contents.one_for_all, members);
+    for (auto& [member, flow] : contents.flows) out(flow.u, flow.v, flow.p, flow.scalars);
+    out.commit(true);
 }
 
 int index_of_name(const std::vector<std::string>& names, const std::string& name) {
@@ -39,7 +50,7 @@ StoredStart::StoredStart(Path source, std::string where, const Case& c)
       scalars_(c.problem.scalars) {}
 
 void StoredStart::require_apart_from(const Path& out) const {
-    if (std::error_code absent; std::filesystem::equivalent(source_, out, absent))
+    if (is_same_place(source_, out))
         throw refusal("the results would be written into it. Choose another --out");
 }
 
@@ -106,8 +117,23 @@ Interpolation StoredStart::interpolation_to(const QuadraticMesh& mesh) const {
     }
 }
 
-std::vector<Flow> StoredStart::flows(const QuadraticMesh& mesh, const std::vector<int>& members) {
+void StoredStart::require_flows() {
     if (const std::lock_guard guard(lock_); mesh_.nodes.empty()) read_source();
+}
+
+void StoredStart::add_to(Fingerprint& problem) {
+    require_flows();
+    std::uint64_t of_scalars = 0;
+    for (const CarriedScalar& scalar : scalars_)
+        if (const int k = index_of_name(contents_.scalars, scalar.name); k >= 0)
+            for (const auto& [member, flow] : contents_.flows)
+                of_scalars = fingerprint_of(bytes_of(flow.scalars[k]), of_scalars);
+    problem.insert(problem.end(), {{start_part, text(contents_.digest)},
+                                   {"the scalars that it starts from", text(of_scalars)}});
+}
+
+std::vector<Flow> StoredStart::flows(const QuadraticMesh& mesh, const std::vector<int>& members) {
+    require_flows();
     const Interpolation onto_mesh = interpolation_to(mesh);
     std::vector<Flow> result;
     result.reserve(members.size());
@@ -125,14 +151,14 @@ std::vector<Flow> StoredStart::flows(const QuadraticMesh& mesh, const std::vecto
     return result;
 }
 
-std::vector<std::string> StoredStart::prepare(const RunInfo& info, const Path& out, bool resume) {
+std::vector<std::string> StoredStart::prepare(RunInfo& info, const Path& out, bool resume) {
     QuadraticMesh mesh = quadratic_mesh(info.mesh, find_topology(info.mesh));
     if (resume && std::filesystem::exists(out / start_name)) {
         contents_ = read_copy(out);
     } else if (resume && std::filesystem::exists(out / run_info_name) && !std::filesystem::exists(source_)) {
-        return {};  // merged shards keep no copy, and their checkpoints will do
+        return {};  // shards that were merged by release 0.3 keep no copy, and their checkpoints may do
     } else {
-        read_source();
+        add_to(info.problem);
         std::set<int> needed = {0};
         for (const int g : info.own_groups()) needed.insert(info.groups[g].begin(), info.groups[g].end());
         std::erase_if(contents_.flows, [&](const auto& entry) { return !needed.contains(entry.first); });
@@ -143,25 +169,27 @@ std::vector<std::string> StoredStart::prepare(const RunInfo& info, const Path& o
     return check_scalars();
 }
 
-void StoredStart::require_same_as_copy(const Path& out) const {
-    if (!std::filesystem::exists(out / start_name)) return;
-    std::uint64_t digest = 0;
-    StateReader(out / start_name, start_kind)(digest);
-    if (digest != contents_.digest)
-        throw InputError(out.string(), " holds results that started from another state than ",
-                         source_.string(),
-                         " now has. Choose another --out, or replace them with --overwrite");
+void StoredStart::write_copy(ResultDirectory& directory) {
+    if (!contents_.flows.empty() && (is_new_ || !directory.has(start_name)))
+        write_contents(directory, contents_);
 }
 
-void StoredStart::write_copy(ResultDirectory& directory) {
-    if (contents_.flows.empty() || (!is_new_ && directory.has(start_name))) return;
-    StateWriter out(directory.claim(start_name), start_kind);
-    std::vector<int> members;
-    members.reserve(contents_.flows.size());
-    for (const auto& [member, flow] : contents_.flows) members.push_back(member);
-    out(contents_.digest, contents_.scalars, contents_.one_for_all, members);
-    for (auto& [member, flow] : contents_.flows) out(flow.u, flow.v, flow.p, flow.scalars);
-    out.commit(true);
+void add_start_of_copy(const Path& directory, Fingerprint& problem) {
+    if (std::none_of(problem.begin(), problem.end(),
+                     [](const Setting& part) { return part.key == start_part; }) &&
+        std::filesystem::exists(directory / start_name))
+        problem.push_back({start_part, text(read_copy(directory).digest)});
+}
+
+void merge_starts(const std::vector<Path>& shards, ResultDirectory& directory) {
+    StoredStart::Contents all;
+    for (const Path& shard : shards) {
+        if (!std::filesystem::exists(shard / start_name)) return;
+        StoredStart::Contents own = read_copy(shard);
+        own.flows.merge(all.flows);
+        all = std::move(own);
+    }
+    write_contents(directory, all);
 }
 
 }  // namespace ensflow::detail

@@ -21,13 +21,16 @@ class StoredStart {
 
     void require_apart_from(const Path& out) const;
 
+    // Reads the source, unless its flows are here already, and adds them to what the results are made from.
+    void add_to(Fingerprint& problem);
+
     // Takes what this run needs, and returns warnings. To resume, it takes the copy in `out` if there is one.
-    std::vector<std::string> prepare(const RunInfo& info, const Path& out, bool resume);
-    void require_same_as_copy(const Path& out) const;  // if there is one
-    void write_copy(ResultDirectory& directory);       // unless it came from there
+    std::vector<std::string> prepare(RunInfo& info, const Path& out, bool resume);
+    void require_flows();                         // which a resume may have found neither here nor there
+    void write_copy(ResultDirectory& directory);  // unless it came from there
 
     struct Contents {
-        std::uint64_t digest = 0;  // of the source's flows
+        std::uint64_t digest = 0;  // of the source's velocities
         std::vector<std::string> scalars;
         bool one_for_all = false;
         std::map<int, Flow> flows;  // by member
@@ -53,5 +56,10 @@ class StoredStart {
     Contents contents_;
     bool is_new_ = false;  // it has come from the source
 };
+
+// For a stored run of a release up to 0.3, whose start is known only from its copy.
+void add_start_of_copy(const Path& directory, Fingerprint& problem);
+
+void merge_starts(const std::vector<Path>& shards, ResultDirectory& directory);
 
 }  // namespace ensflow::detail
