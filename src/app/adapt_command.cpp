@@ -1,21 +1,16 @@
 // Refines a case's mesh and step, round by round, until its quantities are as accurate as was asked. Each
 // round writes the case and reads it back, so what is checked is what the user gets.
-#include <set>
 #include <utility>
 
 #include "analysis/adaptation.hpp"
 #include "analysis/trial.hpp"
-#include "app/commands.hpp"
-#include "app/error_study.hpp"
 #include "app/rerun.hpp"
 #include "ensemble/scheme.hpp"
 #include "io/case/ini_writer.hpp"
 #include "io/decoding.hpp"
 #include "io/mesh_files/mesh_file.hpp"
-#include "io/state/stored_state.hpp"
 
-namespace ensflow {
-namespace detail {
+namespace ensflow::detail {
 namespace {
 
 constexpr const char *adapted_case = "case.ini", *adapted_mesh = "mesh.msh";
@@ -66,13 +61,13 @@ Work adapt_work(const Rerun& rerun, const ResultDirectory& directory) {
 
 class Adapter {
   public:
-    Adapter(const Rerun& rerun, Console& console, ResultDirectory& directory, double within)
+    Adapter(const Rerun& rerun, ResultDirectory& directory, double within)
         : rerun_(rerun),
-          console_(console),
+          console_(rerun.console),
           directory_(directory),
           within_(within),
           ini_(seen_from(directory.path(), rerun.c.ini)),
-          shape_(true_shape(rerun.c, console)) {
+          shape_(true_shape(rerun.c, console_)) {
         for (Section& section : ini_.sections)
             if (section.name == "mesh")
                 section.entries = {{"file", "", adapted_mesh, ""},
@@ -192,27 +187,26 @@ class Adapter {
 };
 
 }  // namespace
-}  // namespace detail
 
+// Every round writes the case, so all the work is writing.
 int adapt_command(const Arguments& arguments, Console& console) {
     Expressions graph;
-    Values values(graph);
-    const double within = values.between(arguments.entry("--within", "0.01"), 1e-7, 0.5);
-    const detail::Rerun rerun(arguments, console);
-    const int rounds = values.integer(arguments.entry("--rounds", rerun.c.time.steady ? "12" : "6"), 1, 100);
-
+    const double within = Values(graph).between(arguments.entry("--within", "0.01"), 1e-7, 0.5);
+    const Rerun rerun(arguments, console);
+    const int rounds = arguments.integer("--rounds", rerun.c.time.steady ? 12 : 6, 1, 100);
     ResultDirectory directory(arguments.out("-adapted"));
-    detail::Adapter adapter(rerun, console, directory, within);
-    detail::Replacement replacement(directory, detail::adapt_work(rerun, directory), rerun.overwrite,
-                                    console.warner());
-    const std::string obstacle = adapter.run(rounds);
-
-    if (!adapter.estimate().errors.empty()) detail::show_errors(adapter.estimate(), console);
-    console.print(adapter.verdict() + "\n");
-    if (!obstacle.empty())
-        console.complain(text("error: ", detail::percent(within), " was not reached: ", obstacle));
-    console.say("Case: ", (directory.path() / detail::adapted_case).string());
-    return replacement.end_with(obstacle.empty() ? 0 : 1);
+    Adapter adapter(rerun, directory, within);
+    const auto write = [&] {
+        const std::string obstacle = adapter.run(rounds);
+        if (!adapter.estimate().errors.empty()) show_errors(adapter.estimate(), console);
+        console.print(adapter.verdict() + "\n");
+        if (!obstacle.empty())
+            console.complain(text("error: ", percent(within), " was not reached: ", obstacle));
+        console.say("Case: ", (directory.path() / adapted_case).string());
+        return obstacle.empty() ? 0 : 1;
+    };
+    return rerun.carry_out(
+        directory, adapt_work(rerun, directory), [] {}, write);
 }
 
-}  // namespace ensflow
+}  // namespace ensflow::detail

@@ -1,8 +1,8 @@
 #include "app/arguments.hpp"
 
-#include <algorithm>
 #include <cstdlib>
 
+#include "io/case/values.hpp"
 #include "io/decoding.hpp"
 #include "io/state/stored_start.hpp"
 
@@ -18,18 +18,15 @@ std::string with_home_expanded(const std::string& value) {
 }  // namespace
 
 Arguments::Arguments(const std::vector<std::string>& words, const std::vector<std::string>& options) {
-    const auto known = [&](const std::string& option) {
-        return std::count(options.begin(), options.end(), option) > 0;
-    };
     for (int i = 0; i < count(words); ++i) {
         const std::size_t equals = words[i].find('=');
         const std::string name = words[i].substr(0, equals);
         if (!name.starts_with('-')) {
             operands_.push_back(words[i]);
-        } else if (known(name)) {
+        } else if (detail::contains(options, name)) {
             if (equals != std::string::npos) throw InputError(name, " takes no value");
             options_[name].emplace_back();
-        } else if (known(name + "=")) {
+        } else if (detail::contains(options, name + "=")) {
             const bool follows =
                 equals == std::string::npos && i + 1 < count(words) && !words[i + 1].starts_with("--");
             if (follows)
@@ -53,6 +50,11 @@ std::vector<std::string> Arguments::all(const std::string& option) const {
 
 std::optional<std::string> Arguments::last(const std::string& option) const {
     return has(option) ? std::optional(options_.at(option).back()) : std::nullopt;
+}
+
+int Arguments::integer(const std::string& option, int otherwise, int least, int most) const {
+    Expressions graph;
+    return Values(graph).integer(entry(option, text(otherwise)), least, most);
 }
 
 Path Arguments::input() const {

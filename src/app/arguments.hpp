@@ -22,6 +22,7 @@ class Arguments {
     Entry entry(const std::string& option, const std::string& otherwise) const {
         return {option, "", last(option).value_or(otherwise), "command line"};
     }
+    int integer(const std::string& option, int otherwise, int least, int most) const;
 
     const std::vector<std::string>& operands() const { return operands_; }
     Path input() const;  // the only operand

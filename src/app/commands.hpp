@@ -3,24 +3,23 @@
 
 #include "app/arguments.hpp"
 #include "app/console.hpp"
-#include "io/results/outcome.hpp"
+#include "io/results/results.hpp"
 
 namespace ensflow {
-
-int run_command(const Arguments& arguments, Console& console);
-int mesh_command(const Arguments& arguments, Console& console);
-int compare_command(const Arguments& arguments, Console& console);
-int converge_command(const Arguments& arguments, Console& console);
-int errors_command(const Arguments& arguments, Console& console);
-int adapt_command(const Arguments& arguments, Console& console);
-int report_command(const Arguments& arguments, Console& console);
-int schemes_command(const Arguments& arguments, Console& console);
-int merge_command(const Arguments& arguments, Console& console);
-
 namespace detail {
+
+using Command = int(const Arguments&, Console&);
+Command run_command, mesh_command, compare_command, converge_command, errors_command, adapt_command,
+    report_command, schemes_command, merge_command;
+
 std::string section_help(std::string name);  // its keys, with their defaults and meanings
-// Writes the report of the stored run again, with the quantities of `info`. Returns a table of them.
-std::string report_again(ResultDirectory& directory, const RunInfo& info, Outcome& outcome);
+
+// Writes the report of the stored run again, with the quantities of `info`.
+Outcome report_again(ResultDirectory& directory, const RunInfo& info);
+
+// The last words of a command that has written the results of a run. Returns the exit status.
+int conclude(const ResultDirectory& directory, const Outcome& outcome, Console& console);
+
 }  // namespace detail
 
 // The whole program, given the words after its name. It turns every failure into a message and a status.

@@ -20,6 +20,9 @@ class Console {
         if (!quiet) print(text(parts..., "\n"));
     }
     void warn(const std::string& message) { complain("warning: " + message); }
+    void warn(const std::vector<std::string>& messages) {
+        for (const std::string& message : messages) warn(message);
+    }
     auto warner() {
         return [this](const std::string& message) { warn(message); };
     }

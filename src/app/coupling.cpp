@@ -1,5 +1,6 @@
-#include "app/coupling.hpp"
-
+// Sobol indices take each member's result for a function of its own parameters. Sharing an operator breaks
+// that.
+#include "app/runner.hpp"
 #include "io/report/answers.hpp"
 
 namespace ensflow::detail {

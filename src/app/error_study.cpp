@@ -1,8 +1,7 @@
-#include "app/error_study.hpp"
-
-#include "io/case/sections.hpp"
-#include "io/report/answer_tables.hpp"
+// From a case to the study of its errors.
+#include "app/rerun.hpp"
 #include "io/report/signals.hpp"
+#include "io/results/parameters.hpp"
 #include "mesh/curves.hpp"
 #include "mesh/shapes.hpp"
 
@@ -53,7 +52,7 @@ Group members_to_examine(const Case& c, const RunInfo& info, const Answers& answ
     if (arguments.has("--all") && arguments.has("--members"))
         throw InputError("give either --all or --members");
     if (arguments.has("--all") || arguments.has("--members")) {
-        const Entry list{"--members", "", arguments.last("--members").value_or("all"), "command line"};
+        const Entry list = arguments.entry("--members", "all");
         Group chosen = parse_member_list(list, c.members.size);
         if (chosen.empty()) throw list.error("name at least one member");
         return chosen;
@@ -102,13 +101,11 @@ ErrorStudy error_study(const Case& c, const RunInfo& info, Mesh shape, const Ans
     }
     const bool with_modes = c.time.steady && modes_wanted(c.ini) > 0;  // which the stored run may lack
     if (!with_modes && !answers.statuses.empty() &&
-        std::all_of(study.members.begin(), study.members.end(),
-                    [&](int member) { return answers.statuses[member] == "done"; }))
+        std::ranges::all_of(study.members, [&](int member) { return answers.statuses[member] == "done"; }))
         for (const int member : study.members)
             for (const Answer& answer : answers.quantities)
                 study.known[member].push_back(answer.values[member]);
-    if (const std::optional<std::string> levels = arguments.last("--levels"))
-        study.levels = 2 + choice({"--levels", "", *levels, "command line"}, {"2", "3"});
+    if (arguments.has("--levels")) study.levels = 2 + choice(arguments.entry("--levels", ""), {"2", "3"});
     study.announce = [&console, members = study.members](const std::string& title) {
         console.say("Running member", members.size() == 1 ? " " : "s ", member_list(members), " ", title);
     };
@@ -117,8 +114,8 @@ ErrorStudy error_study(const Case& c, const RunInfo& info, Mesh shape, const Ans
 
 void show_errors(const ErrorEstimate& estimate, Console& console) {
     console.print(aligned(error_table(estimate.errors)));
-    for (const std::string& warning : estimate.warnings) console.warn(warning);
-    for (const std::string& doubt : error_doubts(estimate.errors)) console.warn(doubt);
+    console.warn(estimate.warnings);
+    console.warn(error_doubts(estimate.errors));
 }
 
 }  // namespace ensflow::detail

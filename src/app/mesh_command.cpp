@@ -2,10 +2,9 @@
 #include "io/decoding.hpp"
 #include "io/mesh_files/mesh_file.hpp"
 #include "io/plot/pictures.hpp"
-#include "io/results/replacement.hpp"
 #include "mesh/regions.hpp"
 
-namespace ensflow {
+namespace ensflow::detail {
 namespace {
 
 // A mesh file starts with a Gmsh section or with FreeFEM's counts. Its name is only the last resort.
@@ -33,7 +32,7 @@ int mesh_command(const Arguments& arguments, Console& console) {
     std::vector<std::string> notes;
     const Mesh mesh =
         from_case ? make_case_mesh(read_ini(file, arguments.all("--set")), notes) : read_mesh(file, &notes);
-    for (const std::string& note : notes) console.warn(note);
+    console.warn(notes);
 
     const Topology topology = find_topology(mesh);
     const MeshMeasures m = measure_mesh(mesh);
@@ -49,13 +48,12 @@ int mesh_command(const Arguments& arguments, Console& console) {
              significant(m.min_edge, 3), " to ", significant(m.max_edge, 3), "\nBoundaries\n");
     for (const Boundary& boundary : mesh.boundaries) lines += "  " + describe(mesh, boundary) + "\n";
     if (!mesh.regions.empty()) lines += "Regions\n";
-    for (const detail::Region& region : mesh.regions) lines += "  " + describe_region(mesh, region) + "\n";
+    for (const Region& region : mesh.regions) lines += "  " + describe_region(mesh, region) + "\n";
     console.print(lines);
 
     // The picture costs nothing to draw again, so that of any mesh may be replaced.
     ResultDirectory directory(arguments.out("-mesh"));
-    detail::Replacement replacement(directory, {"mesh", {"mesh.svg"}, {"mesh.svg"}},
-                                    arguments.has("--overwrite"));
+    Replacement replacement(directory, {"mesh", {"mesh.svg"}, {"mesh.svg"}}, arguments.has("--overwrite"));
     directory.write("mesh.svg", mesh_picture(mesh, file.filename().string()));
     if (const std::optional<std::string> target = arguments.last("--save")) {
         save(mesh, *target, arguments.has("--overwrite"));
@@ -65,4 +63,4 @@ int mesh_command(const Arguments& arguments, Console& console) {
     return replacement.end_with(0);
 }
 
-}  // namespace ensflow
+}  // namespace ensflow::detail

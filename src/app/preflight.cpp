@@ -1,13 +1,7 @@
-#include "app/preflight.hpp"
-
-#include <algorithm>
-
+// What would stop a run half way, found before its first step.
+#include "app/runner.hpp"
 #include "io/case/sections.hpp"
-#include "io/report/answers.hpp"
-#include "io/report/profiles.hpp"
-#include "io/results/grid_file.hpp"
 #include "physics/readings.hpp"
-#include "study/time_grid.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -32,20 +26,6 @@ void sample_at_end(const Field<T>& field, std::vector<Point> points, const Case&
 
 }  // namespace
 
-// The history is on the disk twice: as it is stored, and as text.
-void check_disk(const RunInfo& info, const Path& out, bool resume) {
-    require_room_for_grid(info, out, resume);
-    const double rows = (TimeGrid(info.time).intervals() + 1.0) * info.members.size / info.shard.total,
-                 bytes = 16 * rows * count(info.columns);
-    std::error_code unknown;
-    const auto capacity =
-        static_cast<double>(std::filesystem::space(nearest_existing(out), unknown).capacity);
-    if (!unknown && capacity > 0 && bytes > capacity)
-        throw InputError(info.name, ": the history needs over ", significant(bytes / 1e9, 3),
-                         " GB of disk, and this one holds ", significant(capacity / 1e9, 3),
-                         " GB; use fewer steps or members, or --shard");
-}
-
 double memory_of_worker(const Case& c, const RunInfo& info) {
     std::vector<int> largest(info.methods.size());
     for (int g = 0; g < count(info.groups); ++g)
@@ -62,10 +42,9 @@ void check_memory(const Case& c, const RunInfo& info) {
     constexpr double bytes_of_record = 400;  // of a group, without its history
     constexpr double bytes_of_column = 24;   // for a member: its last steps, which stay in memory
     constexpr int other_columns = 10;        // its errors, its bounds and the scheme's columns
-    const Quantities q = stored_quantities(info);
     const double members = info.members.size;
     const int size = largest_size(info.groups);
-    const std::vector<std::pair<double, std::string>> parts = {
+    std::vector<MemoryNeed> parts = {
         {memory_of_worker(c, info),
          size > 1 ? text("the mesh is too fine for groups of ", size,
                          "; lower solver.max_group_size, or set solver.preconditioner = block")
@@ -76,14 +55,12 @@ void check_memory(const Case& c, const RunInfo& info) {
         {bytes_of_record * count(info.groups) +
              bytes_of_column * members * (other_columns + count(info.columns)),
          text(counted(count(info.columns), "column"), " of the history are too many for ",
-              counted(info.members.size, "member"))},
-        {memory_of_profiles(info),
-         text("the lines and surfaces have too many points for ", counted(info.members.size, "member"))},
-        {memory_of_answers(q, info), text(q.names.size(), " quantities are too many for ",
-                                          counted(info.members.size, "member"), " in groups of ", size)}};
+              counted(info.members.size, "member"))}};
+    for (const Output& output : outputs())
+        if (output.memory != nullptr) parts.push_back(output.memory(info));
     double total = 0;
     for (const auto& [bytes, cause] : parts) total += bytes;
-    require_memory(total, c.ini.file + ": " + std::max_element(parts.begin(), parts.end())->second);
+    require_memory(total, c.ini.file + ": " + std::ranges::max(parts, {}, &MemoryNeed::bytes).cause);
 }
 
 void check_tables_reach_end(const Case& c) {

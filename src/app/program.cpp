@@ -1,10 +1,9 @@
-#include <algorithm>
-
 #include "app/commands.hpp"
 #include "base/version.hpp"
 #include "io/decoding.hpp"
 
 namespace ensflow {
+namespace detail {
 namespace {
 
 constexpr const char* help =
@@ -38,14 +37,14 @@ Threads follow OMP_NUM_THREADS. Exit status: 0 done, 1 the run failed, 2 bad inp
 The manual of case files is the README.md beside the example cases.
 )";
 
-struct Command {
+struct NamedCommand {
     std::string name;
-    int (*run)(const Arguments&, Console&);
+    Command* run;
     std::vector<std::string> options;  // besides those that all have
 };
 
 int dispatch(const std::vector<std::string>& words, Console& console) {
-    const std::vector<Command> commands = {
+    const std::vector<NamedCommand> commands = {
         {"run", run_command, {"--set=", "--resume", "--shard="}},
         {"mesh", mesh_command, {"--set=", "--save="}},
         {"errors", errors_command, {"--set=", "--all", "--members=", "--levels="}},
@@ -55,12 +54,11 @@ int dispatch(const std::vector<std::string>& words, Console& console) {
         {"merge", merge_command, {}},
         {"report", report_command, {"--set=", "--case="}},
         {"schemes", schemes_command, {}}};
-    const auto given = [&](const char* word) { return std::count(words.begin(), words.end(), word) > 0; };
+    const auto given = [&](const char* word) { return contains(words, word); };
     if (words.empty()) throw InputError("no command given\n\n", help);
-    const auto is_command = [&](const Command& command) { return command.name == words[1]; };
     if (words[0] == "help" && words.size() > 1 &&
-        (words[1] == "mesh" || std::none_of(commands.begin(), commands.end(), is_command))) {
-        console.print(detail::section_help(words[1]));
+        (words[1] == "mesh" || std::ranges::count(commands, words[1], &NamedCommand::name) == 0)) {
+        console.print(section_help(words[1]));
         return 0;
     }
     if (given("--help") || given("-h") || words[0] == "help" || given("--version")) {
@@ -68,7 +66,7 @@ int dispatch(const std::vector<std::string>& words, Console& console) {
         return 0;
     }
     std::vector<std::string> names;
-    for (Command command : commands) {
+    for (NamedCommand command : commands) {
         names.push_back(command.name);
         if (command.name != words[0]) continue;
         command.options.insert(command.options.end(), {"--out=", "--overwrite", "--quiet"});
@@ -81,18 +79,18 @@ int dispatch(const std::vector<std::string>& words, Console& console) {
 }
 
 }  // namespace
+}  // namespace detail
 
 int run_program(const std::vector<std::string>& words, Console& console) {
     try {
-        return dispatch(words, console);
+        return detail::dispatch(words, console);
     } catch (const InputError& error) {
         console.complain(text("error: ", error.what()));
         return 2;
     } catch (const std::bad_alloc&) {
         console.complain(
             "error: out of memory. If other programs hold it, go on with --resume when they have ended. If "
-            "it "
-            "ran out during the steps, a smaller solver.max_group_size or solver.preconditioner = block "
+            "it ran out during the steps, a smaller solver.max_group_size or solver.preconditioner = block "
             "needs less");
     } catch (const std::exception& error) {
         console.complain(text("error: ", error.what()));

@@ -1,28 +1,22 @@
 #include "app/commands.hpp"
 #include "io/report/answers.hpp"
-#include "io/report/profiles.hpp"
 #include "io/results/report.hpp"
-#include "io/results/results.hpp"
 #include "io/results/tables.hpp"
 #include "io/state/checkpoints.hpp"
 
-namespace ensflow {
+namespace ensflow::detail {
 namespace {
 
-using detail::is_analysis;
-
 // The shear on a surface is found with the run's own viscosity, which may use its definitions and tables.
-void require_same_viscosity(const RunInfo& stored, const Ini& ini,
-                            const std::vector<detail::LookupTable>& tables) {
-    const auto is_law = [](const Setting& s) { return s.key == "fluid.viscosity"; };
-    if (std::none_of(stored.settings.begin(), stored.settings.end(), is_law)) return;
+void require_same_viscosity(const RunInfo& stored, const Ini& ini, const std::vector<LookupTable>& tables) {
+    if (find_setting(stored.settings, "fluid.viscosity") == nullptr) return;
     const char* const why = " is not that of the run, whose viscosity may depend on it; use a new name";
     for (const Entry& entry : ini.section("define").entries)
         for (const Setting& setting : stored.settings)
             if (setting.key == "define." + entry.name && setting.value != entry.value)
                 throw entry.error("this", why);
-    for (const detail::LookupTable& table : tables)
-        for (const detail::LookupTable& old : stored.tables)
+    for (const LookupTable& table : tables)
+        for (const LookupTable& old : stored.tables)
             if (old.name == table.name && (old.arguments != table.arguments || old.values != table.values))
                 throw InputError(table.where, ": the table ", table.name, why);
 }
@@ -31,7 +25,7 @@ void require_same_viscosity(const RunInfo& stored, const Ini& ini,
 // from --set.
 void change_analysis(const Arguments& arguments, RunInfo& info) {
     const std::optional<std::string> file = arguments.last("--case");
-    Ini ini = file ? read_ini(*file, {}) : detail::stored_case(info);
+    Ini ini = file ? read_ini(*file, {}) : stored_case(info);
     for (const std::string& assignment : arguments.all("--set")) {
         if (!is_analysis(lower_case(trim(assignment.substr(0, assignment.find('='))))))
             throw InputError("--set ", assignment,
@@ -40,26 +34,23 @@ void change_analysis(const Arguments& arguments, RunInfo& info) {
         ini.set(assignment);
     }
     if (std::vector<std::string> notes; file) {
-        std::vector<detail::LookupTable> tables = detail::read_tables(ini, notes);
+        std::vector<LookupTable> tables = read_tables(ini, notes);
         require_same_viscosity(info, ini, tables);
         info.tables = std::move(tables);
     }
     // So that a mistake is named by its line.
-    detail::read_quantities(ini, {info.members, info.columns, info.tables, detail::extra_columns(info)},
-                            info.time);
-    std::erase_if(info.settings,
-                  [](const Setting& s) { return is_analysis(s.key) || s.key.starts_with("define."); });
-    for (const Section& section : ini.sections)
-        for (const Entry& entry : section.entries)
-            if (const std::string key = section.title() + "." + trim(entry.name + " " + entry.argument);
-                is_analysis(key) || section.name == "define")
-                info.settings.push_back({key, entry.value});
+    read_quantities(ini, {info.members, info.columns, info.tables, extra_columns(info)}, info.time);
+    const auto may_change = [](const Setting& s) {
+        return is_analysis(s.key) || s.key.starts_with("define.");
+    };
+    std::erase_if(info.settings, may_change);
+    std::ranges::copy_if(settings_of(ini), std::back_inserter(info.settings), may_change);
 }
 
 }  // namespace
 
-std::string detail::report_again(ResultDirectory& directory, const RunInfo& info, Outcome& outcome) {
-    outcome = stored_outcome(directory.path(), info);
+Outcome report_again(ResultDirectory& directory, const RunInfo& info) {
+    Outcome outcome = stored_outcome(directory.path(), info);
     Frames frames(directory, info);
     for (const int g : info.own_groups()) {
         if (outcome.failures.contains(g)) frames.leave_out(g);
@@ -68,26 +59,26 @@ std::string detail::report_again(ResultDirectory& directory, const RunInfo& info
         outcome.message = "not all members have reached the end: go on with --resume";
     }
     report_failures(info, outcome);
-    return write_report(directory, info, outcome, frames);
+    outcome.headline = write_report(directory, info, outcome, frames);
+    return outcome;
 }
 
 int report_command(const Arguments& arguments, Console& console) {
     const Path path = arguments.input();
     if (arguments.has("--out"))
         throw InputError("report writes into the directory that it reads, and takes no --out");
-    RunInfo info = detail::stored_run(path);
+    RunInfo info = stored_run(path);
     change_analysis(arguments, info);
     ResultDirectory directory(path);
-    detail::Replacement replacement(directory, detail::report_work(info), arguments.has("--overwrite"));
-    Outcome outcome;
-    const std::string table = detail::report_again(directory, info, outcome);
+    Replacement replacement(directory, report_work(info), arguments.has("--overwrite"));
+    const Outcome outcome = report_again(directory, info);
     if (arguments.has("--case") || arguments.has("--set"))  // the next report starts from these settings
         write_run_info(directory.claim(run_info_name), info);
     if (!outcome.message.empty()) console.warn(outcome.message);
-    for (const std::string& warning : outcome.warnings(info)) console.warn(warning);
-    console.print(table);
+    console.warn(outcome.warnings(info));
+    console.print(outcome.headline);
     console.say("Report: ", (path / "report.html").string());
     return replacement.end_with(0);
 }
 
-}  // namespace ensflow
+}  // namespace ensflow::detail

@@ -2,37 +2,45 @@
 // files that may stand beside those of a run.
 #pragma once
 
-#include "app/arguments.hpp"
-#include "app/console.hpp"
-#include "io/state/stored_start.hpp"
+#include "app/commands.hpp"
+#include "io/report/answers.hpp"
 
 namespace ensflow::detail {
 
-// The whole run, with the state that it starts from.
-inline RunInfo describe_rerun(const Case& c) {
-    RunInfo info = describe_run(c, {});
-    if (c.stored_start) c.stored_start->add_to(info.problem);
-    return info;
-}
+RunInfo describe_rerun(const Case& c);  // the whole run, with the state that it starts from
 
 struct Rerun {
-    // Reads the case, and shows its warnings.
-    Rerun(const Arguments& given, Console& console)
-        : arguments(given), c(given.the_case()), info(describe_rerun(c)) {
-        for (const std::string& warning : info.warnings) console.warn(warning);
-    }
+    Rerun(const Arguments& given, Console& to);  // reads the case, and shows its warnings
 
     // What the files are made from: these parts of the case, and these options as they were given.
-    Fingerprint with_options(Fingerprint parts, const std::vector<std::string>& options) const {
-        for (const std::string& option : options)
-            parts.push_back({option, arguments.last(option).value_or("not given")});
-        return parts;
-    }
+    Fingerprint with_options(Fingerprint parts, const std::vector<std::string>& options) const;
+
+    // Refuses at once if the work may not be done. The old files stay in place while `compute` runs, which
+    // is long and may be killed, and give way only to `write`. Returns the exit status that this gives.
+    int carry_out(ResultDirectory& directory, const Work& work, const std::function<void()>& compute,
+                  const std::function<int()>& write) const;
+
+    // The same for a study whose files are STEM and each of the endings. `compute` gives their contents.
+    int study(const std::string& suffix_of_out, const std::string& stem, const Names& endings,
+              const Fingerprint& made_from, const std::function<std::vector<std::string>()>& compute) const;
 
     const Arguments& arguments;
+    Console& console;
     const Case c;
     const RunInfo info;
-    const bool overwrite = arguments.has("--overwrite");
 };
+
+// In error_study.cpp, for errors and adapt.
+inline const std::vector<std::string> error_options = {"--all", "--members", "--levels"};
+
+// The case's triangles, bent onto the curves that their edges stand for, with thin walls still closed.
+Mesh true_shape(const Case& c, Console& console);
+
+// Examines the members named by --members or --all, or else telling ones. `answers` are those of a stored run
+// of the case, and may be empty.
+ErrorStudy error_study(const Case& c, const RunInfo& info, Mesh shape, const Answers& answers,
+                       const Arguments& arguments, Console& console);
+
+void show_errors(const ErrorEstimate& estimate, Console& console);  // the table, and each doubt
 
 }  // namespace ensflow::detail

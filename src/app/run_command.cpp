@@ -1,15 +1,12 @@
 #include <charconv>
 
 #include "app/commands.hpp"
-#include "app/conclusion.hpp"
-#include "app/preflight.hpp"
 #include "app/runner.hpp"
-#include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 #include "io/report/error_bars.hpp"
 #include "io/state/stored_start.hpp"
 
-namespace ensflow {
+namespace ensflow::detail {
 namespace {
 
 Shard parse_shard(const std::string& word) {
@@ -32,33 +29,44 @@ void announce(const Case& c, const RunInfo& info, Console& console) {
         console.say("groups = auto: the fewest groups of at most ", c.grouping.max_size,
                     " with |nu - mean|/mean <= ", significant((1 - c.grouping.margin) * limit, 3),
                     " (solver.margin = ", c.grouping.margin, ")");
-    for (int g = 0; g < std::min(most, count(info.groups)) && count(info.groups) < c.members.size &&
-                    std::isfinite(limit);
-         ++g) {
-        const std::vector<double> nu = values_of(info.groups[g], c.problem.viscosity),
-                                  deviation = deviations(nu);
+    const int listed = count(info.groups) < c.members.size && std::isfinite(limit) ? count(info.groups) : 0;
+    for (int g = 0; g < std::min(most, listed); ++g) {
+        const std::vector<double> nu = values_of(info.groups[g], c.problem.viscosity);
         console.say("  group ", g + 1, ": ", counted(count(nu), "member"), ", nu ",
-                    significant(*std::min_element(nu.begin(), nu.end()), 4), " to ",
-                    significant(*std::max_element(nu.begin(), nu.end()), 4), ", largest deviation ",
-                    significant(*std::max_element(deviation.begin(), deviation.end()), 3));
+                    significant(std::ranges::min(nu), 4), " to ", significant(std::ranges::max(nu), 4),
+                    ", largest deviation ", significant(std::ranges::max(deviations(nu)), 3));
     }
-    if (count(info.groups) > most && count(info.groups) < c.members.size && std::isfinite(limit))
-        console.say("  members.csv has the other groups");
+    if (listed > most) console.say("  members.csv has the other groups");
     if (info.shard.index > count(info.groups))
         console.warn("this shard has no group to run; a smaller solver.max_group_size gives more groups");
-    for (const std::string& warning : info.warnings) console.warn(warning);
+    console.warn(info.warnings);
 }
 
 // adapt leaves the errors beside its case. They come along, unless the results have errors of their own.
 void take_errors_from(const Path& folder, ResultDirectory& directory, const RunInfo& info) {
-    if (std::filesystem::exists(directory.path() / detail::errors_file) ||
-        detail::stored_errors(folder, info).empty())
+    if (std::filesystem::exists(directory.path() / errors_file) || stored_errors(folder, info).empty())
         return;
-    directory.copy(folder, detail::record_name(detail::errors_stem));
-    directory.copy(folder, detail::errors_file);
+    directory.copy(folder, record_name(errors_stem));
+    directory.copy(folder, errors_file);
+}
+
+void point_to_results(const ResultDirectory& directory, Console& console) {
+    if (directory.has("summary.json"))
+        console.say("Results:     ", directory.path().string(),
+                    "\nEnergy plot: ", (directory.path() / "energy.svg").string(),
+                    "\nReport:      ", (directory.path() / "report.html").string());
 }
 
 }  // namespace
+
+int conclude(const ResultDirectory& directory, const Outcome& outcome, Console& console) {
+    if (!console.quiet) console.print(outcome.headline);
+    console.warn(outcome.findings);
+    if (outcome.status != "done")
+        console.complain((outcome.status == "failed" ? "error: " : "") + outcome.message);
+    point_to_results(directory, console);
+    return outcome.status == "done" ? 0 : 1;
+}
 
 int run_command(const Arguments& arguments, Console& console) {
     const Shard shard = parse_shard(arguments.last("--shard").value_or("1/1"));
@@ -67,35 +75,33 @@ int run_command(const Arguments& arguments, Console& console) {
     const Case c = arguments.the_case();
     RunInfo info = describe_run(c, shard);
     const Path out = arguments.out(shard.total > 1 ? text("-shard-", shard.index, "-of-", shard.total) : "");
-    detail::check_disk(info, out, resume);
-    detail::check_tables_reach_end(c);
-    if (c.stored_start)
-        for (std::string& warning : c.stored_start->prepare(info, out, resume))
-            info.warnings.push_back(std::move(warning));
+    require_room(info, out, resume);
+    check_tables_reach_end(c);
+    if (c.stored_start) append(info.warnings, c.stored_start->prepare(info, out, resume));
 
     announce(c, info, console);
-    detail::Runner runner(c, info, console);
+    Runner runner(c, info, console);
     ResultDirectory directory(out);
-    std::optional<detail::ResumePlan> plan;
-    if (resume) detail::adopt_files(directory);
+    std::optional<ResumePlan> plan;
+    if (resume) adopt_files(directory);
     if (resume && directory.has(run_info_name)) {
-        plan = detail::plan_resume(directory, info, c);
+        plan = plan_resume(directory, info, c);
         info = plan->info;
-        detail::check_memory(c, info);  // the stored groups and methods may need more than the case's
+        check_memory(c, info);  // the stored groups and methods may need more than the case's
         if (c.stored_start && plan->found.outcome.records.size() < info.own_groups().size())
             c.stored_start->require_flows();
     }
-    detail::Replacement replacement(directory, plan ? plan->work : detail::run_work(info, true),
-                                    arguments.has("--overwrite"), console.warner());
+    Replacement replacement(directory, plan ? plan->work : run_work(info, true), arguments.has("--overwrite"),
+                            console.warner());
     if (plan)
-        detail::apply_plan(directory, *plan, replacement);
+        apply_plan(directory, *plan, replacement);
     else
-        detail::write_description(directory, info);
-    detail::Resumption state = plan ? std::move(plan->found) : detail::Resumption();
+        write_description(directory, info);
+    Resumption state = plan ? std::move(plan->found) : Resumption();
     const Outcome& outcome = state.outcome;
     if (c.stored_start) c.stored_start->write_copy(directory);
     take_errors_from(arguments.input().parent_path(), directory, info);
-    for (const std::string& note : state.notes) console.warn(note);
+    console.warn(state.notes);
     if (resume && outcome.records.empty())
         console.say("There is no checkpoint in ", directory.path().string(), ", so the run starts at t = 0.");
 
@@ -107,7 +113,7 @@ int run_command(const Arguments& arguments, Console& console) {
         const bool bad_input = dynamic_cast<const InputError*>(&error) != nullptr;
         if (plan || outcome.steps() > 0 || !(bad_input || replacement.has_old())) {
             replacement.keep_new();
-            detail::point_to_results(directory, console);
+            point_to_results(directory, console);
         }
         throw;
     }
@@ -125,7 +131,7 @@ int run_command(const Arguments& arguments, Console& console) {
         if (profile.escalations[kind] > 0)
             escalations.push_back(text(Profile::escalation_names[kind], " ", profile.escalations[kind]));
     if (!escalations.empty()) console.say("Escalations: ", join(escalations));
-    return replacement.end_with(detail::conclude(directory, outcome, console));
+    return replacement.end_with(conclude(directory, outcome, console));
 }
 
-}  // namespace ensflow
+}  // namespace ensflow::detail

@@ -1,9 +1,6 @@
 #include "app/runner.hpp"
 
-#include "app/coupling.hpp"
 #include "app/interruption.hpp"
-#include "app/preflight.hpp"
-#include "app/stability_run.hpp"
 #include "io/results/tables.hpp"
 
 namespace ensflow::detail {
@@ -42,10 +39,8 @@ int Runner::groups_at_once(const std::vector<int>& groups) const {
     const auto duration = [&](int workers) {
         std::vector<double> loads(workers);
         for (const int group : groups)
-            *std::min_element(loads.begin(), loads.end()) +=
-                cost_of_operator + packs_for(count(info_.groups[group]));
-        return *std::max_element(loads.begin(), loads.end()) *
-               (serial_share + (1 - serial_share) / threads_for_each(workers));
+            *std::ranges::min_element(loads) += cost_of_operator + packs_for(count(info_.groups[group]));
+        return std::ranges::max(loads) * (serial_share + (1 - serial_share) / threads_for_each(workers));
     };
     int best = most;
     for (int workers = most - 1; workers > 0; --workers)
@@ -64,9 +59,7 @@ std::map<int, std::vector<int>> Runner::run_round(ResultDirectory& directory, Re
     for (const int g : groups)
         progress_.expect(g, state.going.contains(g) ? state.outcome.records[g].history.times.back() : 0);
     if (max_threads() > 1)
-        std::stable_sort(groups.begin(), groups.end(), [&](int a, int b) {
-            return packs_for(count(info_.groups[a])) > packs_for(count(info_.groups[b]));
-        });
+        std::ranges::stable_sort(groups, {}, [&](int g) { return -packs_for(count(info_.groups[g])); });
 
     const auto job = [&](int thread, int k) {
         if (run.stopping || (Interruption::requested() && k > 0)) return;

@@ -5,6 +5,23 @@
 
 namespace ensflow::detail {
 
+// preflight.cpp finds what would stop a run half way, and throws InputError. The refusal for memory names the
+// part of the run that needs most.
+void check_memory(const Case& c, const RunInfo& info);
+double memory_of_worker(const Case& c, const RunInfo& info);  // in bytes, for the costliest group
+void check_tables_reach_end(const Case& c);  // as far in time as the force and the boundary data need them
+
+// coupling.cpp. In Saltelli's design, runs a few members again alone, and warns if a quantity moves by a
+// notable share of its spread. Returns nothing for other designs, and for members that are independent
+// anyway.
+std::string coupling_warning(const RunInfo& info, const Outcome& outcome,
+                             const std::function<GroupRecord(int group, int member)>& run_alone);
+
+// stability_run.cpp. Takes the steady flows from the checkpoints, and stores what it finds for the report.
+void examine_stability(const RunInfo& info, const Outcome& outcome,
+                       const std::function<const Discretization&(const RunMethod&)>& discretization_for,
+                       ResultDirectory& directory, Console& console);
+
 class Runner {
   public:
     // Throws InputError if the case cannot be run, or not in this machine's memory.

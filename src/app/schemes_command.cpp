@@ -1,7 +1,7 @@
 #include "app/commands.hpp"
 #include "ensemble/scheme.hpp"
 
-namespace ensflow {
+namespace ensflow::detail {
 
 int schemes_command(const Arguments& arguments, Console& console) {
     if (!arguments.operands().empty()) throw InputError("usage: ensflow schemes");
@@ -27,4 +27,4 @@ int schemes_command(const Arguments& arguments, Console& console) {
     return 0;
 }
 
-}  // namespace ensflow
+}  // namespace ensflow::detail

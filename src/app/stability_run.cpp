@@ -1,11 +1,8 @@
-#include "app/stability_run.hpp"
-
-#include <set>
-
+// After a steady run: the modes of every member if the case has [modes], or else a check of a few.
+#include "app/runner.hpp"
 #include "io/case/sections.hpp"
-#include "io/report/answer_tables.hpp"
+#include "io/results/parameters.hpp"
 #include "io/state/stored_modes.hpp"
-#include "io/state/stored_state.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -20,8 +17,7 @@ std::set<int> spread_out(const Group& members, const std::vector<std::vector<dou
     std::set<int> chosen;
     std::vector<double> spans;
     for (const std::vector<double>& list : lists) {
-        const auto [least, most] = std::minmax_element(members.begin(), members.end(),
-                                                       [&](int a, int b) { return list[a] < list[b]; });
+        const auto [least, most] = std::ranges::minmax_element(members, {}, [&](int m) { return list[m]; });
         spans.push_back(list[*most] > list[*least] ? list[*most] - list[*least] : 1);
         for (const int member : {*most, *least})
             if (count(chosen) < most_checked) chosen.insert(member);
@@ -113,23 +109,22 @@ void examine_stability(const RunInfo& info, const Outcome& outcome,
     StoredModes found;
     found.wanted = wanted.value_or(0);
     const auto examine = [&](int method) {
-        std::optional<ModeTeam> team;
-        for (const int g : info.own_groups()) {
-            const Group& group = info.groups[g];
-            if (info.method_of_group[g] != method ||
-                std::none_of(group.begin(), group.end(), [&](int member) { return chosen.contains(member); }))
-                continue;
-            if (!team)
-                team.emplace(info, discretization_for(info.method(g)), info.time_of(g), directory, found);
-            Checkpoint state = read_group_state(directory.path() / checkpoint_name(g), info, g);
-            for (int j = 0; j < count(group); ++j)
-                if (chosen.contains(group[j])) team->add(group[j], std::move(state.past.back().flows[j]));
+        Group members;
+        for (const int g : info.own_groups())
+            if (info.method_of_group[g] == method) append(members, info.groups[g]);
+        std::erase_if(members, [&](int member) { return !chosen.contains(member); });
+        if (members.empty()) return;
+        TimeSettings time = info.methods[method].time;
+        time.end = info.time.end;
+        ModeTeam team(info, discretization_for(info.methods[method]), time, directory, found);
+        for_each_last_flow(info, outcome, members, [&](int member, const Flow& flow) {
+            team.add(member, flow);
             const double share = 1.0 * count(found.members) / count(chosen);
             if (share > 0 && console.progress_due(share))
                 console.progress(share,
                                  text("modes of ", found.members.size(), " of ", chosen.size(), " members"));
-        }
-        if (team) team->finish();
+        });
+        team.finish();
     };
     try {
         for (int method = 0; method < count(info.methods); ++method) examine(method);

@@ -1,12 +1,7 @@
 // The commands that run a case several times: compare and converge.
-#include "app/commands.hpp"
 #include "app/rerun.hpp"
-#include "io/case/values.hpp"
-#include "io/results/scheme_tables.hpp"
-#include "io/results/study_files.hpp"
-#include "io/results/study_tables.hpp"
 
-namespace ensflow {
+namespace ensflow::detail {
 namespace {
 
 // "implicit" or "implicit:2". Without an order it is the case's, or the nearest that the scheme has.
@@ -18,11 +13,10 @@ TimeSettings with_scheme(TimeSettings time, const std::string& word) {
     if (colon != std::string::npos)
         time.order =
             Values(graph).integer({"--schemes", "", word.substr(colon + 1), "command line"}, 1, max_order);
-    else if (std::count(scheme.orders.begin(), scheme.orders.end(), time.order) == 0)
+    else if (!contains(scheme.orders, time.order))
         time.order = scheme.orders.at(0);
     std::erase_if(time.parameters, [&](const auto& given) {
-        return std::none_of(scheme.parameters.begin(), scheme.parameters.end(),
-                            [&](const auto& own) { return own.name == given.first; });
+        return std::ranges::count(scheme.parameters, given.first, &Scheme::Parameter::name) == 0;
     });
     method_of(time);
     return time;
@@ -31,7 +25,7 @@ TimeSettings with_scheme(TimeSettings time, const std::string& word) {
 }  // namespace
 
 int compare_command(const Arguments& arguments, Console& console) {
-    const detail::Rerun rerun(arguments, console);
+    const Rerun rerun(arguments, console);
     const Case& c = rerun.c;
     const RunInfo& info = rerun.info;
     const Group chosen = parse_member_list(
@@ -39,30 +33,28 @@ int compare_command(const Arguments& arguments, Console& console) {
     require_memory(
         memory_needed(count(c.problem.mesh.triangles), largest_size(info.groups), c.solver, c.time),
         "the groups are too large for this mesh");
-    ResultDirectory directory(arguments.out("-compare"));
     const std::string reference = find_scheme(arguments.last("--reference").value_or(c.time.scheme)).name;
     Fingerprint study = rerun.with_options(info.study(), {"--all", "--members"});
     study.push_back({"--reference", reference});
-    const StudyFiles files(directory, "compare", study, {".csv", ".svg"}, rerun.overwrite);
-
-    console.say("Running ", counted(c.members.size, "member"), " in ", counted(count(info.groups), "group"),
-                ", then ", chosen.empty() ? "the extreme ones" : text(chosen.size(), " of them"), " alone");
-    Discretization discretization(c.problem, c.solver);
-    const Comparison comparison = compare(discretization, c.time, info.groups, chosen, reference);
-    for (const std::string& warning : comparison.warnings) console.warn(warning);
-    const std::vector<double>& nu = discretization.problem.viscosity;
-    console.print(comparison_text(comparison, nu));
-    files.write({comparison_csv(comparison, nu), svg(comparison_chart(comparison, nu))});
-    console.say("More groups (a larger solver.margin) or a smaller time.dt shrink the differences.");
-    console.say("Results: ", files.names());
-    return 0;
+    return rerun.study("-compare", "compare", {".csv", ".svg"}, study, [&] {
+        console.say("Running ", counted(c.members.size, "member"), " in ",
+                    counted(count(info.groups), "group"), ", then ",
+                    chosen.empty() ? "the extreme ones" : text(chosen.size(), " of them"), " alone");
+        Discretization discretization(c.problem, c.solver);
+        const Comparison comparison = compare(discretization, c.time, info.groups, chosen, reference);
+        console.warn(comparison.warnings);
+        const std::vector<double>& nu = discretization.problem.viscosity;
+        console.print(comparison_text(comparison, nu));
+        console.say("More groups (a larger solver.margin) or a smaller time.dt shrink the differences.");
+        return std::vector{comparison_csv(comparison, nu), svg(comparison_chart(comparison, nu))};
+    });
 }
 
 int converge_command(const Arguments& arguments, Console& console) {
-    const detail::Rerun rerun(arguments, console);
+    const Rerun rerun(arguments, console);
     const Case& c = rerun.c;
     const RunInfo& info = rerun.info;
-    detail::SchemeStudy several;
+    SchemeStudy several;
     for (const std::string& word : split_list(arguments.last("--schemes").value_or("")))
         several.schemes.push_back(with_scheme(c.time, word));
     if (c.time.steady && !several.schemes.empty())
@@ -73,11 +65,10 @@ int converge_command(const Arguments& arguments, Console& console) {
                                                                                               : "time"));
     const auto refinement =
         static_cast<Refinement>(choice(arguments.entry("--in", direction), {"space", "time", "both"}));
-    Expressions graph;
-    const int levels = Values(graph).integer(arguments.entry("--levels", "3"), 2, 20);
+    const int levels = arguments.integer("--levels", 3, 2, 20);
     Fingerprint study = rerun.with_options(info.study(), {"--schemes"});
     study.insert(study.end(), {{"--in", direction}, {"--levels", text(levels)}});
-    ResultDirectory directory(arguments.out("-converge-" + direction));
+    const std::string out = "-converge-" + direction;
     if (!c.problem.exact.velocity)
         console.say(
             "There is no [exact] section, so errors are measured against a finer run, which comes first.");
@@ -87,28 +78,24 @@ int converge_command(const Arguments& arguments, Console& console) {
         for (int k = 0; k < std::min(2, count(level.warnings)); ++k)
             console.warn(text("at dt = ", level.dt, ": ", level.warnings[k]));
     };
-    if (!several.schemes.empty()) {
-        const StudyFiles files(directory, "schemes", study, {".csv", "_by_step.svg", "_by_cost.svg"},
-                               rerun.overwrite);
+    if (several.schemes.empty())
+        return rerun.study(out, "convergence", {".txt", ".csv", ".tex", ".svg"}, study, [&] {
+            const Convergence result =
+                converge(c.problem, c.time, c.solver, c.grouping, refinement, levels, report);
+            console.print(convergence_text(result));
+            if (!result.doubt.empty()) console.warn(result.doubt);
+            return std::vector{convergence_text(result), convergence_csv(result), convergence_latex(result),
+                               svg(convergence_chart(result, info.name))};
+        });
+    return rerun.study(out, "schemes", {".csv", "_by_step.svg", "_by_cost.svg"}, study, [&] {
         several.results =
             converge_schemes(c.problem, several.schemes, c.solver, c.grouping, refinement, levels, report);
-        console.print(detail::schemes_text(several));
+        console.print(schemes_text(several));
         for (const Convergence& result : several.results)
             if (!result.doubt.empty()) console.warn(result.doubt);
-        files.write({detail::schemes_csv(several), svg(detail::schemes_chart(several, info.name, false)),
-                     svg(detail::schemes_chart(several, info.name, true))});
-        console.say("Results: ", files.names());
-        return 0;
-    }
-    const StudyFiles files(directory, "convergence", study, {".txt", ".csv", ".tex", ".svg"},
-                           rerun.overwrite);
-    const Convergence result = converge(c.problem, c.time, c.solver, c.grouping, refinement, levels, report);
-    console.print(convergence_text(result));
-    if (!result.doubt.empty()) console.warn(result.doubt);
-    files.write({convergence_text(result), convergence_csv(result), convergence_latex(result),
-                 svg(convergence_chart(result, info.name))});
-    console.say("Results: ", files.names());
-    return 0;
+        return std::vector{schemes_csv(several), svg(schemes_chart(several, info.name, false)),
+                           svg(schemes_chart(several, info.name, true))};
+    });
 }
 
-}  // namespace ensflow
+}  // namespace ensflow::detail

@@ -15,7 +15,10 @@ void begin_results(ResultDirectory& directory, const RunInfo& info, bool overwri
 }
 
 void discard_results(ResultDirectory& directory) {
-    for (const std::string& name : detail::run_work({}, false).replaced) directory.remove(name);
+    for (const detail::Output& output : detail::outputs())
+        for (const detail::Names* names : {&output.growing, &output.closing, &output.shown})
+            for (const std::string& name : *names) directory.remove(name);
+    directory.remove(run_info_name);
 }
 
 void add_checkpoint(Outcome& outcome, const Path& directory, const RunInfo& info, int group) {
@@ -51,7 +54,8 @@ std::string members_csv(const RunInfo& info) {
 
 std::string statistics_csv(const RunInfo& info, const Outcome& outcome) {
     std::string all;
-    detail::stream_statistics(info, outcome, [&](std::string_view rows) { all += rows; });
+    std::vector<std::string> findings;
+    detail::stream_statistics(info, outcome, findings, [&](std::string_view rows) { all += rows; });
     return all;
 }
 
@@ -62,9 +66,7 @@ std::string vtu_text(const QuadraticMesh& mesh, const std::vector<NodeArray>& ar
 }
 
 std::string report_html(const RunInfo& info, const Outcome& outcome, const Frames& frames) {
-    return detail::make_page(info, outcome, frames, detail::find_answers(info, outcome),
-                             detail::find_profiles(info, outcome))
-        .html;
+    return detail::Page{info, outcome, frames, nullptr}.compose();
 }
 
 }  // namespace ensflow

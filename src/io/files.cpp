@@ -45,12 +45,22 @@ std::string detail::read_part(const Path& path, std::int64_t offset, std::int64_
     return bytes;
 }
 
+void detail::write_part(const Path& path, std::int64_t offset, std::string_view bytes) {
+    OutputFile file(path, false);
+    file.write_at(offset, bytes);
+    file.close();
+}
+
+std::int64_t detail::size_of_file(const Path& path) {
+    std::error_code absent;
+    const std::uintmax_t size = std::filesystem::file_size(path, absent);
+    return absent ? 0 : static_cast<std::int64_t>(size);
+}
+
 std::uintmax_t detail::for_each_piece_of(const Path& path,
                                          const std::function<void(std::string_view)>& visit) {
     std::ifstream file(path, std::ios::binary);
-    std::error_code unknown;
-    std::string piece(std::clamp<std::uintmax_t>(std::filesystem::file_size(path, unknown), 1, 1 << 20),
-                      '\0');
+    std::string piece(std::clamp<std::int64_t>(size_of_file(path), 1, 1 << 20), '\0');
     std::uintmax_t total = 0;
     for (; file.read(piece.data(), std::ssize(piece)).gcount() > 0; total += file.gcount())
         visit(std::string_view(piece).substr(0, file.gcount()));
@@ -74,8 +84,8 @@ void detail::sync_file(const Path& path) {
 }
 
 void detail::shorten_file(const Path& path, std::int64_t size) {
+    if (size_of_file(path) <= size) return;
     std::error_code failure;
-    if (static_cast<std::int64_t>(std::filesystem::file_size(path, failure)) <= size || failure) return;
     std::filesystem::resize_file(path, size, failure);
     if (failure) throw RunError("cannot write ", path.string(), ": ", failure.message());
 }

@@ -16,6 +16,8 @@ std::string read_file(const Path& path);  // throws InputError
 namespace detail {
 // So many bytes from an offset; fewer if the file is short or missing.
 std::string read_part(const Path& path, std::int64_t offset, std::int64_t size);
+void write_part(const Path& path, std::int64_t offset, std::string_view bytes);  // the rest stays
+std::int64_t size_of_file(const Path& path);                                     // 0 if it is missing
 // Hands over a whole file, a megabyte at a time. Returns how many bytes could be read.
 std::uintmax_t for_each_piece_of(const Path& path, const std::function<void(std::string_view)>& visit);
 bool is_same_place(const Path& a, const Path& b);  // even by way of a directory that is still to be made

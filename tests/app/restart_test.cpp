@@ -97,7 +97,7 @@ TEST_CASE("a damaged checkpoint, or one from another problem, is refused by caus
         {good.substr(0, good.size() / 2), "checksum"},
         {with_byte(5000, static_cast<char>(good[5000] ^ 1)), "checksum"},
         {with_byte(0, 'X'), "does not start"},
-        {with_byte(8, 4), "format version 4"},
+        {with_byte(8, 99), "format version 99"},
         {read_file(scratch / "other/state/checkpoint_0001.bin"), "another problem"},
         {read_file(scratch / "out/state/checkpoint_0002.bin"), "another group"}};
     for (const auto& [contents, cause] : files) {

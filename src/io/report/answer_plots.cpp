@@ -1,11 +1,6 @@
-#include "io/report/answer_plots.hpp"
-
-#include <set>
-
+// Pictures of the quantities.
 #include "base/random.hpp"
-#include "io/plot/figure.hpp"
-#include "io/plot/pictures.hpp"
-#include "io/report/answer_tables.hpp"
+#include "io/report/page.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -22,14 +17,14 @@ std::vector<const Answer*> worth_drawing(const Answers& answers) {
 }
 
 bool spans_decades(const std::vector<double>& values) {
-    const auto [low, high] = std::minmax_element(values.begin(), values.end());
-    return *low > 0 && *high > 30 * *low;
+    const auto [low, high] = std::ranges::minmax(values);
+    return low > 0 && high > 30 * low;
 }
 
 // Do the members lie along one curve, on which every parameter rises or falls?
 bool is_sweep(const std::vector<const MemberColumn*>& varied) {
     const std::vector<int> order = order_by(varied[0]->values);
-    return std::all_of(varied.begin(), varied.end(), [&](const MemberColumn* column) {
+    return std::ranges::all_of(varied, [&](const MemberColumn* column) {
         const std::vector<double>& v = column->values;
         return std::adjacent_find(order.begin(), order.end(), [&](int a, int b) {
                    return (v[b] - v[a]) * (v[order.back()] - v[order[0]]) <= 0;
@@ -68,14 +63,12 @@ std::optional<Plot> response_map(const Answer& answer, const MemberColumn& x, co
     if (across.places.size() * up.places.size() != answer.values.size()) return std::nullopt;
     std::vector<double> values(answer.values.size(), std::nan(""));
     const auto index = [](const GridAxis& axis, double value) {
-        return std::lower_bound(axis.places.begin(), axis.places.end(), value) - axis.places.begin();
+        return std::ranges::lower_bound(axis.places, value) - axis.places.begin();
     };
     for (int j = 0; j < count(values); ++j)
         values[index(across, x.values[j]) * up.places.size() + index(up, y.values[j])] = answer.values[j];
     return Plot{answer.name + "_map", map_picture(across, up, values, answer.name)};
 }
-
-}  // namespace
 
 std::vector<Plot> response_plots(const RunInfo& info, const Answers& answers) {
     const std::vector<const MemberColumn*> varied = distinct_parameters(info);
@@ -103,8 +96,7 @@ std::vector<Plot> histograms(const RunInfo& info, const Answers& answers) {
     const std::vector<double> weights = info.members.weights();
     std::vector<Plot> plots;
     for (const Answer* answer : worth_drawing(answers)) {
-        if (!sample || answer->members < 12 || *std::min_element(weights.begin(), weights.end()) < 0)
-            continue;
+        if (!sample || answer->members < 12 || std::ranges::min(weights) < 0) continue;
         const int bins = static_cast<int>(std::min(40.0, std::ceil(2 * std::cbrt(answer->members))));
         const double low = answer->summary.min, width = (answer->summary.max - low) / bins;
         std::vector<double> heights(bins);
@@ -147,6 +139,14 @@ std::vector<Plot> sobol_plots(const Answers& answers) {
         plots.push_back({answer->name + "_sobol", figure.svg()});
     }
     return plots;
+}
+
+}  // namespace
+
+void plot_answers(Page& page) {
+    page.add_plots(page.middle, "Responses", response_plots(page.info, page.answers));
+    page.add_plots(page.middle, "Histograms", histograms(page.info, page.answers));
+    page.add_plots(page.middle, "Sensitivity", sobol_plots(page.answers));
 }
 
 }  // namespace ensflow::detail

@@ -1,11 +1,8 @@
 #include "io/report/answers.hpp"
 
-#include <numeric>
-#include <set>
-
-#include "io/report/noise.hpp"
 #include "io/report/signals.hpp"
 #include "io/results/tables.hpp"
+#include "io/state/stored_modes.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -34,8 +31,7 @@ void warn_of_absent_columns(const Quantities& q, const RunInfo& info, std::vecto
     std::vector<std::string> present = extra_columns(info);
     present.insert(present.end(), {"step", "member"});
     for (const int column : q.columns_in_use())
-        if (column >= count(info.columns) && !q.is_of_mode(column) &&
-            std::count(present.begin(), present.end(), q.columns[column]) == 0)
+        if (column >= count(info.columns) && !q.is_of_mode(column) && !contains(present, q.columns[column]))
             warnings.push_back(
                 text("a quantity uses '", q.columns[column], "', a column of another scheme, and so is nan"));
 }
@@ -73,34 +69,8 @@ void drop_indices_of_noise(Answer& answer, double noise, std::vector<std::string
 
 }  // namespace
 
-// From keys like "boundary inlet.heat flux".
-Ini stored_case(const RunInfo& info) {
-    const std::set<std::string> wanted = {"members", "define", "output", "quantities", "line",
-                                          "random",  "scalar", "fluid",  "boundary",   "modes"};
-    const auto name_and_argument = [](const std::string& title) {
-        const std::size_t gap = std::min(title.find(' '), title.size());
-        return std::pair{title.substr(0, gap), trim(title.substr(gap))};
-    };
-    Ini ini{info.name, {}};
-    std::map<std::string, int> places;  // of the sections, by title
-    for (const auto& [key, value] : info.settings) {
-        // Only a boundary's title, and a parameter's name, can have a dot of their own.
-        const std::size_t dot = key.starts_with("boundary") ? key.rfind('.') : key.find('.');
-        const auto section = name_and_argument(key.substr(0, dot)),
-                   entry = name_and_argument(key.substr(dot + 1));
-        if (!wanted.contains(section.first) || (section.first == "members" && entry.first == "file"))
-            continue;
-        const auto place = places.emplace(key.substr(0, dot), count(ini.sections));
-        if (place.second) ini.sections.push_back({section.first, section.second, info.name, {}});
-        ini.sections[place.first->second].entries.push_back({entry.first, entry.second, value, info.name});
-    }
-    return ini;
-}
-
 bool is_drawn(const RunInfo& info, const Design& design) {
-    return !design.drawn.empty() ||
-           std::any_of(info.settings.begin(), info.settings.end(),
-                       [](const Setting& s) { return s.key.starts_with("random "); });
+    return !design.drawn.empty() || !stored_case(info).all("random").empty();
 }
 
 Quantities stored_quantities(const RunInfo& info) {
@@ -109,28 +79,29 @@ Quantities stored_quantities(const RunInfo& info) {
 }
 
 // Every member has a value of each quantity. Those of one group also have each reduction and each operation.
-double memory_of_answers(const Quantities& q, const RunInfo& info) {
+MemoryNeed memory_of_answers(const RunInfo& info) {
     constexpr double bytes = sizeof(double), reduction = sizeof(Reduction) + 3 * bytes;
-    return bytes * info.members.size * count(q.names) +
-           largest_size(info.groups) *
-               (reduction * count(q.signals) + bytes * count(q.graph.needed_for(q.results)));
+    const Quantities q = stored_quantities(info);
+    const int size = largest_size(info.groups);
+    return {bytes * info.members.size * count(q.names) +
+                size * (reduction * count(q.signals) + bytes * count(q.graph.needed_for(q.results))),
+            text(q.names.size(), " quantities are too many for ", counted(info.members.size, "member"),
+                 " in groups of ", size)};
 }
 
 Answers find_answers(const RunInfo& info, const Outcome& outcome) {
     const Ini ini = stored_case(info);
     Quantities q = stored_quantities(info);
-    require_memory(memory_of_answers(q, info), "there are too many quantities for so many members");
+    require_memory(memory_of_answers(info).bytes, "there are too many quantities for so many members");
     Answers answers{design_of(ini.section("members")), {}, std::vector<std::string>(info.members.size), {}};
-    answers.stability = stability_of(info, outcome);
-    answers.warnings = answers.stability.warnings;
-    for (const auto& [member, modes] : answers.stability.found.members)
-        if (answers.stability.found.wanted > 0)
+    if (const StoredModes found = read_modes(outcome.directory); found.wanted > 0)
+        for (const auto& [member, modes] : found.members)
             q.leading_modes[member] = {modes.list[0].growth_rate, modes.list[0].frequency};
     for (const std::string& name : q.names)
         answers.quantities.push_back({name, std::vector<double>(info.members.size, std::nan(""))});
-    const bool windowed =
-        !info.time.steady && std::any_of(q.signals.begin(), q.signals.end(),
-                                         [](const auto& s) { return s.kind != Reduction::final; });
+    const bool windowed = !info.time.steady && std::ranges::any_of(q.signals, [](const auto& s) {
+        return s.kind != Reduction::final;
+    });
     const bool too_late = windowed && q.from >= info.time.end;
     if (windowed && q.to > info.time.end * (1 + 1e-9))
         answers.warnings.push_back(text("output.window ends at ", q.to, ", but the run at ", info.time.end,
@@ -140,14 +111,10 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome) {
 
     std::map<std::string, std::map<int, double>> drifting;  // by quantity and member: the signal's size
     std::map<std::string, double> largest;
-    std::vector<double>
-        noise;  // by quantity; its order of magnitude is all that counts, so one group gives it
+    std::vector<double> noise;  // by quantity. Only its order of magnitude counts, so one group gives it
     for (const int g : info.own_groups()) {
         const Group& members = info.groups[g];
-        for (const int member : members)
-            answers.statuses[member] = outcome.finished(info, g)      ? "done"
-                                       : outcome.failures.contains(g) ? "failed"
-                                                                      : "unfinished";
+        for (const int member : members) answers.statuses[member] = outcome.status_of(info, g);
         if (!outcome.finished(info, g)) continue;
         HistoryCursor cursor(outcome.directory, g, outcome.records.at(g).history);
         const std::vector<std::vector<Reduction>> reductions = reduce_signals(q, info, members, cursor);
@@ -191,11 +158,7 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome) {
     for (int k = 0; k < count(noise); ++k)
         drop_indices_of_noise(answers.quantities[k], noise[k], answers.warnings);
     answers.errors = stored_errors(outcome.directory, info);
-    std::erase_if(answers.errors, [&](const QuantityError& e) {
-        return std::count(q.names.begin(), q.names.end(), e.quantity) == 0;
-    });
-    answers.accuracy = error_summary(answers.errors, q.names);
-    for (const std::string& doubt : error_doubts(answers.errors)) answers.warnings.push_back(doubt);
+    std::erase_if(answers.errors, [&](const QuantityError& e) { return !contains(q.names, e.quantity); });
     return answers;
 }
 

@@ -5,8 +5,6 @@
 #include "io/case/quantities.hpp"
 #include "io/case/sections.hpp"
 #include "io/report/error_bars.hpp"
-#include "io/report/stability.hpp"
-#include "io/results/outcome.hpp"
 
 namespace ensflow::detail {
 
@@ -25,20 +23,15 @@ struct Answers {
     std::vector<std::string> statuses;  // by member; empty for one of another shard
     std::vector<std::string> warnings;
     QuantityErrors errors = {};  // of some members, if the command errors has left them
-    std::string accuracy = {};   // a line on them
-    Stability stability = {};
 };
 
 // From the settings in `info`. Throws InputError for a mistake in them.
 Answers find_answers(const RunInfo& info, const Outcome& outcome);
 
-double memory_of_answers(const Quantities& q,
-                         const RunInfo& info);  // about what find_answers() takes, in bytes
+MemoryNeed memory_of_answers(const RunInfo& info);  // about what that takes
 
 bool is_drawn(const RunInfo& info, const Design& design);  // whether the members have laws or random fields
 
-// The settings that the analysis needs, as sections again; and the quantities that they give.
-Ini stored_case(const RunInfo& info);
 Quantities stored_quantities(const RunInfo& info);
 
 }  // namespace ensflow::detail

@@ -1,13 +1,8 @@
 #include "io/report/error_bars.hpp"
 
-#include <algorithm>
-#include <map>
-#include <set>
-
 #include "io/case/csv_reader.hpp"
 #include "io/decoding.hpp"
-#include "io/escaping.hpp"
-#include "io/state/stored_state.hpp"
+#include "io/report/page.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -34,8 +29,7 @@ bool worse(const QuantityError& a, const QuantityError& b) {
 QuantityErrors worst_of_each(const QuantityErrors& errors) {
     QuantityErrors worst;
     for (const QuantityError& e : errors) {
-        const auto same = std::find_if(worst.begin(), worst.end(),
-                                       [&](const QuantityError& w) { return w.quantity == e.quantity; });
+        const auto same = std::ranges::find(worst, e.quantity, &QuantityError::quantity);
         if (same == worst.end())
             worst.push_back(e);
         else if (worse(e, *same))
@@ -47,7 +41,17 @@ QuantityErrors worst_of_each(const QuantityErrors& errors) {
 // The scale is the size of the best value, which is within the error of this one, or else far larger.
 bool is_near_zero(const QuantityError& e) { return e.scale > 2 * (std::abs(e.value) + e.mesh + e.step); }
 
+void show_error_bars(Page& page) {
+    page.add_table(page.first, error_table(page.answers.errors));
+    page.accuracy =
+        error_summary(page.answers.errors, mapped(page.answers.quantities, std::mem_fn(&Answer::name)));
+    append(page.warnings, error_doubts(page.answers.errors));
+}
+
 }  // namespace
+
+// Their file is the work of `ensflow errors`, and outlasts the run's.
+Output error_bars_output() { return {.show = show_error_bars}; }
 
 std::string percent(double share) {
     if (!std::isfinite(share)) return "?";
@@ -70,11 +74,9 @@ Fingerprint errors_fingerprint(const RunInfo& info) {
 
 void write_errors(ResultDirectory& directory, const Fingerprint& made_from, const QuantityErrors& errors) {
     std::string rows = "member,quantity,value,mesh_error,step_error,sharing_error,scale,doubt\n";
-    for (const QuantityError& e : errors) {
-        rows += text(e.member + 1, ",", csv_text(e.quantity));
-        append_csv(rows, std::array{e.value, e.mesh, e.step, e.sharing, e.scale});
-        rows += text(",", QuantityError::doubt_names[e.doubt], "\n");
-    }
+    for (const QuantityError& e : errors)
+        rows += csv_row(e.member + 1, e.quantity, e.value, e.mesh, e.step, e.sharing, e.scale,
+                        QuantityError::doubt_names[e.doubt]);
     directory.remove(record_name(errors_stem));  // so that it never vouches for the rows of another case
     directory.write(errors_file, rows);
     write_fingerprint(directory.claim(record_name(errors_stem)), made_from);
@@ -107,9 +109,8 @@ QuantityErrors stored_errors(const Path& directory, const RunInfo& info) {
 
 TextTable error_table(const QuantityErrors& errors) {
     if (errors.empty()) return {};
-    const bool all = count(errors) <= most_error_rows,
-               sharing =
-                   std::any_of(errors.begin(), errors.end(), [](const auto&e) { return e.sharing > 0; });
+    const bool all = count(errors) <= most_error_rows;
+    const bool sharing = std::ranges::any_of(errors, [](const auto& e) { return e.sharing > 0; });
     TextTable table = {{"", all ? "member" : "worst member", "value", "mesh error", "step error"}};
     if (sharing) table[0].emplace_back("of which sharing");
     table[0].emplace_back("");
@@ -144,9 +145,7 @@ std::vector<std::string> error_doubts(const QuantityErrors& errors) {
 std::string error_summary(const QuantityErrors& errors, const std::vector<std::string>& quantities) {
     std::vector<std::string> unchecked;
     for (const std::string& name : quantities)
-        if (std::none_of(errors.begin(), errors.end(),
-                         [&](const QuantityError& e) { return e.quantity == name; }))
-            unchecked.push_back(name);
+        if (std::ranges::count(errors, name, &QuantityError::quantity) == 0) unchecked.push_back(name);
     if (errors.empty() || !unchecked.empty())
         return text("The mesh and step are unchecked",
                     unchecked == quantities ? "" : " for " + join(unchecked),

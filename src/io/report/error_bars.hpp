@@ -2,9 +2,8 @@
 #pragma once
 
 #include "analysis/quantity_errors.hpp"
-#include "io/results/replacement.hpp"
+#include "io/results/output.hpp"
 #include "io/results/study_tables.hpp"
-#include "io/state/run_info.hpp"
 
 namespace ensflow::detail {
 
@@ -19,8 +18,7 @@ void write_errors(ResultDirectory& directory, const Fingerprint& made_from, cons
 QuantityErrors stored_errors(const Path& directory, const RunInfo& info);
 
 TextTable error_table(const QuantityErrors& errors);  // each quantity's worst member, if there are many
-std::vector<std::string> error_doubts(
-    const QuantityErrors& errors);  // where the estimates cannot be relied on
+std::vector<std::string> error_doubts(const QuantityErrors& errors);  // where they cannot be relied on
 
 // One line: how large the errors of these quantities are, or that they are unchecked.
 std::string error_summary(const QuantityErrors& errors, const std::vector<std::string>& quantities);

@@ -1,33 +1,12 @@
-#include "io/report/noise.hpp"
-
-#include <algorithm>
-#include <cmath>
-
-#include "io/decoding.hpp"
+// How much of a quantity may be the solver's noise. A velocity that is zero by symmetry is not small beside
+// itself, but beside the speed of its flow.
+#include "analysis/sites.hpp"
+#include "io/report/signals.hpp"
 
 namespace ensflow::detail {
 namespace {
 
 using ByMember = std::vector<double>;
-
-double tolerance_of(const RunInfo& info) {
-    constexpr double rounding = 1e-14;
-    for (const Setting& control : info.controls)
-        if (control.key == "solver.tolerance")
-            return std::max(rounding, parse_number(control.value).value_or(0));
-    return rounding;
-}
-
-// By dimensional analysis; 0 for a column that is measured against its own value.
-double natural_size(const std::string& column, double speed, double length, double nu) {
-    const double stress = speed * speed + nu * speed / length;
-    const std::string kind = column.substr(0, column.find('_'));
-    if (kind == "u" || kind == "v") return speed;
-    if (kind == "flow") return speed * length;
-    if (kind == "p" || kind == "pressure") return stress;
-    if (kind == "fx" || kind == "fy") return stress * length;
-    return kind == "torque" ? stress * length * length : 0;
-}
 
 // For each result: the sum of how far it moves as each of these parameters in turn is off by its error.
 std::vector<ByMember> propagate(GroupFormulas formulas, const std::vector<Expressions::Id>& results,
@@ -35,9 +14,8 @@ std::vector<ByMember> propagate(GroupFormulas formulas, const std::vector<Expres
                                 const std::map<int, ByMember>& errors) {
     formulas.evaluate(time, value);
     const GroupFormulas exact = formulas;
-    std::vector<ByMember> sums;
-    sums.reserve(results.size());
-    for (const Expressions::Id id : results) sums.emplace_back(exact[id].size());
+    std::vector<ByMember> sums =
+        mapped(results, [&](Expressions::Id id) { return ByMember(exact[id].size()); });
     for (const auto& error : errors) {
         formulas.evaluate(
             time, [&](int p, int j) { return value(p, j) + (p == error.first ? error.second[j] : 0); });
@@ -54,8 +32,10 @@ std::vector<ByMember> propagate(GroupFormulas formulas, const std::vector<Expres
 
 std::vector<double> solver_noise(const Quantities& q, const RunInfo& info, const History& history,
                                  const std::vector<std::vector<Reduction>>& reductions) {
+    constexpr double rounding = 1e-14;
     const Group& members = history.members;
-    const double length = std::sqrt(measure_mesh(info.mesh).area), tolerance = tolerance_of(info);
+    const double length = std::sqrt(measure_mesh(info.mesh).area),
+                 tolerance = std::max(rounding, info.tolerance);
     const ByMember nu = values_of(members, info.members.find("nu")->values);
     const auto column_at = [&](int p, int j) {
         return column_value(q, p - q.first_column, history, history.steps(), j);
@@ -64,15 +44,14 @@ std::vector<double> solver_noise(const Quantities& q, const RunInfo& info, const
     for (const int column : q.columns_in_use()) {
         for (int j = 0; j < count(members); ++j) {
             const double speed = std::sqrt(2 * history.row(history.steps(), j)[History::energy]) / length;
+            const double size =
+                column < count(info.sites) ? natural_size(info.sites[column], info.mesh, speed, nu[j]) : 0;
             column_errors[q.first_column + column].push_back(
-                tolerance * std::max(natural_size(q.columns[column], speed, length, nu[j]),
-                                     std::abs(column_at(q.first_column + column, j))));
+                tolerance * std::max(size, std::abs(column_at(q.first_column + column, j))));
         }
     }
 
-    std::vector<Expressions::Id> signals;
-    signals.reserve(q.signals.size());
-    for (const Quantities::Signal& signal : q.signals) signals.push_back(signal.id);
+    const std::vector<Expressions::Id> signals = mapped(q.signals, std::mem_fn(&Quantities::Signal::id));
     const std::vector<ByMember> of_signals = propagate({q, signals, info.members, members}, signals,
                                                        history.times.back(), column_at, column_errors);
     std::map<int, ByMember> signal_errors;

@@ -1,23 +1,45 @@
-// The text of report.html, and the plots in it.
+// The report, while the outputs add to it.
 #pragma once
 
-#include "io/report/answer_plots.hpp"
-#include "io/report/profiles.hpp"
-#include "io/results/frames.hpp"
-#include "io/results/study_tables.hpp"
+#include "io/plot/figure.hpp"
+#include "io/plot/pictures.hpp"
+#include "io/report/answers.hpp"
+#include "io/results/history_charts.hpp"
+#include "io/results/output.hpp"
+#include "io/results/parameters.hpp"
 
 namespace ensflow::detail {
 
-struct Page {
-    std::string html;
-    std::vector<Plot> plots;
-    std::string verdict = {};  // lines on stability and spread, which the console gets too
-
-    void add_plots(const std::string& heading, const std::vector<Plot>& more);
-    void add_table(const TextTable& table);
+struct Plot {
+    std::string name, svg;
 };
 
-Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames, const Answers& answers,
-               const AllProfiles& profiles);
+struct Page {
+    // From top to bottom. The first pictures and tables stand side by side, and the last three are folded
+    // away.
+    enum Place : std::uint8_t { top, first, middle, fields, solver, settings, places };
+
+    const RunInfo& info;
+    const Outcome& outcome;
+    const Frames& frames;
+    ResultDirectory* directory;  // null if only the page's text is wanted
+    const Answers answers = find_answers(info, outcome);
+
+    std::array<std::string, places> html = {};
+    std::string tables = {}, verdict = {}, accuracy = {};  // lines that the console gets too
+    std::vector<std::string> warnings = {};
+
+    void add_plots(Place place, const std::string& heading, const std::vector<Plot>& plots);  // and figures/
+    void add_table(Place place, const TextTable& table);
+    void write(const std::string& name,
+               const std::function<void(const ResultDirectory::Sink&)>& produce) const {
+        if (directory != nullptr) directory->stream(name, produce);
+    }
+
+    std::string compose();  // lets every output add its part, and returns the whole page
+};
+
+// In answer_plots.cpp: responses to each varied parameter, histograms, and Sobol indices.
+void plot_answers(Page& page);
 
 }  // namespace ensflow::detail

@@ -1,25 +1,44 @@
-#include "io/report/profiles.hpp"
-
+// The members' last flows along the case's lines and surfaces: lines/, surfaces/ and separation.csv.
 #include "analysis/point_finder.hpp"
+#include "analysis/surface.hpp"
 #include "ensemble/boundary_data.hpp"
-#include "io/escaping.hpp"
-#include "io/report/answers.hpp"
-#include "io/report/last_flows.hpp"
+#include "io/case/views.hpp"
+#include "io/report/page.hpp"
+#include "io/state/checkpoints.hpp"
 
 namespace ensflow::detail {
 namespace {
 
 constexpr const char* separation_name = "separation.csv";
+constexpr int most_profile_plots = 24, most_separation_rows = 12;
+constexpr int overlay_colours = 6;  // the first table is black, and further ones count down from it
 
-std::string profile_file(const char* folder, const std::string& name) {
-    return text(folder, "/", file_stem(name), ".csv");
+// Along one line or surface.
+struct Profiles {
+    std::string kind, name;  // the kind is "line" or "surface"
+    std::vector<Surface::Station> stations;
+    std::vector<std::string> fields;
+    std::vector<ProfileLine::Overlay> overlays = {};
+
+    // By member, for those that have finished: each field at each station, and where a surface's shear
+    // reverses.
+    std::map<int, std::vector<std::vector<double>>> values = {};
+    std::map<int, std::vector<Surface::Station>> reversals = {};
+};
+
+std::string profile_file(const std::string& kind, const std::string& name) {
+    return text(kind, "s/", file_stem(name), ".csv");
+}
+
+Views stored_views(const RunInfo& info) {
+    return read_views(stored_case(info), info.mesh, info.members, info.tables);
 }
 
 std::vector<std::vector<double>> along_line(const QuadraticMesh& mesh,
                                             const std::vector<std::optional<Location>>& places,
                                             const Flow& flow) {
     std::vector<std::span<const double>> fields = {flow.u, flow.v, flow.p};
-    fields.insert(fields.end(), flow.scalars.begin(), flow.scalars.end());
+    append(fields, flow.scalars);
     std::vector values(fields.size(), std::vector<double>(places.size(), std::nan("")));
     for (int k = 0; k < count(places); ++k)
         if (const std::optional<Location>& place = places[k])
@@ -27,85 +46,7 @@ std::vector<std::vector<double>> along_line(const QuadraticMesh& mesh,
     return values;
 }
 
-void stream_profiles(const Profiles& profiles, const std::vector<int>& members,
-                     const ResultDirectory::Sink& write) {
-    std::vector<std::string> header = {"member", "s", "x", "y"};
-    for (const std::string& field : profiles.fields)  // a scalar may be called s
-        header.push_back(std::count(header.begin(), header.end(), field) > 0 ? "own_" + field : field);
-    write(csv_header(header));
-    std::vector<double> row;
-    for (const int member : members) {
-        const auto own = profiles.values.find(member);
-        for (int k = 0; k < count(profiles.stations); ++k) {
-            const Surface::Station& at = profiles.stations[k];
-            row = {at.s, at.position.x, at.position.y};
-            row.resize(3 + profiles.fields.size(), std::nan(""));
-            for (int f = 0; own != profiles.values.end() && f < count(profiles.fields); ++f)
-                row[3 + f] = own->second[f][k];
-            std::string line = std::to_string(member + 1);
-            append_csv(line, row);
-            write(line + '\n');
-        }
-    }
-}
-
-void stream_separation(const std::vector<Profiles>& surfaces, const ResultDirectory::Sink& write) {
-    write("member,boundary,s,x,y\n");
-    for (const auto& finished : surfaces[0].reversals) {
-        for (const Profiles& surface : surfaces) {
-            for (const Surface::Station& at : surface.reversals.at(finished.first)) {
-                std::string line = text(finished.first + 1, ",", csv_text(surface.name));
-                append_csv(line, std::array{at.s, at.position.x, at.position.y});
-                write(line + '\n');
-            }
-        }
-    }
-}
-
-}  // namespace
-
-Views stored_views(const RunInfo& info) {
-    return read_views(stored_case(info), info.mesh, info.members, info.tables);
-}
-
-AllProfiles find_profiles(const RunInfo& info, const Outcome& outcome) {
-    const Views views = stored_views(info);
-    AllProfiles all;
-    if (views.lines.empty() && views.surfaces.empty()) return all;
-    require_memory(memory_of_profiles(info),
-                   "the lines and surfaces have too many points for so many members");
-    const QuadraticMesh mesh = quadratic_mesh(info.mesh, find_topology(info.mesh));
-    const PointFinder finder(mesh);
-    std::vector<std::vector<std::optional<Location>>> places;  // by line
-    for (const ProfileLine& line : views.lines) {
-        all.lines.push_back(
-            {line.name, std::vector<Surface::Station>(line.points), views.fields, line.overlays});
-        places.emplace_back(line.points);
-        for (int k = 0; k < line.points; ++k) {
-            all.lines.back().stations[k] = {length(line.to - line.from) * k / (line.points - 1),
-                                            line.point(k)};
-            places.back()[k] = finder.find(line.point(k));
-        }
-    }
-    std::vector<Surface> surfaces;
-    for (const std::string& name : views.surfaces) {
-        surfaces.emplace_back(info.mesh, name, views.conditions, views.viscosity);
-        all.surfaces.push_back({name, surfaces.back().stations(), {"p", "shear"}});
-    }
-    for_each_last_flow(info, outcome, own_members(info), [&](int member, const Flow& flow) {
-        for (int k = 0; k < count(places); ++k)
-            all.lines[k].values[member] = along_line(mesh, places[k], flow);
-        for (int k = 0; k < count(surfaces); ++k) {
-            const Surface::Stresses own =
-                surfaces[k].stresses(flow, member, info.members.find("nu")->values[member]);
-            all.surfaces[k].values[member] = {own.pressure, own.shear};
-            all.surfaces[k].reversals[member] = own.reversals;
-        }
-    });
-    return all;
-}
-
-double memory_of_profiles(const RunInfo& info) {
+MemoryNeed memory_of_profiles(const RunInfo& info) {
     constexpr double bookkeeping = 40;  // in numbers, for each profile
     const Views views = stored_views(info);
     double numbers = 0;  // for one member. An edge has two stations of two fields
@@ -113,33 +54,186 @@ double memory_of_profiles(const RunInfo& info) {
         numbers += bookkeeping + 1.0 * line.points * count(views.fields);
     for (const std::string& name : views.surfaces)
         numbers += bookkeeping + 4.0 * count(edges_named(info.mesh, name));
-    return sizeof(double) * numbers * count(own_members(info));
+    return {sizeof(double) * numbers * count(own_members(info)),
+            text("the lines and surfaces have too many points for ", counted(info.members.size, "member"))};
 }
 
-std::vector<std::string> view_files(const RunInfo& info) {
+// The lines, and then the surfaces.
+std::vector<Profiles> find_profiles(const Page& page, const Views& views) {
+    const RunInfo& info = page.info;
+    const MemoryNeed memory = memory_of_profiles(info);
+    require_memory(memory.bytes, memory.cause);
+    const PointFinder finder(page.frames.mesh());
+    std::vector<Profiles> all;
+    std::vector<std::vector<std::optional<Location>>> places;  // by line
+    for (const ProfileLine& line : views.lines) {
+        all.push_back({"line", line.name, {}, views.fields, line.overlays});
+        for (int k = 0; k < line.points; ++k)
+            all.back().stations.push_back(
+                {length(line.to - line.from) * k / (line.points - 1), line.point(k)});
+        places.push_back(
+            mapped(all.back().stations, [&](const auto& at) { return finder.find(at.position); }));
+    }
+    std::vector<Surface> surfaces;
+    for (const std::string& name : views.surfaces) {
+        surfaces.emplace_back(info.mesh, name, views.conditions, views.viscosity);
+        all.push_back({"surface", name, surfaces.back().stations(), {"p", "shear"}});
+    }
+    for_each_last_flow(info, page.outcome, own_members(info), [&](int member, const Flow& flow) {
+        for (int k = 0; k < count(places); ++k)
+            all[k].values[member] = along_line(page.frames.mesh(), places[k], flow);
+        for (int k = 0; k < count(surfaces); ++k) {
+            const Surface::Stresses own =
+                surfaces[k].stresses(flow, member, info.members.find("nu")->values[member]);
+            all[places.size() + k].values[member] = {own.pressure, own.shear};
+            all[places.size() + k].reversals[member] = own.reversals;
+        }
+    });
+    return all;
+}
+
+// A member that has not finished has its rows too, with NaN for the fields.
+void stream_profiles(const RunInfo& info, const Profiles& profiles, const ResultDirectory::Sink& write) {
+    std::vector<std::string> header = {"member", "s", "x", "y"};
+    for (const std::string& field : profiles.fields) add_column(header, field);
+    write(csv_row(header));
+    for (const int member : own_members(info)) {
+        const auto own = profiles.values.find(member);
+        std::vector<double> row(profiles.fields.size(), std::nan(""));
+        for (int k = 0; k < count(profiles.stations); ++k) {
+            const Surface::Station& at = profiles.stations[k];
+            for (int f = 0; own != profiles.values.end() && f < count(row); ++f) row[f] = own->second[f][k];
+            write(csv_row(member + 1, at.s, at.position.x, at.position.y, row));
+        }
+    }
+}
+
+// The surfaces come last.
+void stream_separation(const std::vector<Profiles>& all, const ResultDirectory::Sink& write) {
+    write("member,boundary,s,x,y\n");
+    for (const auto& [member, unused] : all.back().reversals)
+        for (const Profiles& surface : all)
+            if (surface.reversals.contains(member))
+                for (const Surface::Station& at : surface.reversals.at(member))
+                    write(csv_row(member + 1, surface.name, at.s, at.position.x, at.position.y));
+}
+
+TextTable separation_table(const std::vector<Profiles>& surfaces) {
+    TextTable table = {{"the shear changes sign on", "member", "s", "x", "y"}};
+    int found = 0;
+    for (const Profiles& surface : surfaces)
+        for (const auto& [member, reversals] : surface.reversals)
+            for (const Surface::Station& at : reversals)
+                if (++found <= most_separation_rows)
+                    table.push_back({surface.name, text(member + 1), significant(at.s, 4),
+                                     significant(at.position.x, 4), significant(at.position.y, 4)});
+    if (found > most_separation_rows)
+        table.push_back({text("separation.csv has ", found - most_separation_rows, " more"), "", "", "", ""});
+    return found == 0 ? TextTable() : table;
+}
+
+// The stations from `first` to before `last`, between which a curve is unbroken.
+struct StationRun {
+    int first, last;
+};
+
+// A line breaks where it leaves the fluid, and a surface where its next piece starts.
+std::vector<StationRun> unbroken_runs(const Profiles& profiles) {
+    const std::vector<double>& any = profiles.values.begin()->second[0];
+    const std::vector<Surface::Station>& at = profiles.stations;
+    std::vector<StationRun> runs;
+    for (int k = 0; k < count(at); ++k) {
+        if (std::isnan(any[k])) continue;
+        const bool joined = !runs.empty() && runs.back().last == k &&
+                            (at[k].s > at[k - 1].s || at[k].position == at[k - 1].position);
+        if (!joined) runs.push_back({k, k});
+        ++runs.back().last;
+    }
+    return runs;
+}
+
+// Only the first run's curves and bands have labels, so that each stands once in the legend.
+void add_run(const RunInfo& info, const Profiles& profiles, int field, StationRun run, Chart& chart) {
+    const bool many = count(profiles.values) > line_colours, first = chart.curves.empty();
+    const std::vector<double> all_weights = info.members.weights();
+    Band whole{first ? "min to max" : "", {}, {}, many ? "#dcecf7" : "#ececec"};
+    Band most{first ? "5% to 95%" : "", {}, {}, "#b0d3ec"};
+    std::vector<Curve> curves(many ? 1 : profiles.values.size(), Curve{first ? "mean" : "", {}});
+    const auto weights = mapped(profiles.values, [&](const auto& own) { return all_weights[own.first]; });
+    for (int k = run.first; k < run.last; ++k) {
+        const double s = profiles.stations[k].s;
+        const auto values = mapped(profiles.values, [&](const auto& own) { return own.second[field][k]; });
+        const Summary summary = summarize(values, weights);
+        whole.low.push_back({s, summary.min});
+        whole.high.push_back({s, summary.max});
+        most.low.push_back({s, summary.quantiles.front()});
+        most.high.push_back({s, summary.quantiles.back()});
+        for (int c = 0; c < count(curves); ++c)
+            curves[c].points.push_back({s, many ? summary.mean : values[c]});
+    }
+    auto member = profiles.values.begin();
+    for (int c = 0; c < count(curves) && !many; ++c, ++member) {
+        curves[c].colour = c;
+        curves[c].label = first ? member_label(info, member->first) : "";
+    }
+    append(chart.curves, curves);
+    if (profiles.values.size() > 1) chart.bands.push_back(whole);
+    if (many) chart.bands.push_back(most);
+}
+
+// For each field: the band of the members, their mean or each of a few, and the tables laid over it.
+void add_profile_plots(const RunInfo& info, const Profiles& profiles, std::vector<Plot>& plots) {
+    if (profiles.values.empty()) return;
+    const auto rounded_point = [](Point p) {
+        return text("(", significant(p.x, 4), ", ", significant(p.y, 4), ")");
+    };
+    for (int f = 0; f < count(profiles.fields) && count(plots) < most_profile_plots; ++f) {
+        const std::string& field = profiles.fields[f];
+        Chart chart{text(field, " along the ", profiles.kind, " ", profiles.name),
+                    "distance s from " + rounded_point(profiles.stations[0].position), field};
+        for (const StationRun run : unbroken_runs(profiles)) add_run(info, profiles, f, run, chart);
+        int tables = 0;
+        for (const ProfileLine::Overlay& overlay : profiles.overlays)
+            if (overlay.field == field)
+                chart.curves.push_back({overlay.table, overlay.rows,
+                                        overlay_colours - tables++ % overlay_colours,
+                                        Curve::Style::scattered});
+        plots.push_back({text(profiles.kind, "_", profiles.name, "_", field), svg(chart)});
+    }
+}
+
+Names profile_files(const RunInfo& info) {
     const Views views = stored_views(info);
-    std::vector<std::string> names;
-    names.reserve(views.lines.size() + views.surfaces.size());
-    for (const ProfileLine& line : views.lines) names.push_back(profile_file("lines", line.name));
-    for (const std::string& name : views.surfaces) names.push_back(profile_file("surfaces", name));
-    if (!views.surfaces.empty()) names.emplace_back(separation_name);
-    if (info.output.grid[0] > 0)
-        names.insert(names.end(), {"npy/grid.npy", "npy/grid_x.npy", "npy/grid_y.npy"});
+    Names names =
+        mapped(views.lines, [](const ProfileLine& line) { return profile_file("line", line.name); });
+    for (const std::string& name : views.surfaces)
+        names.insert(names.end(), {profile_file("surface", name), separation_name});
     return names;
 }
 
-void write_profiles(ResultDirectory& directory, const RunInfo& info, const AllProfiles& profiles) {
-    const std::vector<int> members = own_members(info);
-    const auto write_all = [&](const char* folder, const std::vector<Profiles>& some) {
-        for (const Profiles& own : some)
-            directory.stream(profile_file(folder, own.name),
-                             [&](const auto& write) { stream_profiles(own, members, write); });
-    };
-    write_all("lines", profiles.lines);
-    write_all("surfaces", profiles.surfaces);
-    if (!profiles.surfaces.empty())
-        directory.stream(separation_name,
-                         [&](const auto& write) { stream_separation(profiles.surfaces, write); });
+void show_profiles(Page& page) {
+    const Views views = stored_views(page.info);
+    if (views.lines.empty() && views.surfaces.empty()) return;
+    const std::vector<Profiles> all = find_profiles(page, views);
+    std::vector<Plot> plots;
+    for (const Profiles& own : all) {
+        page.write(profile_file(own.kind, own.name),
+                   [&](const auto& write) { stream_profiles(page.info, own, write); });
+        add_profile_plots(page.info, own, plots);
+    }
+    if (!views.surfaces.empty())
+        page.write(separation_name, [&](const auto& write) { stream_separation(all, write); });
+    page.add_table(page.first, separation_table(all));
+    page.add_plots(page.middle, "Lines and surfaces", plots);
+}
+
+}  // namespace
+
+Output profiles_output() {
+    return {.shown = {"lines/", "surfaces/", separation_name},
+            .named = profile_files,
+            .memory = memory_of_profiles,
+            .show = show_profiles};
 }
 
 }  // namespace ensflow::detail

@@ -1,20 +1,10 @@
-#include "io/results/report.hpp"
 
+#include "io/results/report.hpp"
 #include "base/version.hpp"
-#include "io/escaping.hpp"
-#include "io/plot/pictures.hpp"
-#include "io/report/answer_tables.hpp"
-#include "io/report/flow_plots.hpp"
-#include "io/report/member_row.hpp"
 #include "io/report/page.hpp"
-#include "io/report/profile_plots.hpp"
-#include "io/report/spread.hpp"
-#include "io/report/stability_plots.hpp"
 
 namespace ensflow::detail {
 namespace {
-
-constexpr int most_histories = 20;
 
 constexpr const char* style_sheet = R"(
 body{font:15px/1.45 sans-serif;color:#222;background:#fff;max-width:110em;margin:1em auto;padding:0 1em}
@@ -29,14 +19,14 @@ td,th{padding:.15em 1.2em .15em 0;border-bottom:1px solid #e4e4e4;text-align:lef
 #player p{margin:0 0 0 2em}#player input{width:50%;vertical-align:middle}
 )";
 
-std::string status_html(const RunInfo& info, const Outcome& outcome) {
+std::string status_html(const RunInfo& info, const Outcome& outcome, const std::vector<std::string>& found) {
     std::vector<std::string> methods;
     for (const int g : info.own_groups()) {
         const TimeSettings time = info.time_of(g);
         const std::string method = time.steady ? "steady"
                                                : text(time.scheme, " scheme of order ", time.order,
                                                       time.adaptive ? ", Δt ≤ " : ", Δt = ", time.dt);
-        if (std::count(methods.begin(), methods.end(), method) == 0) methods.push_back(method);
+        if (!contains(methods, method)) methods.push_back(method);
     }
     std::string html = text(
         "<h1>", xml_text(info.name), "</h1>\n<p><b>", outcome.status,
@@ -45,25 +35,11 @@ std::string status_html(const RunInfo& info, const Outcome& outcome) {
         ", ", info.unknowns, " unknowns each; ", xml_text(join(methods, "; and ")),
         info.time.steady ? "" : text("; to t = ", info.time.end), "</p>\n");
     if (!outcome.message.empty()) html += "<p class='warning'><b>" + xml_text(outcome.message) + "</b></p>\n";
-    for (const std::string& warning : outcome.warnings(info))
+    std::vector<std::string> warnings = outcome.warnings(info);
+    append(warnings, found);
+    for (const std::string& warning : warnings)
         html += "<p class='warning'>Warning: " + xml_text(warning) + "</p>\n";
     return html;
-}
-
-// Those of the flow, and those of the solver.
-std::array<std::vector<Plot>, 2> history_plots(const RunInfo& info, const Outcome& outcome) {
-    std::vector<int> columns = flow_columns(info);
-    columns.resize(std::min(count(columns), most_histories));
-    const int of_flow = count(columns);
-    if (info.members.size > 1) columns.push_back(History::step_number);
-    if (info.time.adaptive) columns.push_back(History::dt);
-    columns.push_back(History::iterations);
-    std::array<std::vector<Plot>, 2> plots;
-    if (info.time.steady) return plots;
-    const std::vector<Chart> charts = history_charts(info, outcome, columns);
-    for (int c = 0; c < count(columns); ++c)
-        plots[c < of_flow ? 0 : 1].push_back({"history_" + info.columns[columns[c]], svg(charts[c])});
-    return plots;
 }
 
 TextTable work_table(const RunInfo& info, const Outcome& outcome) {
@@ -86,117 +62,78 @@ TextTable work_table(const RunInfo& info, const Outcome& outcome) {
     return table;
 }
 
-void write_figures(ResultDirectory& directory, const std::vector<Plot>& plots) {
-    for (const Plot& plot : plots) {
-        std::string stem = lower_case(plot.name.substr(0, 100));
-        std::replace_if(
-            stem.begin(), stem.end(), [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); },
-            '_');
-        while (std::filesystem::exists(directory.path() / "figures" / (stem + ".svg"))) stem += '_';
-        directory.write("figures/" + stem + ".svg", plot.svg);
-    }
+void show_run(Page& page) {
+    constexpr std::size_t longest = 2000;  // of a setting that is shown whole
+    page.add_plots(page.fields, "", {{"mesh", mesh_picture(page.info.mesh, "mesh and boundaries")}});
+    page.add_table(page.solver, work_table(page.info, page.outcome));
+    TextTable settings = {{"key", "value"}};
+    for (const auto& [key, value] : page.info.settings)
+        settings.push_back(
+            {key, value.size() > longest ? value.substr(0, value.rfind(' ', longest)) + " ..." : value});
+    page.add_table(page.settings, settings);
 }
 
 }  // namespace
 
-void Page::add_plots(const std::string& heading, const std::vector<Plot>& more) {
-    if (more.empty()) return;
-    if (!heading.empty()) html += "<h2>" + heading + "</h2>\n";
-    html += "<div class='plots'>\n";
-    for (const Plot& plot : more) html += plots.emplace_back(plot).svg;
-    html += "</div>\n";
+// A figure gives way to anyone else's file of its name.
+Output page_output() {
+    return {.shown = {"report.html", "figures/"},
+            .named = [](const RunInfo&) { return Names{"report.html"}; },
+            .show = show_run};
 }
 
-void Page::add_table(const TextTable& table) {
+void Page::add_plots(Place place, const std::string& heading, const std::vector<Plot>& plots) {
+    if (plots.empty()) return;
+    html[place] += (heading.empty() ? "" : "<h2>" + heading + "</h2>\n") + "<div class='plots'>\n";
+    for (const Plot& plot : plots) {
+        html[place] += plot.svg;
+        if (directory == nullptr) continue;
+        std::string stem = lower_case(plot.name.substr(0, 100));
+        std::ranges::replace_if(
+            stem, [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); }, '_');
+        while (std::filesystem::exists(directory->path() / "figures" / (stem + ".svg"))) stem += '_';
+        directory->write("figures/" + stem + ".svg", plot.svg);
+    }
+    html[place] += "</div>\n";
+}
+
+void Page::add_table(Place place, const TextTable& table) {
     if (table.empty()) return;
-    html += "<div class='table'><table>\n";
+    html[place] += "<div class='table'><table>\n";
     for (const std::vector<std::string>& row : table) {
         const char* tag = &row == table.data() ? "th" : "td";
-        html += "<tr>";
-        for (std::string cell : row) {
-            if (const std::size_t sign = cell.find(" +- "); sign != std::string::npos)
-                cell.replace(sign, 4, " ± ");
-            html += text("<", tag, ">", xml_text(cell), "</", tag, ">");
-        }
-        html += "</tr>\n";
+        html[place] += "<tr>";
+        for (const std::string& cell : row)
+            html[place] += text("<", tag, ">", xml_text(cell), "</", tag, ">");
+        html[place] += "</tr>\n";
     }
-    html += "</table></div>\n";
+    html[place] += "</table></div>\n";
 }
 
-Page make_page(const RunInfo& info, const Outcome& outcome, const Frames& frames, const Answers& answers,
-               const AllProfiles& profiles) {
-    Page page{text("<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n<meta name='viewport' "
-                   "content='width=device-width'>\n<title>",
-                   xml_text(info.name), "</title>\n<style>", style_sheet, "</style>\n</head>\n<body>\n",
-                   status_html(info, outcome)),
-              {}};
-    const std::vector<Plot> flows = flow_plots(info, outcome, frames);
-    const std::string player = player_html(info, frames);
-    page.html += "<p>" + xml_text(answers.accuracy) + "</p>\n";
-    const std::vector<Plot> row = member_row(info, outcome, frames.mesh());
-    if (!row.empty()) {
-        page.add_plots("", {row.begin() + 1, row.end()});
-        page.add_plots("", {row[0]});
-    }
-    page.html +=
-        "<div class='first'>\n" + (player.empty() && row.empty() && !flows.empty() ? flows[0].svg : player);
-    page.add_table(answer_table(info, answers));
-    page.add_table(sensitivity_table(answers));
-    page.add_table(error_table(answers.errors));
-    page.add_table(separation_table(profiles));
-    page.html += "</div>\n";
-    const Spread spread = spread_of(info, frames);
-    page.verdict = answers.stability.verdict + spread.verdict;
-    if (!page.verdict.empty())
-        page.html += "<p style='white-space:pre-line'>" + xml_text(page.verdict) + "</p>\n";
-    page.add_plots("Stability", stability_plots(info, frames.mesh(), answers.stability));
-    page.add_plots("Spread", spread.plots);
-    page.add_plots("Responses", response_plots(info, answers));
-    page.add_plots("Histograms", histograms(info, answers));
-    page.add_plots("Sensitivity", sobol_plots(answers));
-    page.add_plots("Lines and surfaces", profile_plots(info, profiles));
-    const auto [of_flow, of_solver] = history_plots(info, outcome);
-    page.add_plots("Histories", of_flow);
-
-    page.html += "<details><summary>Fields and mesh</summary>\n";
-    page.add_plots("", flows);
-    page.add_plots("", {{"mesh", mesh_picture(info.mesh, "mesh and boundaries")}});
-    page.html += "</details>\n<details><summary>Solver</summary>\n";
-    page.add_plots("", of_solver);
-    page.add_table(work_table(info, outcome));
-    page.html += "</details>\n<details><summary>Settings</summary>\n";
-    TextTable settings = {{"key", "value"}};
-    for (const auto& [key, value] : info.settings)
-        settings.push_back(
-            {key, value.size() > 2000 ? value.substr(0, value.rfind(' ', 2000)) + " ..." : value});
-    page.add_table(settings);
-    page.html += text("</details>\n<p>Each plot is also a file in figures/. ensflow ", version,
-                      "</p>\n</body>\n</html>\n");
-    return page;
+std::string Page::compose() {
+    for (const Output& output : outputs())
+        if (output.show != nullptr) output.show(*this);
+    const auto folded = [&](const char* title, Place place) {
+        return text("<details><summary>", title, "</summary>\n", html[place], "</details>\n");
+    };
+    return text(
+        "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n<meta name='viewport' "
+        "content='width=device-width'>\n<title>",
+        xml_text(info.name), "</title>\n<style>", style_sheet, "</style>\n</head>\n<body>\n",
+        status_html(info, outcome, warnings), "<p>", xml_text(accuracy), "</p>\n", html[top],
+        "<div class='first'>\n", html[first], "</div>\n",
+        verdict.empty() ? "" : "<p style='white-space:pre-line'>" + xml_text(verdict) + "</p>\n",
+        html[middle], folded("Fields and mesh", fields), folded("Solver", solver),
+        folded("Settings", settings), "<p>Each plot is also a file in figures/. ensflow ", version,
+        "</p>\n</body>\n</html>\n");
 }
 
 std::string write_report(ResultDirectory& directory, const RunInfo& info, Outcome& outcome,
                          const Frames& frames) {
-    const Answers answers = find_answers(info, outcome);
-    outcome.findings.insert(outcome.findings.end(), answers.warnings.begin(), answers.warnings.end());
-    const AllProfiles profiles = find_profiles(info, outcome);
-    const Page page = make_page(info, outcome, frames, answers, profiles);
-    write_profiles(directory, info, profiles);
-    directory.stream("quantities.csv",
-                     [&](const auto& write) { stream_quantities_csv(info, answers, write); });
-    if (info.shard.total == 1) {
-        directory.stream("quantities.txt", [&](const auto& write) { stream_quantities_txt(answers, write); });
-        directory.write("quantity_statistics.csv", quantity_statistics_csv(answers));
-    }
-    if (const std::string rows = sensitivity_csv(answers); !rows.empty())
-        directory.write("sensitivity.csv", rows);
-    write_stability_tables(directory, answers.stability);
-    directory.write("report.html", page.html);
-    write_figures(directory, page.plots);
-    if (std::count(answers.statuses.begin(), answers.statuses.end(), "done") == 0) return "";
-    const TextTable indices = sensitivity_table(answers);
-    return aligned(answer_table(info, answers)) + (indices.empty() ? "" : "\n" + aligned(indices)) +
-           page.verdict + answers.accuracy + "\n";
+    Page page{info, outcome, frames, &directory};
+    directory.write("report.html", page.compose());
+    append(outcome.findings, page.warnings);
+    return contains(page.answers.statuses, "done") ? page.tables + page.verdict + page.accuracy + "\n" : "";
 }
 
 }  // namespace ensflow::detail

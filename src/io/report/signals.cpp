@@ -1,7 +1,5 @@
 #include "io/report/signals.hpp"
 
-#include <algorithm>
-
 namespace ensflow::detail {
 namespace {
 
@@ -77,7 +75,7 @@ void GroupFormulas::evaluate(double t, const std::function<double(int, int)>& pa
 double column_value(const Quantities& q, int column, const History& history, int step, int j) {
     if (column < history.columns) return history.row(step, j)[column];
     const std::string& name = q.columns[column];
-    const auto extra = std::find(history.extra_names.begin(), history.extra_names.end(), name);
+    const auto extra = std::ranges::find(history.extra_names, name);
     if (extra != history.extra_names.end())
         return history.extra_row(step, j)[extra - history.extra_names.begin()];
     if (q.is_of_mode(column) && q.leading_modes.contains(history.members[j]))
@@ -114,10 +112,7 @@ std::vector<double> quantities_of(const Quantities& q, const RunInfo& info, cons
     formulas.evaluate(0, [&](int p, int j) {
         return reductions[p - q.first_signal][j].value(q.signals[p - q.first_signal].kind);
     });
-    std::vector<double> values;
-    values.reserve(q.results.size());
-    for (const Expressions::Id result : q.results) values.push_back(formulas[result][0]);
-    return values;
+    return mapped(q.results, [&](Expressions::Id result) { return formulas[result][0]; });
 }
 
 }  // namespace ensflow::detail

@@ -36,4 +36,9 @@ std::vector<std::vector<Reduction>> reduce_signals(const Quantities& q, const Ru
 // The quantities of a whole history of one member.
 std::vector<double> quantities_of(const Quantities& q, const RunInfo& info, const History& history);
 
+// In noise.cpp. For each quantity, how far it typically moves in this group if each column of the history is
+// off by the solver's tolerance, relative to the size that such a column has in the flow.
+std::vector<double> solver_noise(const Quantities& q, const RunInfo& info, const History& history,
+                                 const std::vector<std::vector<Reduction>>& reductions);
+
 }  // namespace ensflow::detail

@@ -1,8 +1,8 @@
-#include "io/report/spread.hpp"
-
+// How fast members that start differently drift apart: the root mean square, over the domain, of the standard
+// deviation of their velocity.
 #include <numbers>
 
-#include "io/plot/chart.hpp"
+#include "io/report/page.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -18,7 +18,7 @@ constexpr int least_fitted_frames = 4;
 bool differ_by_their_start(const RunInfo& info) {
     const std::vector<double>& nu = info.members.find("nu")->values;
     return info.members.size > 1 && std::count(nu.begin(), nu.end(), nu[0]) == info.members.size &&
-           std::any_of(info.settings.begin(), info.settings.end(), [](const Setting& setting) {
+           std::ranges::any_of(info.settings, [](const Setting& setting) {
                return setting.key.starts_with("initial.") || setting.key.ends_with(".initial");
            });
 }
@@ -52,11 +52,11 @@ std::vector<Point> exponential_through(std::span<const Point> points) {
     return {at(points.front().x), at(points.back().x)};
 }
 
-}  // namespace
-
-Spread spread_of(const RunInfo& info, const Frames& frames) {
+void show_spread(Page& page) {
+    const RunInfo& info = page.info;
+    const Frames& frames = page.frames;
     const std::vector<int>& list = frames.list();
-    if (count(list) < least_spread_frames || !differ_by_their_start(info)) return {};
+    if (count(list) < least_spread_frames || !differ_by_their_start(info)) return;
     std::vector<Point> points;
     double speed = 0;
     for (int k = 0; k < count(list); k += 1 + (count(list) - 1) / most_spread_frames) {
@@ -68,24 +68,26 @@ Spread spread_of(const RunInfo& info, const Frames& frames) {
         if (spread > 0) points.push_back({sums->time, spread});
         speed = std::max(speed, root_mean_square(frames.mesh(), FrameValues(sums->moments.mean(), scalars)));
     }
-    if (count(points) < least_spread_frames) return {};
+    if (count(points) < least_spread_frames) return;
 
     const auto last =
         std::find_if(points.begin(), points.end(), [&](Point p) { return p.y > saturation * speed; });
     const auto least = std::min_element(points.begin(), last, [](Point a, Point b) { return a.y < b.y; });
     const auto first = std::find_if(least, last, [&](Point p) { return p.y > take_off * least->y; });
     Chart chart{"spread of the velocity over the members", "t", "spread", false, true, {{"spread", points}}};
-    Spread result;
     if (last - first >= least_fitted_frames && (last - 1)->y > least_growth * first->y) {
         const std::vector<Point> fit = exponential_through({first, last});
         const double rate = std::log(fit[1].y / fit[0].y) / (fit[1].x - fit[0].x);
         chart.curves.push_back({"rate " + significant(rate, 2), fit, 1, Curve::Style::dashed});
-        result.verdict = text("From t = ", fit[0].x, " to ", fit[1].x, " the members spread at the rate ",
-                              significant(rate, 3), ": their differences double in a time of ",
-                              significant(std::numbers::ln2 / rate, 3), ".\n");
+        page.verdict += text("From t = ", fit[0].x, " to ", fit[1].x, " the members spread at the rate ",
+                             significant(rate, 3), ": their differences double in a time of ",
+                             significant(std::numbers::ln2 / rate, 3), ".\n");
     }
-    result.plots = {{"spread", svg(chart)}};
-    return result;
+    page.add_plots(page.middle, "Spread", {{"spread", svg(chart)}});
 }
+
+}  // namespace
+
+Output spread_output() { return {.show = show_spread}; }
 
 }  // namespace ensflow::detail

@@ -1,10 +1,5 @@
-#include "io/report/stability_plots.hpp"
 
-#include <set>
-
-#include "io/plot/figure.hpp"
-#include "io/plot/pictures.hpp"
-#include "io/results/history_charts.hpp"
+#include "io/report/stability.hpp"
 
 namespace ensflow::detail {
 namespace {

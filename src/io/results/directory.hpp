@@ -41,6 +41,9 @@ class ResultDirectory {
     void stream(const std::string& name, const std::function<void(const Sink&)>& produce);
 
     void copy(const Path& from, const std::string& name);  // the file of that name in another directory
+    void copy_if_there(const Path& from, const std::string& name) {
+        if (std::filesystem::exists(from / name)) copy(from, name);
+    }
 
     // Lists as ours the files that are named `start`, then any numbers, then `extension`. A power loss may
     // have cut the list short.

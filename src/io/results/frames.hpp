@@ -1,18 +1,15 @@
-// The fields at the output times: VTU series, NumPy arrays, and the sums behind their statistics.
+// The fields at the output times: the sums behind their statistics, and the outputs that take each member's.
 //
 // A frame is numbered by its place on the time grid. Groups write only files of their own, so one that is
 // run again leaves nothing of its earlier attempt, and several may write at once.
 #pragma once
 
-#include <map>
 #include <memory>
 #include <mutex>
-#include <optional>
 
+#include "io/lists.hpp"
 #include "io/results/directory.hpp"
-#include "io/results/grid_file.hpp"
 #include "io/state/field_sums.hpp"
-#include "io/state/stored_state.hpp"
 
 namespace ensflow {
 
@@ -39,6 +36,41 @@ class FrameValues {
     int scalars_;
 };
 
+class Frames;
+
+namespace detail {
+
+// The files of an output that takes each member's flow at each frame. A `slot` counts the frames from 0.
+// Several threads may use it at once, for different members.
+class FrameFiles {
+  public:
+    struct Context {
+        ResultDirectory& directory;
+        const RunInfo& info;
+        const Frames& frames;
+    };
+    explicit FrameFiles(const Context& run)
+        : directory_(run.directory), info_(run.info), frames_(run.frames) {}
+    virtual ~FrameFiles() = default;
+
+    // Returns the name of the file that it has written to, if any.
+    virtual std::string write(int member, int slot, const Flow& flow, const FrameValues& values) = 0;
+    virtual bool is_whole(int member, int slot) = 0;
+    virtual void rewind(int member, int kept_slots) = 0;
+    virtual void remove_stale() {}                                   // what a run to another end left
+    virtual void copy(const Path& shard, const Group& members) = 0;  // all of its members, ascending
+    virtual void finish() = 0;
+
+  protected:
+    ResultDirectory& directory_;
+    const RunInfo& info_;
+    const Frames& frames_;
+};
+
+inline std::string member_stem(int member) { return "member_" + zero_padded(member + 1, 4); }
+
+}  // namespace detail
+
 class Frames {
   public:
     Frames(ResultDirectory& directory, const RunInfo& info);
@@ -51,7 +83,7 @@ class Frames {
 
     // Copies the fields of these members from the results of a shard.
     void copy_members(const Path& from, const Group& members);
-    void copy_grid(const Path& from, const RunInfo& of_shard);
+    void copy_grid(const Path& from, const RunInfo& shard) { copy_members(from, detail::own_members(shard)); }
 
     void add_sums(int frame, const FrameSums& more);          // to the file that groups shared in format 1
     std::optional<FrameSums> complete_sums(int frame) const;  // if every group that counts is in them
@@ -71,8 +103,11 @@ class Frames {
     std::optional<FrameSums> shared_sums(int frame) const;
     void ignore_shared_sums(const std::set<int>& frames) { ignored_sums_ = frames; }
 
-    std::optional<std::vector<double>> read_vorticity(int member, int frame) const;  // from its VTU file
+    // From the member's VTU file.
     std::optional<std::vector<double>> read_field(int member, int frame, const std::string& field) const;
+    std::optional<std::vector<double>> read_vorticity(int member, int frame) const {
+        return read_field(member, frame, "vorticity");
+    }
     double time(int frame) const { return grid_.time(frame); }
 
     // Writes the statistics, and the indexes of the frames that are there.
@@ -81,12 +116,7 @@ class Frames {
   private:
     int slot_of(int frame) const;
     detail::SumsLayout layout_of(const Group& group) const;
-    std::string member_header(int frames) const;  // of a NumPy file
-    std::int64_t member_bytes(int frames) const;
-    void write_npy(int member, int frame, const Flow& flow);
-    void write_npy_index(int frames);
-    void write_series(const std::string& stem);
-    void extend_series(const std::string& stem, int frame);
+    std::optional<FrameSums> own_sums(int group, int frame) const;
 
     ResultDirectory& directory_;
     const RunInfo& info_;
@@ -94,12 +124,10 @@ class Frames {
     TimeGrid grid_;
     std::vector<int> list_;
     std::set<int> left_out_, ignored_sums_;
-    std::unique_ptr<detail::GridFile> grid_file_;  // if the case asks for one
+    std::vector<std::unique_ptr<detail::FrameFiles>> files_;
 
-    std::mutex lock_;                                               // guards the members below
+    std::mutex lock_;                                               // guards the next
     std::map<int, std::vector<std::pair<double, Path>>> unsynced_;  // by group
-    std::set<std::string> series_begun_;
-    int npy_frames_ = 0;
 };
 
 }  // namespace ensflow

@@ -1,7 +1,6 @@
 #include "io/results/history_charts.hpp"
 
-#include "io/plot/figure.hpp"
-#include "io/results/parameters.hpp"
+#include "io/report/page.hpp"
 
 namespace ensflow {
 namespace {
@@ -56,7 +55,7 @@ void cut_off_spike(Chart& chart, double early) {
     for (Curve& curve : chart.curves) lines.push_back(&curve.points);
     for (Band& band : chart.bands) lines.insert(lines.end(), {&band.low, &band.high});
     std::vector<Point> all, later;
-    for (const std::vector<Point>* line : lines) all.insert(all.end(), line->begin(), line->end());
+    for (const std::vector<Point>* line : lines) detail::append(all, *line);
     std::copy_if(all.begin(), all.end(), std::back_inserter(later), [&](Point p) { return p.x > early; });
     if (later.empty()) return;
     const Box whole = bounding_box(all), rest = bounding_box(later);
@@ -67,6 +66,28 @@ void cut_off_spike(Chart& chart, double early) {
         if (p.y < rest.low.y - range / 4 || p.y > rest.high.y + range / 4) until = std::max(until, p.x);
     for (std::vector<Point>* line : lines) std::erase_if(*line, [&](Point p) { return p.x <= until; });
     chart.x_label += text(" (off the scale up to ", significant(until, 3), ")");
+}
+
+void show_histories(detail::Page& page) {
+    constexpr int most_histories = 20;
+    const RunInfo& info = page.info;
+    if (info.time.steady) return;
+    std::vector<int> columns = flow_columns(info);
+    columns.resize(std::min(count(columns), most_histories));
+    const int of_flow = count(columns);
+    if (info.members.size > 1) columns.push_back(History::step_number);
+    if (info.time.adaptive) columns.push_back(History::dt);
+    columns.push_back(History::iterations);
+    const std::vector<detail::Plot> plots =
+        detail::mapped(detail::history_charts(info, page.outcome, columns), [](const Chart& chart) {
+            return detail::Plot{"history_" + chart.title, svg(chart)};
+        });
+    page.add_plots(page.middle, "Histories", {plots.begin(), plots.begin() + of_flow});
+    page.add_plots(page.solver, "", {plots.begin() + of_flow, plots.end()});
+}
+
+void write_energy_plot(ResultDirectory& directory, const RunInfo& info, Outcome& outcome) {
+    directory.write("energy.svg", svg(history_chart(info, outcome, History::energy)));
 }
 
 }  // namespace
@@ -85,9 +106,7 @@ std::vector<Chart> detail::history_charts(const RunInfo& info, const Outcome& ou
     const bool many = count(places) > line_colours;
     double end = 1e-300;
     for (const auto& [group, record] : outcome.records) end = std::max(end, record.history.times.back());
-    std::vector<Chart> charts;
-    charts.reserve(columns.size());
-    for (const int column : columns) charts.push_back(empty_chart(info, outcome, column, many));
+    std::vector<Chart> charts = mapped(columns, [&](int c) { return empty_chart(info, outcome, c, many); });
     if (count(places) > 1)
         for_each_summary(info, outcome, columns,
                          [&](int index, double time, const std::vector<Summary>& summaries) {
@@ -116,5 +135,11 @@ std::vector<Chart> detail::history_charts(const RunInfo& info, const Outcome& ou
 Chart history_chart(const RunInfo& info, const Outcome& outcome, int column) {
     return detail::history_charts(info, outcome, {column})[0];
 }
+
+namespace detail {
+Output history_charts_output() {
+    return {.closing = {"energy.svg"}, .close = write_energy_plot, .show = show_histories};
+}
+}  // namespace detail
 
 }  // namespace ensflow

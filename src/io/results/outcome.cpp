@@ -1,8 +1,5 @@
 #include "io/results/outcome.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "io/results/parameters.hpp"
 
 namespace ensflow {
@@ -36,13 +33,13 @@ void Outcome::add(const RunInfo& info, int group, GroupRecord record,
     const Group& members = record.history.members;
     const Group& chosen = info.output.vtu_members;
     const int first = chosen.empty() ? 0 : chosen.front(), last = chosen.empty() ? 0 : chosen.back();
-    for (int j = 0; j < count(members); ++j)
-        if (members[j] == first || members[j] == last)
-            portraits[members[j]] = {record.history.times.back(), flow_of(j)};
     if (row_flows.empty())
         for (const int member : detail::across_sweep(info, detail::own_members(info))) row_flows[member] = {};
-    for (int j = 0; j < count(members); ++j)
+    for (int j = 0; j < count(members); ++j) {
+        if (members[j] == first || members[j] == last)
+            portraits[members[j]] = {record.history.times.back(), flow_of(j)};
         if (row_flows.contains(members[j])) row_flows[members[j]] = flow_of(j);
+    }
     record.kept.clear();
     record.watch = {};
     record.group = group;
@@ -60,8 +57,7 @@ std::vector<Outcome::Place> Outcome::places() const {
     for (const auto& [group, record] : records)
         for (int j = 0; j < count(record.history.members); ++j)
             result.push_back({record.history.members[j], &record, j});
-    std::sort(result.begin(), result.end(),
-              [](const Place& a, const Place& b) { return a.member < b.member; });
+    std::ranges::sort(result, {}, &Place::member);
     return result;
 }
 
@@ -80,6 +76,10 @@ Profile Outcome::profile() const {
 bool Outcome::finished(const RunInfo& info, int group) const {
     return records.contains(group) && !failures.contains(group) &&
            TimeGrid(info.time).reached_end(records.at(group).history.times.back());
+}
+
+std::string Outcome::status_of(const RunInfo& info, int group) const {
+    return failures.contains(group) ? "failed" : finished(info, group) ? "done" : "unfinished";
 }
 
 std::vector<std::string> Outcome::warnings(const RunInfo& info) const {

@@ -44,6 +44,7 @@ struct Outcome {
     // Is the group in the statistics? Failed groups are left out, unless all have failed.
     bool counts(int group) const { return !failures.contains(group) || failures.size() >= records.size(); }
     bool finished(const RunInfo& info, int group) const;
+    std::string status_of(const RunInfo& info, int group) const;   // "done", "failed" or "unfinished"
     std::vector<std::string> warnings(const RunInfo& info) const;  // of the case, the groups and the results
     std::map<int, detail::HistoryCursor> cursors() const;          // by group
 

@@ -1,6 +1,5 @@
 #include "io/results/parameters.hpp"
 
-#include <algorithm>
 #include <numeric>
 
 #include "analysis/onset.hpp"
@@ -19,10 +18,8 @@ bool has_constant_product(const std::vector<double>& a, const std::vector<double
 
 // Two ranges that merely run side by side are both kept: the answers depend on each.
 bool restates(const RunInfo& info, const MemberColumn& later, const MemberColumn& earlier) {
-    const bool by_formula =
-        std::any_of(info.settings.begin(), info.settings.end(), [&](const Setting& setting) {
-            return setting.key == "members." + later.name && words_of(setting.value).contains(earlier.name);
-        });
+    const Setting* formula = find_setting(info.settings, "members." + later.name);
+    const bool by_formula = formula != nullptr && words_of(formula->value).contains(earlier.name);
     return (by_formula || has_constant_product(earlier.values, later.values)) &&
            is_tied(earlier.values, later.values);
 }
@@ -34,8 +31,7 @@ std::vector<const MemberColumn*> varied_parameters(const RunInfo& info) {
     for (const MemberColumn& column : info.members.columns) {
         const bool label = column.name == "weight" || column.name.starts_with("own_") ||
                            column.name == "id" || column.name.ends_with("_id");
-        if (!label && std::any_of(column.values.begin(), column.values.end(),
-                                  [&](double value) { return value != column.values[0]; }))
+        if (!label && std::ranges::any_of(column.values, [&](double v) { return v != column.values[0]; }))
             varied.push_back(&column);
     }
     return varied;
@@ -59,8 +55,7 @@ std::vector<const MemberColumn*> distinct_parameters(const RunInfo& info) {
 std::vector<int> across_sweep(const RunInfo& info, std::vector<int> members) {
     constexpr int most = 6;  // pictures in a row
     if (const std::vector<const MemberColumn*> parameters = distinct_parameters(info); !parameters.empty())
-        std::stable_sort(members.begin(), members.end(),
-                         [&](int a, int b) { return parameters[0]->values[a] < parameters[0]->values[b]; });
+        std::ranges::stable_sort(members, {}, [&](int member) { return parameters[0]->values[member]; });
     if (count(members) <= most) return members;
     std::vector<int> chosen(most);
     for (int k = 0; k < most; ++k) chosen[k] = members[std::lround(k * (count(members) - 1.0) / (most - 1))];

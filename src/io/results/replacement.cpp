@@ -1,8 +1,8 @@
 #include "io/results/replacement.hpp"
 
-#include <algorithm>
 #include <utility>
 
+#include "io/lists.hpp"
 #include "io/state/stored_state.hpp"
 
 namespace ensflow::detail {
@@ -35,7 +35,7 @@ void remove_if_empty(const Path& folder) {
 
 void Work::add(const Work& more) {
     for (const auto names : {&Work::replaced, &Work::planned, &Work::continued})
-        (this->*names).insert((this->*names).end(), (more.*names).begin(), (more.*names).end());
+        append(this->*names, more.*names);
     if (!more.other_work) return;
     other_work = [first = other_work, second = more.other_work](const ResultDirectory& directory) {
         const std::string other = first ? first(directory) : "";
@@ -47,19 +47,16 @@ std::string lost_parts(const Fingerprint& before, const Fingerprint& now) {
     if (std::string changed = differences(before, now); !changed.empty()) return changed;
     std::vector<std::string> lost;
     for (const Setting& part : before)
-        if (std::none_of(now.begin(), now.end(), [&](const Setting& other) { return other.key == part.key; }))
-            lost.push_back(part.key);
+        if (find_setting(now, part.key) == nullptr) lost.push_back(part.key);
     return join(lost);
 }
 
 Work recorded_work(const std::string& stem, const Names& endings, const Fingerprint& made_from) {
-    Names files;
-    for (const std::string& ending : endings) files.push_back(stem + ending);
+    const Names files = mapped(endings, [&](const std::string& ending) { return stem + ending; });
     Work work{stem, files, files};
     work.replaced.push_back(record_name(stem));
     work.other_work = [=](const ResultDirectory& directory) -> std::string {
-        const auto own = std::find_if(files.begin(), files.end(),
-                                      [&](const std::string& file) { return directory.has(file); });
+        const auto own = std::ranges::find_if(files, [&](const auto& file) { return directory.has(file); });
         if (own == files.end()) return "";
         if (!directory.has(record_name(stem)) || directory.checksum(*own).empty())
             return text("results in ", *own, " of which it is not known what they were made from",
@@ -71,6 +68,12 @@ Work recorded_work(const std::string& stem, const Names& endings, const Fingerpr
                                       changed, other_choices);
     };
     return work;
+}
+
+void write_recorded(ResultDirectory& directory, const Work& work, const Fingerprint& made_from,
+                    const std::vector<std::string>& contents) {
+    for (int k = 0; k < count(contents); ++k) directory.write(work.planned[k], contents[k]);
+    write_fingerprint(directory.claim(record_name(work.name)), made_from);
 }
 
 void require_replaceable(const ResultDirectory& directory, const Work& work, bool overwrite) {

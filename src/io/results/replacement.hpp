@@ -34,6 +34,8 @@ std::string lost_parts(const Fingerprint& before, const Fingerprint& now);
 // Work whose files are STEM and each of the endings. All that they are made from is in the file
 // record_name().
 Work recorded_work(const std::string& stem, const Names& endings, const Fingerprint& made_from);
+void write_recorded(ResultDirectory& directory, const Work& work, const Fingerprint& made_from,
+                    const std::vector<std::string>& contents);
 inline std::string record_name(const std::string& stem) { return "state/" + stem + ".bin"; }
 
 inline const std::string other_choices = ". Choose another --out, or replace them with --overwrite";

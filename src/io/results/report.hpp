@@ -3,7 +3,6 @@
 
 #include "io/results/frames.hpp"
 #include "io/results/history_charts.hpp"
-#include "io/results/outcome.hpp"
 
 namespace ensflow {
 

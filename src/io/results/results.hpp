@@ -1,9 +1,7 @@
 // The beginning and the end of a directory of results.
 #pragma once
 
-#include "io/results/frames.hpp"
-#include "io/results/outcome.hpp"
-#include "io/results/replacement.hpp"
+#include "io/results/output.hpp"
 
 namespace ensflow {
 
@@ -13,6 +11,8 @@ namespace detail {
 Work run_work(const RunInfo& info, bool can_resume);  // replaces all
 Work resumed_work(const RunInfo& info);               // goes on with those that grow, and replaces the rest
 Work report_work(const RunInfo& info);                // replaces those that only show what is stored
+
+void require_room(const RunInfo& info, const Path& out, bool resume);  // on the disk; throws InputError
 
 bool is_analysis(const std::string& key);  // is it a setting that `report` can change?
 

@@ -1,6 +1,6 @@
-#include "io/results/scheme_tables.hpp"
-
-#include "io/escaping.hpp"
+// Several schemes on one case: the error of the worst member, against the step and against the time spent.
+#include "io/results/csv.hpp"
+#include "io/results/study_tables.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -21,7 +21,7 @@ TextTable scheme_cells(const SchemeStudy& study, int digits) {
         const Convergence& result = study.results[s];
         for (int k = 0; k < count(result.levels); ++k) {
             const Convergence::Level& level = result.levels[k];
-            table.push_back({csv_text(study.schemes[s].scheme), text(study.schemes[s].order), text(k + 1),
+            table.push_back({study.schemes[s].scheme, text(study.schemes[s].order), text(k + 1),
                              significant(level.h, digits), significant(level.dt, digits),
                              text(level.unknowns), significant(level.seconds, 3)});
             for (int norm = 0; norm < result.all_norms(); ++norm) {
@@ -42,7 +42,7 @@ std::string schemes_text(const SchemeStudy& study) { return aligned(scheme_cells
 
 std::string schemes_csv(const SchemeStudy& study) {
     std::string rows;
-    for (const std::vector<std::string>& row : scheme_cells(study, 15)) rows += join(row, ",") + '\n';
+    for (const std::vector<std::string>& row : scheme_cells(study, 15)) rows += csv_row(row);
     return rows;
 }
 

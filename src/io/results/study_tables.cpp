@@ -1,27 +1,34 @@
 #include "io/results/study_tables.hpp"
 
-#include "io/escaping.hpp"
 #include "io/plot/figure.hpp"
+#include "io/results/csv.hpp"
 
 namespace ensflow {
 namespace {
 
-TextTable convergence_cells(const Convergence& study) {
+// `spell` gives a number's cell from its usual text.
+TextTable convergence_cells(const Convergence& study, const std::function<std::string(std::string)>& spell) {
     TextTable table = {{"member", "h", "dt", "unknowns"}};
     for (int norm = 0; norm < study.all_norms(); ++norm)
         table[0].insert(table[0].end(), {study.norm_name(norm), "rate"});
     for (int member = 0; member < study.members(); ++member) {
         for (int k = 0; k < count(study.levels); ++k) {
             const Convergence::Level& level = study.levels[k];
-            table.push_back(
-                {text(member + 1), significant(level.h, 3), significant(level.dt, 4), text(level.unknowns)});
+            table.push_back({text(member + 1), spell(significant(level.h, 3)),
+                             spell(significant(level.dt, 4)), text(level.unknowns)});
             for (int norm = 0; norm < study.all_norms(); ++norm)
                 table.back().insert(table.back().end(),
-                                    {scientific(study.error(k, member, norm), 3),
+                                    {spell(scientific(study.error(k, member, norm), 3)),
                                      k == 0 ? "-" : decimals(study.rate(k, member, norm), 2)});
         }
     }
     return table;
+}
+
+std::string latex_number(const std::string& number) {
+    const std::size_t e = number.find('e');
+    if (e == std::string::npos) return number;
+    return text("$", number.substr(0, e), R"( \cdot 10^{)", std::stoi(number.substr(e + 1)), "}$");
 }
 
 std::string percent(double share) { return significant(100 * share, 3) + "%"; }
@@ -41,7 +48,9 @@ std::string aligned(const TextTable& table) {
     return lines;
 }
 
-std::string convergence_text(const Convergence& study) { return aligned(convergence_cells(study)); }
+std::string convergence_text(const Convergence& study) {
+    return aligned(convergence_cells(study, std::identity()));
+}
 
 std::string convergence_csv(const Convergence& study) {
     std::string rows = "member,level,h,dt,unknowns";
@@ -61,33 +70,21 @@ std::string convergence_csv(const Convergence& study) {
 }
 
 std::string convergence_latex(const Convergence& study) {
-    TextTable table = convergence_cells(study);
+    TextTable table = convergence_cells(study, latex_number);
     const std::size_t columns = table[0].size();
-    table[0] = {"member",
-                "$h$",
-                R"($\Delta t$)",
-                "unknowns",
-                R"($\|e\|_{\infty,0}$)",
-                "rate",
-                R"($\|\nabla e\|_{2,0}$)",
-                "rate",
-                R"($\|e_p\|_{2,0}$)",
-                "rate"};
-    table[0].resize(4 + 2 * study.norms);
+    constexpr std::array norms = {R"($\|e\|_{\infty,0}$)", R"($\|\nabla e\|_{2,0}$)", R"($\|e_p\|_{2,0}$)"};
+    table[0] = {"member", "$h$", R"($\Delta t$)", "unknowns"};
+    for (int norm = 0; norm < study.norms; ++norm) table[0].insert(table[0].end(), {norms[norm], "rate"});
     for (int k = 0; k < count(study.scalar_norms); ++k) {
         std::string name;
         for (const char c :
              study.scalar_norms[k].substr(0, study.scalar_norms[k].rfind(k % 2 == 0 ? "_l2_max" : "_h1_l2")))
             name += c == '_' ? R"(\_)" : std::string(1, c);
-        table[0].insert(table[0].end(), {name + ", " + table[0][4 + 2 * (k % 2)], "rate"});
+        table[0].insert(table[0].end(), {name + ", " + norms[k % 2], "rate"});
     }
     std::string rows = R"(\begin{tabular}{)" + std::string(columns, 'r') + "}\n\\hline\n";
-    for (int r = 0; r < count(table); ++r) {
-        for (std::string& cell : table[r])
-            if (const std::size_t e = cell.find('e'); r > 0 && e != std::string::npos)
-                cell = text("$", cell.substr(0, e), R"( \cdot 10^{)", std::stoi(cell.substr(e + 1)), "}$");
+    for (int r = 0; r < count(table); ++r)
         rows += join(table[r], " & ") + (r % count(study.levels) == 0 ? " \\\\\n\\hline\n" : " \\\\\n");
-    }
     return rows + "\\end{tabular}\n";
 }
 
@@ -144,13 +141,10 @@ std::string comparison_csv(const Comparison& comparison, std::span<const double>
     std::string rows =
         "member,nu,energy_ensemble,energy_alone,energy_difference,worst_energy_difference,velocity_"
         "difference,speed_up\n";
-    for (const Comparison::Member& m : comparison.members) {
-        rows += std::to_string(m.index + 1);
-        append_csv(rows, std::array{viscosities[m.index], m.shared.back().y, m.alone.back().y,
-                                    m.energy_difference, m.worst_energy_difference, m.velocity_difference,
-                                    comparison.alone_seconds / comparison.shared_seconds});
-        rows += '\n';
-    }
+    for (const Comparison::Member& m : comparison.members)
+        rows += detail::csv_row(m.index + 1, viscosities[m.index], m.shared.back().y, m.alone.back().y,
+                                m.energy_difference, m.worst_energy_difference, m.velocity_difference,
+                                comparison.alone_seconds / comparison.shared_seconds);
     return rows;
 }
 
@@ -158,9 +152,7 @@ std::string comparison_csv(const Comparison& comparison, std::span<const double>
 Chart comparison_chart(const Comparison& comparison, std::span<const double> viscosities) {
     std::vector<Comparison::Member> members = comparison.members;
     if (count(members) > line_colours) {
-        std::sort(members.begin(), members.end(), [](const auto& a, const auto& b) {
-            return a.worst_energy_difference > b.worst_energy_difference;
-        });
+        std::ranges::sort(members, std::greater(), &Comparison::Member::worst_energy_difference);
         members.resize(line_colours);
     }
     Chart chart{"in the ensemble and alone", "time t", "kinetic energy ½‖u‖²"};

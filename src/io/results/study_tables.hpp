@@ -19,4 +19,14 @@ std::string comparison_text(const Comparison& comparison, std::span<const double
 std::string comparison_csv(const Comparison& comparison, std::span<const double> viscosities);
 Chart comparison_chart(const Comparison& comparison, std::span<const double> viscosities);
 
+namespace detail {
+struct SchemeStudy {
+    std::vector<TimeSettings> schemes;
+    std::vector<Convergence> results;
+};
+std::string schemes_text(const SchemeStudy& study);
+std::string schemes_csv(const SchemeStudy& study);
+Chart schemes_chart(const SchemeStudy& study, const std::string& title, bool by_cost);
+}  // namespace detail
+
 }  // namespace ensflow

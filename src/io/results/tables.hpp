@@ -11,13 +11,13 @@ namespace detail {
 std::vector<std::string> extra_columns(const RunInfo& info);  // of history.csv, over all the run's schemes
 std::string history_rows(const History& history, int step, const std::vector<std::string>& extras);
 void stream_members(const RunInfo& info, const ResultDirectory::Sink& write);
-std::string runs_csv(const RunInfo& info, const Outcome& outcome);
+void stream_statistics(const RunInfo& info, const Outcome& outcome, std::vector<std::string>& findings,
+                       const ResultDirectory::Sink& write);
 std::string stored_status(const ResultDirectory& directory);  // from its summary.json; empty if it has none
-std::string parameter_cell(const MemberColumn& column, int member);
 
-// Hands statistics.csv over piece by piece. Returns whether a variance was negative.
-bool stream_statistics(const RunInfo& info, const Outcome& outcome,
-                       const std::function<void(std::string_view)>& write);
+// The members' parameters as cells of a table, with nu first.
+std::vector<std::string> parameter_header(const RunInfo& info, std::vector<std::string> before);
+std::vector<std::string> parameter_cells(const RunInfo& info, int member);
 }  // namespace detail
 
 std::string errors_csv(const RunInfo& info, const Outcome& outcome);  // empty without an exact solution

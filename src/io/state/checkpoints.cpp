@@ -49,7 +49,21 @@ void find_checkpoint(const ResultDirectory& directory, const RunInfo& info, cons
     found.notes.push_back(text(damage, "; group ", group + 1, " starts again at t = 0"));
 }
 
+void merge_checkpoints(const std::vector<StoredShard>& shards, ResultDirectory& directory) {
+    for (const auto& [shard, info] : shards)
+        for (const int g : info.own_groups())
+            for (const std::string& name :
+                 {history_name(g), group_sums_name(g), checkpoint_name(g), failure_name(g)})
+                directory.copy_if_there(shard, name);
+}
+
 }  // namespace
+
+Output checkpoints_output() {
+    return {.growing = {"state/checkpoint_#.bin", "state/previous_#.bin", "state/failure_#.bin",
+                        "state/history_#.bin", "state/sums_group_#.bin", "state/sums_#.bin"},
+            .merge = merge_checkpoints};
+}
 
 Resumption find_checkpoints(const ResultDirectory& directory, const RunInfo& info, const Frames& frames) {
     Resumption found;
@@ -73,6 +87,31 @@ Outcome stored_outcome(const Path& directory, const RunInfo& info) {
         add_state(outcome, info, g, state);
     }
     return outcome;
+}
+
+std::vector<int> finished_members(const RunInfo& info, const Outcome& outcome) {
+    std::vector<int> members;
+    for (const int g : info.own_groups())
+        if (outcome.finished(info, g)) append(members, info.groups[g]);
+    std::ranges::sort(members);
+    return members;
+}
+
+void for_each_last_flow(const RunInfo& info, const Outcome& outcome, std::vector<int> members,
+                        const std::function<void(int, const Flow&)>& visit) {
+    std::sort(members.begin(), members.end());
+    const auto wanted = [&](int member) { return std::ranges::binary_search(members, member); };
+    for (const int g : info.own_groups()) {
+        const Group& group = info.groups[g];
+        const Path file = outcome.directory / checkpoint_name(g);
+        // A program that uses the library may have written none.
+        if (!outcome.finished(info, g) || std::ranges::none_of(group, wanted) ||
+            !std::filesystem::exists(file))
+            continue;
+        const Checkpoint checkpoint = read_group_state(file, info, g);
+        for (int j = 0; j < count(group); ++j)
+            if (wanted(group[j])) visit(group[j], checkpoint.past.back().flows[j]);
+    }
 }
 
 }  // namespace ensflow::detail

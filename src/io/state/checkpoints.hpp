@@ -1,8 +1,7 @@
-// Finds how far each group of a stored run has come. Nothing here changes a file.
+// Finds how far each group of a stored run has come.
 #pragma once
 
-#include "io/results/frames.hpp"
-#include "io/results/outcome.hpp"
+#include "io/results/output.hpp"
 
 namespace ensflow::detail {
 
@@ -18,5 +17,12 @@ Resumption find_checkpoints(const ResultDirectory& directory, const RunInfo& inf
 
 // What a directory holds, finished or not, with the failed attempts.
 Outcome stored_outcome(const Path& directory, const RunInfo& info);
+
+std::vector<int> finished_members(const RunInfo& info, const Outcome& outcome);  // ascending
+
+// Visits those of the `members` that have finished, in the order of their groups. One group at a time is in
+// memory.
+void for_each_last_flow(const RunInfo& info, const Outcome& outcome, std::vector<int> members,
+                        const std::function<void(int member, const Flow& flow)>& visit);
 
 }  // namespace ensflow::detail

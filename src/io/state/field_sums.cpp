@@ -15,9 +15,7 @@ void write_group_sums(const Path& file, SumsLayout layout, int slot, const Frame
     std::string bytes = std::string(bytes_of(std::array{sums.time, m.weight})).append(bytes_of(m.origin));
     if (layout.members > 1) bytes.append(bytes_of(m.first)).append(bytes_of(m.second));
     bytes.append(bytes_of(std::array{crc32(bytes)}));
-    OutputFile out(file, false);
-    out.write_at(slot * layout.slot_bytes(), bytes);
-    out.close();
+    write_part(file, slot * layout.slot_bytes(), bytes);
 }
 
 std::optional<FrameSums> read_group_sums(const Path& file, SumsLayout layout, int slot) {

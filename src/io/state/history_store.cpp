@@ -46,9 +46,7 @@ void spill_history(ResultDirectory& directory, int group, GroupRecord& record, d
         out.append(bytes_of(std::span(h.times).subspan(step, 1)))
             .append(bytes_of(std::span(h.values).subspan(step * values, values)))
             .append(bytes_of(std::span(h.extras).subspan(step * extras, extras)));
-    OutputFile file(directory.claim(history_name(group)), false);
-    file.write_at(h.first_step * step_bytes(h), out);
-    file.close();
+    write_part(directory.claim(history_name(group)), h.first_step * step_bytes(h), out);
     record.stored_crc = crc32(out, record.stored_crc);
     h.keep_last_step();
 }

@@ -21,16 +21,16 @@ void rewind_group(ResultDirectory& directory, Frames& frames, int group, const s
 
 }  // namespace
 
-// The claim of summary.json has synced the whole list.
+// The claim of summary.json has synced the whole list, and so has that of each file outside a folder. Of an
+// output that only some runs have, a file may be anyone's, unless it is in state/.
 void adopt_files(ResultDirectory& directory) {
     if (!directory.has("history.csv") || directory.has("summary.json")) return;
-    for (const char* start : {"state/checkpoint_", "state/previous_", "state/failure_", "state/history_",
-                              "state/sums_", "state/sums_group_", "state/run", "state/start", "state/modes"})
-        directory.adopt(start, ".bin");
-    for (const char* start : {"fields/member_", "fields/statistics"})
-        for (const char* extension : {".vtu", ".pvd"}) directory.adopt(start, extension);
-    for (const char* start : {"npy/member_", "npy/nodes", "npy/times", "npy/triangles"})
-        directory.adopt(start, ".npy");
+    directory.adopt(run_info_name, "");
+    for (const Output& output : outputs())
+        for (const Names* names : {&output.growing, &output.closing})
+            for (const std::string& name : *names)
+                if (name.starts_with("state/") || (Path(name).has_parent_path() && output.wanted == nullptr))
+                    directory.adopt(name, "");
 }
 
 void apply_plan(ResultDirectory& directory, const ResumePlan& plan, Replacement& replacement) {

@@ -1,10 +1,6 @@
 // The decisions of a resume: check the case, find the checkpoints, regroup the failed, and see to format 1.
-#include <algorithm>
-#include <cmath>
-
 #include "analysis/coefficient_groups.hpp"
 #include "io/case/sections.hpp"
-#include "io/report/answers.hpp"
 #include "io/results/tables.hpp"
 #include "io/state/resume.hpp"
 #include "io/state/stored_modes.hpp"
@@ -79,7 +75,7 @@ void regroup(ResumePlan& plan, const std::vector<int>& groups, int method, const
     RunInfo& info = plan.info;
     Group members;
     for (const int g : groups) {
-        members.insert(members.end(), info.groups[g].begin(), info.groups[g].end());
+        append(members, info.groups[g]);
         plan.found.outcome.forget(g, info.groups[g]);
         plan.found.going.erase(g);
         info.groups[g].clear();

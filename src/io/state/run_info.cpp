@@ -1,13 +1,11 @@
 #include "io/state/run_info.hpp"
 
-#include <algorithm>
-
 #include "analysis/coefficient_groups.hpp"
+#include "analysis/observers.hpp"
 #include "base/checksum.hpp"
 #include "ensemble/scheme.hpp"
 #include "io/case/keys.hpp"
 #include "io/escaping.hpp"
-#include "study/monitor.hpp"
 #include "study/stability.hpp"
 
 namespace ensflow {
@@ -60,19 +58,17 @@ std::string sections_digest(const Ini& ini, std::string_view name) {
     return digest(lower_case(all));
 }
 
-// The two remedies for an open boundary count as options of the method, so that failed members may get them.
-std::string boundary_option(const char* remedy, const BoundaryCondition& condition) {
-    return text(remedy, " on ", join(condition.names, " and "));
-}
+std::string title_of(const BoundaryCondition& condition) { return join(condition.names, " and "); }
 
+// The two remedies for an open boundary count as options of the method, so that failed members may get them.
 std::string options_of(const Case& c) {
     std::vector<std::string> options;
     for (const Scheme::Parameter& parameter : scheme_of(c.time).parameters)
         if (const double value = method_of(c.time).parameter(parameter.name); value != parameter.value)
             options.push_back(parameter.name + " = " + significant(value, 12));
     for (const BoundaryCondition& condition : c.problem.boundaries) {
-        if (condition.backflow) options.push_back(boundary_option("backflow", condition));
-        if (condition.along_normal) options.push_back(boundary_option("tangential = 0", condition));
+        if (condition.backflow) options.push_back("backflow on " + title_of(condition));
+        if (condition.along_normal) options.push_back("tangential = 0 on " + title_of(condition));
     }
     return join(options);
 }
@@ -159,15 +155,14 @@ std::string differences(const Fingerprint& a, const Fingerprint& b) {
             if (other.key == part.key && other.value != part.value) names.push_back(part.key);
     for (const auto& [one, other] : {std::pair{&a, &b}, {&b, &a}})
         for (const Setting& part : *one)
-            if (is_optional(part) && std::none_of(other->begin(), other->end(),
-                                                  [&](const Setting& s) { return s.key == part.key; }))
+            if (is_optional(part) && detail::find_setting(*other, part.key) == nullptr)
                 names.push_back(part.key);
     return join(names);
 }
 
 Fingerprint RunInfo::study() const {
     Fingerprint parts = problem;
-    parts.insert(parts.end(), controls.begin(), controls.end());
+    detail::append(parts, controls);
     return parts;
 }
 
@@ -198,6 +193,44 @@ int RunInfo::add_group(Group group, int method) {
     return count(groups) - 1;
 }
 
+const Setting* detail::find_setting(const std::vector<Setting>& settings, const std::string& key) {
+    const auto found = std::ranges::find(settings, key, &Setting::key);
+    return found == settings.end() ? nullptr : &*found;
+}
+
+std::vector<Setting> detail::settings_of(const Ini& ini) {
+    std::vector<Setting> settings;
+    for (const Section& section : ini.sections)
+        for (const Entry& entry : section.entries)
+            settings.push_back(
+                {section.title() + "." + trim(entry.name + " " + entry.argument), entry.value});
+    return settings;
+}
+
+// From keys like "boundary inlet.heat flux".
+Ini detail::stored_case(const RunInfo& info) {
+    const std::set<std::string> wanted = {"members", "define", "output", "quantities", "line",
+                                          "random",  "scalar", "fluid",  "boundary",   "modes"};
+    const auto name_and_argument = [](const std::string& title) {
+        const std::size_t gap = std::min(title.find(' '), title.size());
+        return std::pair{title.substr(0, gap), trim(title.substr(gap))};
+    };
+    Ini ini{info.name, {}};
+    std::map<std::string, int> places;  // of the sections, by title
+    for (const auto& [key, value] : info.settings) {
+        // Only a boundary's title, and a parameter's name, can have a dot of their own.
+        const std::size_t dot = key.starts_with("boundary") ? key.rfind('.') : key.find('.');
+        const auto section = name_and_argument(key.substr(0, dot)),
+                   entry = name_and_argument(key.substr(dot + 1));
+        if (!wanted.contains(section.first) || (section.first == "members" && entry.first == "file"))
+            continue;
+        const auto place = places.emplace(key.substr(0, dot), count(ini.sections));
+        if (place.second) ini.sections.push_back({section.first, section.second, info.name, {}});
+        ini.sections[place.first->second].entries.push_back({entry.first, entry.second, value, info.name});
+    }
+    return ini;
+}
+
 Fingerprint detail::method_parts(const Fingerprint& problem) {
     Fingerprint parts = problem;
     std::erase_if(parts, [](const Setting& part) { return !is_method(part); });
@@ -225,14 +258,9 @@ int detail::find_method(const std::vector<RunMethod>& methods, const RunMethod& 
 }
 
 Problem detail::problem_for(const RunMethod& method, Problem problem) {
-    const std::string options = lower_case(", " + method.options + ", ");
     for (BoundaryCondition& condition : problem.boundaries) {
-        const auto has = [&](const char* remedy) {
-            return options.find(lower_case(", " + boundary_option(remedy, condition) + ", ")) !=
-                   std::string::npos;
-        };
-        condition.backflow = has("backflow");
-        condition.along_normal = has("tangential = 0");
+        condition.backflow = contains(method.backflow, lower_case(title_of(condition)));
+        condition.along_normal = contains(method.along_normal, lower_case(title_of(condition)));
     }
     return problem;
 }
@@ -248,8 +276,7 @@ std::string detail::output_digest(const Problem& problem, const OutputSettings& 
 // While a failed group is being replaced, its members are in two.
 std::vector<int> detail::own_members(const RunInfo& info) {
     std::vector<int> members;
-    for (const int g : info.own_groups())
-        members.insert(members.end(), info.groups[g].begin(), info.groups[g].end());
+    for (const int g : info.own_groups()) append(members, info.groups[g]);
     std::sort(members.begin(), members.end());
     members.erase(std::unique(members.begin(), members.end()), members.end());
     return members;
@@ -258,10 +285,7 @@ std::vector<int> detail::own_members(const RunInfo& info) {
 RunInfo describe_run(const Case& c, Shard shard) {
     RunInfo info;
     info.name = Path(c.ini.file).filename().string();
-    for (const Section& section : c.ini.sections)
-        for (const Entry& entry : section.entries)
-            info.settings.push_back(
-                {section.title() + "." + trim(entry.name + " " + entry.argument), entry.value});
+    info.settings = detail::settings_of(c.ini);
     info.groups = form_groups(c.problem, c.time, c.grouping);
     info.problem = outcome_of(c, info.groups);
     add_declared_parts(c, info);
@@ -269,12 +293,18 @@ RunInfo describe_run(const Case& c, Shard shard) {
     info.unknowns = 3 * count(info.mesh.vertices) + 2 * count(find_topology(info.mesh).edges);
     info.members = c.members;
     info.columns = history_columns(c.problem);
+    info.sites = detail::columns_of(c.problem);
+    info.tolerance = c.solver.tolerance;
     info.time = c.time;
     info.output = c.output;
     info.shard = shard;
     info.methods = {{c.time, detail::method_parts(info.problem), options_of(c)}};
     for (const Scheme::Column& column : scheme_of(c.time).columns)
         info.methods[0].columns.push_back(column.name);
+    for (const BoundaryCondition& condition : c.problem.boundaries) {
+        if (condition.backflow) info.methods[0].backflow.push_back(lower_case(title_of(condition)));
+        if (condition.along_normal) info.methods[0].along_normal.push_back(lower_case(title_of(condition)));
+    }
     info.method_of_group.assign(info.groups.size(), 0);
     info.warnings = c.warnings;
     info.tables = c.tables;

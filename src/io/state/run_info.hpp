@@ -2,6 +2,8 @@
 #pragma once
 
 #include "io/case/case_file.hpp"
+#include "io/lists.hpp"
+#include "study/history_column.hpp"
 
 namespace ensflow {
 
@@ -27,7 +29,8 @@ struct RunMethod {
     TimeSettings time;
     Fingerprint parts;
     std::string options;  // the scheme's parameters and the open boundaries' remedies, as in runs.csv
-    std::vector<std::string> columns = {};  // the scheme's own, in the history
+    std::vector<std::string> columns = {};                      // the scheme's own, in the history
+    std::vector<std::string> backflow = {}, along_normal = {};  // the boundary conditions with these remedies
 };
 
 struct RunInfo {
@@ -46,8 +49,10 @@ struct RunInfo {
     std::vector<std::string> warnings;
     std::vector<RunMethod> methods = {};
     std::vector<int> method_of_group = {};
-    std::vector<detail::LookupTable> tables = {};  // for the quantities
-    std::vector<std::string> scalars = {};         // their names
+    std::vector<detail::LookupTable> tables = {};   // for the quantities
+    std::vector<std::string> scalars = {};          // their names
+    std::vector<detail::HistoryColumn> sites = {};  // the kind and the boundary of each of the `columns`
+    double tolerance = 0;                           // of the solver
 
     const RunMethod& method(int group) const { return methods.at(method_of_group.at(group)); }
     TimeSettings time_of(int group) const;
@@ -59,6 +64,10 @@ struct RunInfo {
 };
 
 namespace detail {
+const Setting* find_setting(const std::vector<Setting>& settings, const std::string& key);  // or null
+std::vector<Setting> settings_of(const Ini& ini);
+Ini stored_case(const RunInfo& info);  // the settings that the analysis needs, as sections again
+
 // The parts of `problem` that say how it is run, and those that say what is run.
 Fingerprint method_parts(const Fingerprint& problem);
 Fingerprint flow_parts(const Fingerprint& problem);

@@ -18,7 +18,7 @@
 namespace ensflow {
 
 // Raise it with any change to a transfer(), and keep reading the older versions.
-constexpr std::uint32_t state_version = 3;
+constexpr std::uint32_t state_version = 4;
 
 template <class T>
 concept Scalar = std::is_arithmetic_v<T> || std::is_enum_v<T>;
@@ -106,4 +106,20 @@ class StateReader : public Archive<StateReader> {
     std::size_t position_ = 0;
 };
 
+namespace detail {
+
+void write_state(const Path& file, const std::string& kind, auto& object) {
+    StateWriter out(file, kind);
+    out(object);
+    out.commit(true);
+}
+
+template <class T>
+T read_state(const Path& file, const std::string& kind) {
+    T object;
+    StateReader(file, kind)(object);
+    return object;
+}
+
+}  // namespace detail
 }  // namespace ensflow

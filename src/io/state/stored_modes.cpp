@@ -7,18 +7,11 @@
 
 namespace ensflow::detail {
 
-template <class A>
-void transfer(A& a, Mode& m) {
-    a(m.growth_rate, m.frequency, m.residual, m.sketch);
-}
-template <class A>
-void transfer(A& a, Modes& m) {
+void transfer(auto& a, Mode& m) { a(m.growth_rate, m.frequency, m.residual, m.sketch); }
+void transfer(auto& a, Modes& m) {
     a(m.list, m.settled, m.shift, m.moves_fluid, m.real.u, m.real.v, m.real.scalars);
 }
-template <class A>
-void transfer(A& a, StoredModes& s) {
-    a(s.wanted, s.members, s.portrayed, s.obstacle);
-}
+void transfer(auto& a, StoredModes& s) { a(s.wanted, s.members, s.portrayed, s.obstacle); }
 
 namespace {
 
@@ -38,16 +31,12 @@ void StoredModes::add(int member, Modes modes) {
 }
 
 void write_modes(ResultDirectory& directory, StoredModes modes) {
-    StateWriter out(directory.claim(modes_name), modes_kind);
-    out(modes);
-    out.commit();
+    write_state(directory.claim(modes_name), modes_kind, modes);
 }
 
 StoredModes read_modes(const Path& directory) {
-    StoredModes modes;
-    if (std::filesystem::exists(directory / modes_name))
-        StateReader(directory / modes_name, modes_kind)(modes);
-    return modes;
+    if (!std::filesystem::exists(directory / modes_name)) return {};
+    return read_state<StoredModes>(directory / modes_name, modes_kind);
 }
 
 void write_mode_shape(ResultDirectory& directory, const RunInfo& info, const QuadraticMesh& mesh, int member,
@@ -66,15 +55,13 @@ void write_mode_shape(ResultDirectory& directory, const RunInfo& info, const Qua
     }
     // The name of a scalar may be that of another field's imaginary part. Then the scalar's gives way.
     for (NodeArray& array : arrays)
-        while (std::count_if(arrays.begin(), arrays.end(),
-                             [&](const NodeArray& other) { return other.name == array.name; }) > 1)
-            array.name.insert(0, "own_");
+        while (std::ranges::count(arrays, array.name, &NodeArray::name) > 1) array.name.insert(0, "own_");
     directory.stream(mode_shape_name(member), [&](const auto& write) { stream_vtu(mesh, arrays, write); });
 }
 
-void merge_modes(const std::vector<Path>& shards, ResultDirectory& directory) {
+void merge_modes(const std::vector<StoredShard>& shards, ResultDirectory& directory) {
     StoredModes all;
-    for (const Path& shard : shards) {
+    for (const auto& [shard, info] : shards) {
         StoredModes own = read_modes(shard);
         if (!own.members.empty() && !all.members.empty() && own.wanted != all.wanted)
             throw InputError(shard.string(),
@@ -83,8 +70,7 @@ void merge_modes(const std::vector<Path>& shards, ResultDirectory& directory) {
         if (!own.obstacle.empty()) all.obstacle = own.obstacle;
         for (auto& [member, modes] : own.members) {
             all.add(member, std::move(modes));
-            if (std::filesystem::exists(shard / mode_shape_name(member)))
-                directory.copy(shard, mode_shape_name(member));
+            directory.copy_if_there(shard, mode_shape_name(member));
         }
     }
     if (!all.members.empty() || !all.obstacle.empty()) write_modes(directory, std::move(all));

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "analysis/modes.hpp"
-#include "io/results/directory.hpp"
-#include "io/state/run_info.hpp"
+#include "io/results/output.hpp"
 
 namespace ensflow::detail {
 
@@ -24,6 +23,6 @@ StoredModes read_modes(const Path& directory);  // empty if there is no such fil
 void write_mode_shape(ResultDirectory& directory, const RunInfo& info, const QuadraticMesh& mesh, int member,
                       const Modes& modes);
 
-void merge_modes(const std::vector<Path>& shards, ResultDirectory& directory);
+void merge_modes(const std::vector<StoredShard>& shards, ResultDirectory& directory);
 
 }  // namespace ensflow::detail

@@ -1,15 +1,15 @@
 #include "io/state/stored_start.hpp"
 
-#include <set>
 #include <utility>
 
 #include "base/checksum.hpp"
+#include "io/results/output.hpp"
 #include "io/state/state_file.hpp"
-#include "io/state/stored_state.hpp"
 
 namespace ensflow::detail {
 namespace {
 
+constexpr const char* start_name = "state/start.bin";
 constexpr const char* start_kind = "start of a run";
 constexpr const char* start_part = "the state that it starts from";
 
@@ -27,9 +27,7 @@ StoredStart::Contents read_copy(const Path& out) {
 
 void write_contents(ResultDirectory& directory, StoredStart::Contents& contents) {
     StateWriter out(directory.claim(start_name), start_kind);
-    std::vector<int> members;
-    members.reserve(contents.flows.size());
-    for (const auto& [member, flow] : contents.flows) members.push_back(member);
+    std::vector<int> members = mapped(contents.flows, [](const auto& entry) { return entry.first; });
     out(contents.digest, contents.scalars, contents.one_for_all, members);
     for (auto& [member, flow] : contents.flows) out(flow.u, flow.v, flow.p, flow.scalars);
     out.commit(true);
@@ -39,6 +37,17 @@ int index_of_name(const std::vector<std::string>& names, const std::string& name
     for (int k = 0; k < count(names); ++k)
         if (lower_case(names[k]) == lower_case(name)) return k;
     return -1;
+}
+
+void merge_starts(const std::vector<StoredShard>& shards, ResultDirectory& directory) {
+    StoredStart::Contents all;
+    for (const auto& [shard, info] : shards) {
+        if (!std::filesystem::exists(shard / start_name)) return;
+        StoredStart::Contents own = read_copy(shard);
+        own.flows.merge(all.flows);
+        all = std::move(own);
+    }
+    write_contents(directory, all);
 }
 
 }  // namespace
@@ -159,9 +168,10 @@ std::vector<std::string> StoredStart::prepare(RunInfo& info, const Path& out, bo
         return {};  // shards that were merged by release 0.3 keep no copy, and their checkpoints may do
     } else {
         add_to(info.problem);
-        std::set<int> needed = {0};
-        for (const int g : info.own_groups()) needed.insert(info.groups[g].begin(), info.groups[g].end());
-        std::erase_if(contents_.flows, [&](const auto& entry) { return !needed.contains(entry.first); });
+        const std::vector<int> needed = own_members(info);
+        std::erase_if(contents_.flows, [&](const auto& entry) {
+            return entry.first > 0 && !std::ranges::binary_search(needed, entry.first);
+        });
         const Interpolation onto_mesh = interpolation_to(mesh);
         for (auto& [member, flow] : contents_.flows) flow = onto_mesh(flow);
     }
@@ -175,21 +185,10 @@ void StoredStart::write_copy(ResultDirectory& directory) {
 }
 
 void add_start_of_copy(const Path& directory, Fingerprint& problem) {
-    if (std::none_of(problem.begin(), problem.end(),
-                     [](const Setting& part) { return part.key == start_part; }) &&
-        std::filesystem::exists(directory / start_name))
+    if (find_setting(problem, start_part) == nullptr && std::filesystem::exists(directory / start_name))
         problem.push_back({start_part, text(read_copy(directory).digest)});
 }
 
-void merge_starts(const std::vector<Path>& shards, ResultDirectory& directory) {
-    StoredStart::Contents all;
-    for (const Path& shard : shards) {
-        if (!std::filesystem::exists(shard / start_name)) return;
-        StoredStart::Contents own = read_copy(shard);
-        own.flows.merge(all.flows);
-        all = std::move(own);
-    }
-    write_contents(directory, all);
-}
+Output start_output() { return {.growing = {start_name}, .merge = merge_starts}; }
 
 }  // namespace ensflow::detail

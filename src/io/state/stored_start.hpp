@@ -10,8 +10,6 @@
 
 namespace ensflow::detail {
 
-constexpr const char* start_name = "state/start.bin";
-
 // All of these throw InputError, with the cause, if the source does not suit the case.
 class StoredStart {
   public:
@@ -59,7 +57,5 @@ class StoredStart {
 
 // For a stored run of a release up to 0.3, whose start is known only from its copy.
 void add_start_of_copy(const Path& directory, Fingerprint& problem);
-
-void merge_starts(const std::vector<Path>& shards, ResultDirectory& directory);
 
 }  // namespace ensflow::detail

@@ -1,47 +1,32 @@
 // The transfer() functions are the definition of the format. See state_version before changing one.
 #include "io/state/stored_state.hpp"
 
-#include "io/state/format_2.hpp"
-#include "io/state/history_store.hpp"
+#include "io/state/older_formats.hpp"
 #include "io/state/state_file.hpp"
 
 namespace ensflow {
 
-template <class A>
-void transfer(A& a, Point& p) {
-    a(p.x, p.y);
-}
-template <class A>
-void transfer(A& a, Boundary& b) {
-    a(b.name, b.number, b.edges);
-}
-template <class A>
-void transfer(A& a, Arc& arc) {
-    a(arc.edge, arc.middle, arc.circular);
-}
-template <class A>
-void transfer(A& a, Setting& s) {
-    a(s.key, s.value);
-}
-template <class A>
-void transfer(A& a, MemberColumn& c) {
+void transfer(auto& a, Point& p) { a(p.x, p.y); }
+void transfer(auto& a, Boundary& b) { a(b.name, b.number, b.edges); }
+void transfer(auto& a, Arc& arc) { a(arc.edge, arc.middle, arc.circular); }
+void transfer(auto& a, Setting& s) { a(s.key, s.value); }
+void transfer(auto& a, MemberColumn& c) {
     a(c.name, c.values, c.labels);
     if (a.format >= 2) a(c.spelling);
 }
-template <class A>
-void transfer(A& a, RunMethod& m) {
+void transfer(auto& a, RunMethod& m) {
     TimeSettings& t = m.time;
     a(t.dt, t.order, t.adaptive, t.min_dt, t.stability_constant, t.scheme, t.parameters, t.steady, t.accuracy,
       m.parts, m.options, m.columns);
+    if (a.format >= 4) a(m.backflow, m.along_normal);
 }
 namespace detail {
-template <class A>
-void transfer(A& a, LookupTable& t) {
+void transfer(auto& a, LookupTable& t) {
     a(t.name, t.slope_name, t.derivative, t.arguments, t.values, t.outside, t.where);
 }
+void transfer(auto& a, HistoryColumn& c) { a(c.name, c.kind, c.boundary); }
 }  // namespace detail
-template <class A>
-void transfer(A& a, RunInfo& r) {
+void transfer(auto& a, RunInfo& r) {
     a(r.name, r.settings, r.problem, r.controls, r.mesh.vertices, r.mesh.triangles, r.mesh.boundaries,
       r.unknowns);
     a(r.members.size, r.members.columns, r.groups, r.columns, r.time.dt, r.time.end, r.time.order,
@@ -50,40 +35,24 @@ void transfer(A& a, RunInfo& r) {
       r.warnings);
     if (a.format >= 3) a(r.tables, r.scalars);
     if (a.format >= 2)
-        return a(r.mesh.arcs, r.mesh.curved, r.time.scheme, r.time.steady, r.methods, r.method_of_group);
-    r.problem.insert(r.problem.end(), {{"time.scheme", "ensemble"}, {"time.steady", "0"}, {"[scheme]", ""}});
-    r.methods = {{r.time, detail::method_parts(r.problem), ""}};
-    r.method_of_group.assign(r.groups.size(), 0);
+        a(r.mesh.arcs, r.mesh.curved, r.time.scheme, r.time.steady, r.methods, r.method_of_group);
+    if (a.format >= 4) return a(r.output.grid, r.sites, r.tolerance);
+    detail::complete_description(r, a.format);
 }
-template <class A>
-void transfer(A& a, ErrorSums& e) {
+void transfer(auto& a, ErrorSums& e) {
     a(e.l2_max, e.h1_squares, e.p_squares, e.l2_end, e.h1_end, e.p_end);
     if (a.format >= 3) a(e.scalars);
 }
-template <class A>
-void transfer(A& a, SizeBound& b) {
-    a(b.interior, b.boundary);
-}
+void transfer(auto& a, SizeBound& b) { a(b.interior, b.boundary); }
 namespace detail {
-template <class A>
-void transfer(A& a, Watch::Spell& s) {
-    a(s.steps, s.start);
-}
-template <class A>
-void transfer(A& a, Watch::Doubt& d) {
-    a(d.steps, d.warned);
-}
-template <class A>
-void transfer(A& a, Watch::Range& r) {
+void transfer(auto& a, Watch::Spell& s) { a(s.steps, s.start); }
+void transfer(auto& a, Watch::Doubt& d) { a(d.steps, d.warned); }
+void transfer(auto& a, Watch::Range& r) {
     Watch::Doubt unused;  // the format has room for what Watch::doubts holds
     a(r.low, r.high, unused.steps, unused.warned, unused.warned);
 }
-template <class A>
-void transfer(A& a, Watch::Past& p) {
-    a(p.rate, p.size);
-}
-template <class A>
-void transfer(A& a, Watch& w) {
+void transfer(auto& a, Watch::Past& p) { a(p.rate, p.size); }
+void transfer(auto& a, Watch& w) {
     a(w.last_changes, w.zigzags, w.doubts, w.inaccurate_steps);
     for (const char* doubt : {zigzag_doubt, flux_doubt, inlet_doubt, quick_data_doubt}) {
         bool warned = w.has_warned_of(doubt);
@@ -93,8 +62,7 @@ void transfer(A& a, Watch& w) {
     a(w.pasts, w.ranges);
 }
 }  // namespace detail
-template <class A>
-void transfer(A& a, GroupRecord& r) {
+void transfer(auto& a, GroupRecord& r) {
     a(r.history.members, r.history.columns, r.history.times, r.history.values, r.errors, r.bounds);
     a(r.profile.seconds, r.profile.loop_seconds, r.profile.steps, r.profile.iterations, r.profile.rank,
       r.profile.factorisations);
@@ -104,51 +72,29 @@ void transfer(A& a, GroupRecord& r) {
     if (a.format >= 3) a(r.watch);
     if (a.format == 2) r.watch = detail::take_watch_of_format_2(r.kept);
 }
-template <class A>
-void transfer(A& a, Flow& f) {
+void transfer(auto& a, Flow& f) {
     a(f.u, f.v, f.p);
     if (a.format >= 3) a(f.scalars);
 }
-template <class A>
-void transfer(A& a, FrameSums& s) {
+void transfer(auto& a, FrameSums& s) {
     a(s.time, s.groups, s.moments.weight, s.moments.origin, s.moments.first, s.moments.second);
 }
 
-namespace {
-
-template <class T>
-void write_whole(const Path& file, const std::string& kind, T& object) {
-    StateWriter out(file, kind);
-    out(object);
-    out.commit(true);
+void write_run_info(const Path& file, RunInfo info) {
+    detail::write_state(file, "description of a run", info);
 }
-
-template <class T>
-T read_whole(const Path& file, const std::string& kind) {
-    T object;
-    StateReader(file, kind)(object);
-    return object;
-}
-
-}  // namespace
-
-void write_run_info(const Path& file, RunInfo info) { write_whole(file, "description of a run", info); }
-RunInfo read_run_info(const Path& file) {
-    RunInfo info = read_whole<RunInfo>(file, "description of a run");
-    for (const Setting& part : info.problem)  // the grid is stored only as a part of the fingerprint
-        if (part.key == "output.grid")
-            std::istringstream(part.value) >> info.output.grid[0] >> info.output.grid[1];
-    return info;
-}
+RunInfo read_run_info(const Path& file) { return detail::read_state<RunInfo>(file, "description of a run"); }
 
 void write_fingerprint(const Path& file, Fingerprint fingerprint) {
-    write_whole(file, "fingerprint", fingerprint);
+    detail::write_state(file, "fingerprint", fingerprint);
 }
-Fingerprint read_fingerprint(const Path& file) { return read_whole<Fingerprint>(file, "fingerprint"); }
+Fingerprint read_fingerprint(const Path& file) {
+    return detail::read_state<Fingerprint>(file, "fingerprint");
+}
 
 std::string frame_sums_name(int frame) { return "state/sums_" + zero_padded(frame, 6) + ".bin"; }
-void write_frame_sums(const Path& file, FrameSums sums) { write_whole(file, "sum of fields", sums); }
-FrameSums read_frame_sums(const Path& file) { return read_whole<FrameSums>(file, "sum of fields"); }
+void write_frame_sums(const Path& file, FrameSums sums) { detail::write_state(file, "sum of fields", sums); }
+FrameSums read_frame_sums(const Path& file) { return detail::read_state<FrameSums>(file, "sum of fields"); }
 
 std::string checkpoint_name(int group) { return "state/checkpoint_" + zero_padded(group + 1, 4) + ".bin"; }
 
@@ -216,8 +162,7 @@ Checkpoint detail::read_group_state(const Path& file, const RunInfo& info, int g
             in(flow);
             if (flow.u.size() != nodes || flow.v.size() != nodes || flow.p.size() != nodes ||
                 flow.scalars.size() != info.scalars.size() ||
-                std::any_of(flow.scalars.begin(), flow.scalars.end(),
-                            [&](const auto& own) { return own.size() != nodes; }))
+                std::ranges::any_of(flow.scalars, [&](const auto& own) { return own.size() != nodes; }))
                 throw in.damaged("its fields do not fit the mesh");
         }
     }

@@ -1,4 +1,5 @@
-// The files of a command that writes them all at its end. They may stand beside those of a run.
+// The files of a study that writes them all at its end. Kept for programs that were written against a
+// release.
 #pragma once
 
 #include "io/results/replacement.hpp"
@@ -20,8 +21,7 @@ class StudyFiles {
 
     void write(const std::vector<std::string>& contents) const {  // one for each extension
         detail::Replacement replacement(directory_, work_, overwrite_);
-        write_fingerprint(directory_.claim(detail::record_name(work_.name)), study_);
-        for (int k = 0; k < count(work_.planned); ++k) directory_.write(work_.planned[k], contents[k]);
+        detail::write_recorded(directory_, work_, study_, contents);
         replacement.succeed();
     }
 
