@@ -53,47 +53,34 @@ std::set<int> members_to_examine_for_modes(const RunInfo& info, const Outcome& o
     return spread_out(finished, lists);
 }
 
-// Deals steady flows of one discretization to the threads.
-class ModeTeam {
-  public:
-    ModeTeam(const RunInfo& info, const Discretization& d, const TimeSettings& time,
-             ResultDirectory& directory, StoredModes& found)
-        : info_(info), d_(d), time_(time), directory_(directory), found_(found) {
-        const double room = memory_share_of_finders * available_memory() / ModeFinder::memory_needed(d);
-        finders_.resize(static_cast<int>(std::clamp<double>(room, 1, max_threads())));
-    }
-
-    void add(int member, Flow flow) {
-        waiting_.emplace_back(member, std::move(flow));
-        if (count(waiting_) >= std::max(flows_in_a_batch, count(finders_))) finish();
-    }
-
-    void finish() {
-        std::mutex lock;
-        const auto job = [&](int worker, int k) {
-            if (!finders_[worker]) finders_[worker] = std::make_unique<ModeFinder>(d_, time_);
-            const auto& [member, flow] = waiting_[k];
-            Modes modes = found_.wanted > 0 ? finders_[worker]->rightmost(member, flow, found_.wanted)
-                                            : finders_[worker]->check(member, flow);
-            const Group& shown = info_.output.vtu_members;
-            if (found_.wanted > 0 && std::binary_search(shown.begin(), shown.end(), member))
-                write_mode_shape(directory_, info_, d_.space.quadratic, member, modes);
-            const std::lock_guard guard(lock);
-            found_.add(member, std::move(modes));
-        };
-        if (!waiting_.empty()) run_jobs(count(waiting_), std::min(count(waiting_), count(finders_)), job);
-        waiting_.clear();
-    }
-
-  private:
-    const RunInfo& info_;
-    const Discretization& d_;
-    TimeSettings time_;
-    ResultDirectory& directory_;
-    StoredModes& found_;
-    std::vector<std::unique_ptr<ModeFinder>> finders_;
-    std::vector<std::pair<int, Flow>> waiting_;
-};
+// Deals the steady flows of one discretization to the threads, a batch at a time.
+void find_modes(const RunInfo& info, const Outcome& outcome, const Group& members, const Discretization& d,
+                const TimeSettings& time, ResultDirectory& directory, StoredModes& found,
+                const std::function<void()>& after_batch) {
+    const double room = memory_share_of_finders * available_memory() / ModeFinder::memory_needed(d);
+    std::vector<std::unique_ptr<ModeFinder>> finders(
+        static_cast<int>(std::clamp<double>(room, 1, max_threads())));
+    std::vector<std::pair<int, Flow>> waiting;
+    std::mutex lock;
+    const auto job = [&](int worker, int k) {
+        if (!finders[worker]) finders[worker] = std::make_unique<ModeFinder>(d, time);
+        const auto& [member, flow] = waiting[k];
+        Modes modes = found.wanted > 0 ? finders[worker]->rightmost(member, flow, found.wanted)
+                                       : finders[worker]->check(member, flow);
+        if (found.wanted > 0 && std::ranges::binary_search(info.output.vtu_members, member))
+            write_mode_shape(directory, info, d.space.quadratic, member, modes);
+        const std::lock_guard guard(lock);
+        found.add(member, std::move(modes));
+    };
+    int left = count(members);
+    for_each_last_flow(info, outcome, members, [&](int member, const Flow& flow) {
+        waiting.emplace_back(member, flow);
+        if (--left > 0 && count(waiting) < std::max(flows_in_a_batch, count(finders))) return;
+        run_jobs(count(waiting), std::min(count(waiting), count(finders)), job);
+        waiting.clear();
+        after_batch();
+    });
+}
 
 }  // namespace
 
@@ -108,26 +95,24 @@ void examine_stability(const RunInfo& info, const Outcome& outcome,
                 counted(count(chosen), "member"));
     StoredModes found;
     found.wanted = wanted.value_or(0);
-    const auto examine = [&](int method) {
-        Group members;
-        for (const int g : info.own_groups())
-            if (info.method_of_group[g] == method) append(members, info.groups[g]);
-        std::erase_if(members, [&](int member) { return !chosen.contains(member); });
-        if (members.empty()) return;
-        TimeSettings time = info.methods[method].time;
-        time.end = info.time.end;
-        ModeTeam team(info, discretization_for(info.methods[method]), time, directory, found);
-        for_each_last_flow(info, outcome, members, [&](int member, const Flow& flow) {
-            team.add(member, flow);
-            const double share = 1.0 * count(found.members) / count(chosen);
-            if (share > 0 && console.progress_due(share))
-                console.progress(share,
-                                 text("modes of ", found.members.size(), " of ", chosen.size(), " members"));
-        });
-        team.finish();
+    const auto show_progress = [&] {
+        const double share = 1.0 * count(found.members) / count(chosen);
+        if (share < 1 && console.progress_due(share))
+            console.progress(share,
+                             text("modes of ", found.members.size(), " of ", chosen.size(), " members"));
     };
     try {
-        for (int method = 0; method < count(info.methods); ++method) examine(method);
+        for (const RunMethod& method : info.methods) {
+            Group members;
+            for (const int g : info.own_groups())
+                if (&info.method(g) == &method) append(members, info.groups[g]);
+            std::erase_if(members, [&](int member) { return !chosen.contains(member); });
+            TimeSettings time = method.time;
+            time.end = info.time.end;
+            if (!members.empty())
+                find_modes(info, outcome, members, discretization_for(method), time, directory, found,
+                           show_progress);
+        }
     } catch (const InputError& error) {  // such as a lack of memory. The steady flows are still good
         found.obstacle = error.what();
     }

@@ -16,11 +16,6 @@ std::vector<const Answer*> worth_drawing(const Answers& answers) {
     return chosen;
 }
 
-bool spans_decades(const std::vector<double>& values) {
-    const auto [low, high] = std::ranges::minmax(values);
-    return low > 0 && high > 30 * low;
-}
-
 // Do the members lie along one curve, on which every parameter rises or falls?
 bool is_sweep(const std::vector<const MemberColumn*>& varied) {
     const std::vector<int> order = order_by(varied[0]->values);

@@ -14,6 +14,12 @@ struct Plot {
     std::string name, svg;
 };
 
+// Such values get a logarithmic axis.
+inline bool spans_decades(const std::vector<double>& values) {
+    const auto [low, high] = std::ranges::minmax(values);
+    return low > 0 && high > 30 * low;
+}
+
 struct Page {
     // From top to bottom. The first pictures and tables stand side by side, and the last three are folded
     // away.

@@ -1,11 +1,21 @@
-#include "io/report/stability.hpp"
-
+// What the modes of a steady run say: its warnings and its onsets, in words, tables and pictures.
+#include "analysis/onset.hpp"
+#include "io/report/page.hpp"
 #include "io/state/checkpoints.hpp"
+#include "io/state/stored_modes.hpp"
 
 namespace ensflow::detail {
 namespace {
 
 constexpr int most_onsets_in_words = 8;
+
+struct Stability {
+    StoredModes found;
+    std::vector<std::string> names = {};  // of the parameters that are numbers
+    ParameterValues values = {};
+    std::vector<int> axes = {};  // those that are swept
+    std::vector<Onset> onsets = {};
+};
 
 // Does the parameter's formula name another that varies, as in nu = 1/re?
 bool is_computed(const Section& members, const MemberColumn& column,
@@ -153,6 +163,93 @@ void stream_modes(const StoredModes& found, const ResultDirectory::Sink& write) 
     for (const auto& [member, modes] : found.members)
         for (int k = 0; const Mode& mode : modes.list)
             write(csv_row(member + 1, ++k, mode.growth_rate, mode.frequency, mode.residual));
+}
+
+constexpr int neutral_colour = line_colours - 1;  // black
+
+// Each dot has its growth rate.
+Chart chart_by_growth(const std::string& title, const std::string& across, const std::string& up,
+                      const std::vector<std::pair<Point, double>>& dots) {
+    constexpr int most_members_drawn = 1000;
+    Chart chart{title, across, up};
+    for (const bool grows : {false, true}) {
+        std::vector<Point> all;
+        for (const auto& [place, rate] : dots)
+            if (grows ? rate > 0 : rate <= 0) all.push_back(place);
+        chart.curves.push_back({grows ? "grows" : "decays", {}, grows ? 1 : 0, Curve::Style::scattered});
+        for (int k = 0; k < count(all); k += 1 + count(all) / most_members_drawn)
+            chart.curves.back().points.push_back(all[k]);
+    }
+    return chart;
+}
+
+// Two onsets are joined if they lie on the sides of one cell of the grid.
+Plot neutral_curve(const Stability& stability) {
+    const std::vector<double>&x = stability.values[stability.axes[0]],
+          &y = stability.values[stability.axes[1]];
+    const std::set<double> across(x.begin(), x.end()), up(y.begin(), y.end());
+    std::vector<std::pair<Point, double>> dots;
+    dots.reserve(x.size());
+    for (const auto& [member, modes] : stability.found.members)
+        dots.emplace_back(Point{x[member], y[member]}, modes.list[0].growth_rate);
+    Chart chart = chart_by_growth("neutral curve", stability.names[stability.axes[0]],
+                                  stability.names[stability.axes[1]], dots);
+    chart.log_x = spans_decades(x);
+    chart.log_y = spans_decades(y);
+
+    std::map<std::array<std::ptrdiff_t, 2>, std::vector<Point>> cells;  // by their lower left corner
+    for (const Onset& onset : stability.onsets) {
+        const int first = onset.between[0], along = onset.parameter == stability.axes[0] ? 0 : 1;
+        std::array corner = {std::distance(across.begin(), across.find(x[first])),
+                             std::distance(up.begin(), up.find(y[first]))};
+        const Point place{onset.values[stability.axes[0]], onset.values[stability.axes[1]]};
+        cells[corner].push_back(place);
+        --corner[1 - along];
+        cells[corner].push_back(place);
+    }
+    for (const auto& [corner, places] : cells)
+        for (int k = 0; k + 1 < count(places); k += 2)
+            chart.curves.push_back({"", {places[k], places[k + 1]}, neutral_colour});
+    chart.curves.push_back({"neutral", {}, neutral_colour});
+    return {"neutral_curve", svg(chart)};
+}
+
+std::optional<Plot> spectrum_plot(const Stability& stability) {
+    std::vector<std::pair<Point, double>> dots;
+    double highest = 0;
+    for (const auto& [member, modes] : stability.found.members) {
+        for (const Mode& mode : modes.list) {
+            if (std::isnan(mode.growth_rate)) continue;
+            dots.emplace_back(Point{mode.growth_rate, mode.frequency}, mode.growth_rate);
+            highest = std::max(highest, mode.frequency);
+        }
+    }
+    if (dots.empty()) return std::nullopt;
+    Chart chart =
+        chart_by_growth("spectrum: the rightmost modes of each member", "growth rate", "frequency", dots);
+    chart.curves.push_back(
+        {"", {{0, highest > 0 ? 0.0 : -1.0}, {0, highest > 0 ? highest : 1}}, neutral_colour});
+    return Plot{"spectrum", svg(chart)};
+}
+
+std::vector<Plot> stability_plots(const RunInfo& info, const QuadraticMesh& mesh,
+                                  const Stability& stability) {
+    const StoredModes& found = stability.found;
+    std::vector<Plot> plots;
+    if (stability.axes.size() == 2 && !stability.onsets.empty()) plots.push_back(neutral_curve(stability));
+    if (std::optional<Plot> spectrum = found.wanted > 0 ? spectrum_plot(stability) : std::nullopt)
+        plots.push_back(std::move(*spectrum));
+    if (found.portrayed < 0) return plots;
+    const Modes& modes = found.members.at(found.portrayed);
+    const std::string whose = " of the leading mode: " + member_label(info, found.portrayed);
+    if (modes.moves_fluid)
+        plots.push_back({"mode_vorticity", field_picture(mesh, vorticity(mesh, modes.real),
+                                                         "vorticity" + whose, Shading::diverging)});
+    for (int s = 0; s < count(modes.real.scalars); ++s)
+        plots.push_back(
+            {"mode_" + info.scalars[s],
+             field_picture(mesh, modes.real.scalars[s], info.scalars[s] + whose, Shading::diverging)});
+    return plots;
 }
 
 bool has_modes(const RunInfo& info) { return modes_wanted(stored_case(info)) > 0; }

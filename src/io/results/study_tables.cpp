@@ -31,6 +31,38 @@ std::string latex_number(const std::string& number) {
     return text("$", number.substr(0, e), R"( \cdot 10^{)", std::stoi(number.substr(e + 1)), "}$");
 }
 
+// Of any member. One that has failed is the worst.
+double worst_error(const Convergence& study, int level, int norm) {
+    double worst = 0;
+    for (int member = 0; member < study.members() && !std::isnan(worst); ++member)
+        if (!(study.error(level, member, norm) <= worst)) worst = study.error(level, member, norm);
+    return worst;
+}
+
+TextTable scheme_cells(const detail::SchemeStudy& study, int digits) {
+    TextTable table = {{"scheme", "order", "level", "h", "dt", "unknowns", "seconds"}};
+    for (int norm = 0; norm < study.results[0].all_norms(); ++norm)
+        table[0].insert(table[0].end(),
+                        {study.results[0].norm_name(norm), text(study.results[0].norm_name(norm), "_rate")});
+    for (int s = 0; s < count(study.schemes); ++s) {
+        const Convergence& result = study.results[s];
+        for (int k = 0; k < count(result.levels); ++k) {
+            const Convergence::Level& level = result.levels[k];
+            table.push_back({study.schemes[s].scheme, text(study.schemes[s].order), text(k + 1),
+                             significant(level.h, digits), significant(level.dt, digits),
+                             text(level.unknowns), significant(level.seconds, 3)});
+            for (int norm = 0; norm < result.all_norms(); ++norm) {
+                const double error = worst_error(result, k, norm),
+                             rate =
+                                 k == 0 ? std::nan("") : std::log2(worst_error(result, k - 1, norm) / error);
+                table.back().insert(table.back().end(), {significant(error, digits),
+                                                         std::isnan(rate) ? "" : significant(rate, digits)});
+            }
+        }
+    }
+    return table;
+}
+
 std::string percent(double share) { return significant(100 * share, 3) + "%"; }
 
 }  // namespace
@@ -101,9 +133,7 @@ Chart convergence_chart(const Convergence& study, const std::string& title) {
                         count(chart.curves),
                         Curve::Style::marked};
             for (int k = count(study.levels) - 1; k >= 0; --k) {
-                double error = study.error(k, member, norm);
-                for (int other = 0; many && other < study.members(); ++other)
-                    error = std::max(error, study.error(k, other, norm));
+                const double error = many ? worst_error(study, k, norm) : study.error(k, member, norm);
                 curve.points.push_back({in_time ? study.levels[k].dt : study.levels[k].h, error});
             }
             chart.curves.push_back(curve);
@@ -161,6 +191,36 @@ Chart comparison_chart(const Comparison& comparison, std::span<const double> vis
         chart.curves.push_back(
             {label + "ν = " + significant(viscosities[members[k].index], 4), members[k].shared, k});
         chart.curves.push_back({label + "alone", members[k].alone, k, Curve::Style::dashed});
+    }
+    return chart;
+}
+
+std::string detail::schemes_text(const SchemeStudy& study) { return aligned(scheme_cells(study, 3)); }
+
+std::string detail::schemes_csv(const SchemeStudy& study) {
+    std::string rows;
+    for (const std::vector<std::string>& row : scheme_cells(study, 15)) rows += csv_row(row);
+    return rows;
+}
+
+Chart detail::schemes_chart(const SchemeStudy& study, const std::string& title, bool by_cost) {
+    const bool in_space = study.results[0].refinement == Refinement::space;
+    Chart chart{title,
+                by_cost    ? "seconds"
+                : in_space ? "longest edge h"
+                           : "time step Δt",
+                "largest L² error of any member", true, true};
+    for (int s = 0; s < count(study.schemes); ++s) {
+        Curve curve{
+            text(study.schemes[s].scheme, ", order ", study.schemes[s].order), {}, s, Curve::Style::marked};
+        for (int k = 0; k < count(study.results[s].levels); ++k) {
+            const Convergence::Level& level = study.results[s].levels[k];
+            curve.points.push_back({by_cost    ? level.seconds
+                                    : in_space ? level.h
+                                               : level.dt,
+                                    worst_error(study.results[s], k, Convergence::l2_max)});
+        }
+        chart.curves.push_back(curve);
     }
     return chart;
 }

@@ -1,4 +1,4 @@
-// Tables and plots of a convergence study and of a comparison with independent runs.
+// Tables and plots of a convergence study, of several schemes, and of a comparison with independent runs.
 #pragma once
 
 #include "analysis/comparison.hpp"
