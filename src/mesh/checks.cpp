@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "base/error.hpp"
-#include "mesh/topology.hpp"
+#include "mesh/regions.hpp"
 
 namespace ensflow {
 namespace {
@@ -39,19 +39,10 @@ void check_areas(const Mesh& mesh) {
 }
 
 void check_connected(const Mesh& mesh, const Topology& topology) {
-    std::vector<bool> reached(mesh.triangles.size());
-    std::vector<int> pending = {0};
-    while (!pending.empty()) {
-        const int t = pending.back();
-        pending.pop_back();
-        if (t < 0 || reached[t]) continue;
-        reached[t] = true;
-        pending.insert(pending.end(), topology.neighbours[t].begin(), topology.neighbours[t].end());
-    }
-    if (const auto apart = std::find(reached.begin(), reached.end(), false); apart != reached.end())
+    if (const auto pieces = detail::pieces_between(mesh, topology, {}); pieces.size() > 1)
         throw InputError("the mesh has disconnected pieces: no chain of triangles joins ",
                          mesh.vertices[mesh.triangles[0][0]], " to ",
-                         mesh.vertices[mesh.triangles[apart - reached.begin()][0]],
+                         mesh.vertices[mesh.triangles[pieces[1][0]][0]],
                          "; are there duplicate nodes to merge?");
 }
 

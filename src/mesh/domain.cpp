@@ -115,7 +115,7 @@ bool match_periodic_sides(const Triangulation& mesh, Outline& outline, const Dom
 // The segments cut the mesh into pieces. A piece goes with the greater part of its area, since a circle and
 // its chords differ a little.
 void fill_regions(Mesh& mesh, const std::set<Edge>& segments, const Domain& domain) {
-    const std::vector<std::vector<int>> pieces = detail::pieces_between(mesh, segments);
+    const std::vector<std::vector<int>> pieces = detail::pieces_between(mesh, find_topology(mesh), segments);
     std::map<std::string, std::set<int>> triangles;
     for (const Loop& loop : domain.regions) {
         const std::string& name = detail::name_of(loop);

@@ -15,8 +15,8 @@ std::vector<Edge> border_of(const Mesh& mesh, const Region& region) {
     return {edges.begin(), edges.end()};
 }
 
-std::vector<std::vector<int>> pieces_between(const Mesh& mesh, const std::set<Edge>& cuts) {
-    const Topology topology = find_topology(mesh);
+std::vector<std::vector<int>> pieces_between(const Mesh& mesh, const Topology& topology,
+                                             const std::set<Edge>& cuts) {
     std::vector<std::vector<int>> pieces;
     std::vector<bool> reached(mesh.triangles.size());
     for (int seed = 0; seed < count(mesh.triangles); ++seed) {
@@ -42,7 +42,7 @@ std::vector<int> triangles_within(const Mesh& mesh, const std::set<Edge>& border
         return border.contains({a, b}) || border.contains({b, c}) || border.contains({c, a});
     };
     std::vector<int> within;
-    for (const std::vector<int>& piece : pieces_between(mesh, border))
+    for (const std::vector<int>& piece : pieces_between(mesh, find_topology(mesh), border))
         if (std::any_of(piece.begin(), piece.end(), has_border_side))
             within.insert(within.end(), piece.begin(), piece.end());
     std::sort(within.begin(), within.end());

@@ -10,7 +10,8 @@ namespace ensflow::detail {
 std::vector<Edge> border_of(const Mesh& mesh, const Region& region);  // with the region to their left
 
 // The pieces into which these edges, in either direction, cut the mesh. Each is a list of triangles.
-std::vector<std::vector<int>> pieces_between(const Mesh& mesh, const std::set<Edge>& cuts);
+std::vector<std::vector<int>> pieces_between(const Mesh& mesh, const Topology& topology,
+                                             const std::set<Edge>& cuts);
 
 // The inverse of border_of().
 std::vector<int> triangles_within(const Mesh& mesh, const std::set<Edge>& border);

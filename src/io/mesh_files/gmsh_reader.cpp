@@ -99,8 +99,7 @@ class GmshReader {
             std::string name = trim(to_utf8(in_.rest_of_line()));
             if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
                 name = trim(name.substr(1, name.size() - 2));
-            if (dimension == 1) curve_names_[number] = name;
-            if (dimension == 2) surface_names_[number] = name;
+            names_[dimension][number] = name;
         }
     }
 
@@ -268,8 +267,8 @@ class GmshReader {
             add(physical, line.group, line.edge);
             for (const Tag group : groups_of_[{1, line.entity}]) add(physical, group, line.edge);
         }
-        for (auto& [number, boundary] : physical) boundary.name = curve_names_[number];
-        if (physical.empty() && !curve_names_.empty())
+        for (auto& [number, boundary] : physical) boundary.name = names_[1][number];
+        if (physical.empty() && !names_[1].empty())
             notes_.emplace_back(
                 "it names physical curves, but no line belongs to one: in format 2.2, Gmsh's Mesh.SaveAll "
                 "drops the groups. "
@@ -290,7 +289,7 @@ class GmshReader {
         }
         physical.erase(0);
         for (const auto& [number, triangles] : physical)
-            mesh_.regions.push_back({surface_names_[number].empty() ? text(number) : surface_names_[number],
+            mesh_.regions.push_back({names_[2][number].empty() ? text(number) : names_[2][number],
                                      number,
                                      {triangles.begin(), triangles.end()}});
     }
@@ -317,7 +316,7 @@ class GmshReader {
     std::map<std::pair<Tag, Tag>, std::vector<int>> triangles_of_;  // by entity and group
     std::map<Edge, int> middles_;
     std::map<Tag, Tag> parent_of_curve_;
-    std::map<Tag, std::string> curve_names_, surface_names_;
+    std::map<Tag, std::map<Tag, std::string>> names_;         // by dimension and number
     std::map<std::pair<int, Tag>, std::set<Tag>> groups_of_;  // by an entity's dimension and tag
 };
 
