@@ -94,11 +94,7 @@ ErrorStudy error_study(const Case& c, const RunInfo& info, Mesh shape, const Ans
                      c.solver,      info.groups,      members_to_examine(c, info, answers, arguments),
                      rules_of(info)};
     study.checks_stability = c.time.steady && !modes_wanted(c.ini);
-    if (study.shape.curved && !c.problem.mesh.curved && c.reads_regions) {
-        Ini ini = c.ini;
-        ini.set("mesh.curved=true");
-        study.on_shape = make_case(ini).problem;
-    }
+    if (c.reads_regions && study.shape.curved) study.on_shape = make_case_with(c.ini, &study.shape).problem;
     const bool with_modes = c.time.steady && modes_wanted(c.ini) > 0;  // which the stored run may lack
     if (!with_modes && !answers.statuses.empty() &&
         std::ranges::all_of(study.members, [&](int member) { return answers.statuses[member] == "done"; }))

@@ -44,7 +44,7 @@ Mesh read_case_mesh(const Ini& ini, Values& values, std::vector<std::string>& no
     return read_mesh_section(ini.section("mesh"), values, ini.file, notes, periodic);
 }
 
-void open_thin_walls(const Ini& ini, Mesh& mesh, std::vector<std::string>& notes) {
+void slit_thin_walls(const Ini& ini, Mesh& mesh, std::vector<std::string>& notes) {
     for (const Section& section : ini.all("boundary"))
         mesh = located(section.where, [&] { return slit(std::move(mesh), split_list(section.argument)); });
     std::erase_if(notes, [&](const std::string& note) {
@@ -97,16 +97,18 @@ Mesh make_case_mesh(const Ini& ini, std::vector<std::string>& notes) {
     return read_case_mesh(ini, values, notes);
 }
 
-Case make_case(const Ini& ini) {
-    detail::check_section_names(ini);
+Case make_case(const Ini& ini) { return detail::make_case_with(ini, nullptr); }
+
+Case detail::make_case_with(const Ini& ini, const Mesh* regions) {
+    check_section_names(ini);
     const auto formulas = std::make_shared<Formulas>();
     Values values(formulas->graph);
     Case c;
     c.warnings = ini.notes;
-    c.tables = detail::read_tables(ini, c.warnings);
-    for (const detail::LookupTable& table : c.tables) c.tables_digest += table.digest;
+    c.tables = read_tables(ini, c.warnings);
+    for (const LookupTable& table : c.tables) c.tables_digest += table.digest;
     formulas->members = declare_members(ini.section("members"), ini.file, formulas->graph);
-    const detail::RandomSections random = detail::declare_names(ini, c.tables, *formulas, c.warnings);
+    const RandomSections random = declare_names(ini, c.tables, *formulas, c.warnings);
     fill_members(ini.section("members"), values, formulas->members);
     random.read(ini, values, formulas->members);
 
@@ -119,9 +121,9 @@ Case make_case(const Ini& ini) {
     read_scheme_section(ini.section("scheme"), values, c);
     read_solver_section(ini.section("solver"), values, c);
     c.problem.mesh = read_case_mesh(ini, values, c.warnings);
-    open_thin_walls(ini, c.problem.mesh, c.warnings);
-    formulas->graph.inside->bind(c.problem.mesh);
-    const Ini of_flow = detail::without_scalar_conditions(ini);
+    slit_thin_walls(ini, c.problem.mesh, c.warnings);
+    formulas->graph.inside->bind(regions != nullptr ? *regions : c.problem.mesh);
+    const Ini of_flow = without_scalar_conditions(ini);
     try {
         read_flow_sections(of_flow, formulas, c.problem);
     } catch (const InputError& error) {  // what the mesh reader noted may be the cause
@@ -133,17 +135,17 @@ Case make_case(const Ini& ini) {
     for (const Section& section : of_flow.all("boundary"))
         places.push_back(text(section.where, ": [", excerpt(section.title()), "]"));
     for (std::string& doubt : doubts_about(c.problem, places)) c.warnings.push_back(std::move(doubt));
-    detail::read_physics_sections(ini, formulas, c);
-    for (std::string& doubt : detail::doubts_about_narrow_data(c.problem, c.time))
+    read_physics_sections(ini, formulas, c);
+    for (std::string& doubt : doubts_about_narrow_data(c.problem, c.time))
         c.warnings.push_back(std::move(doubt));
     if (c.time.steady) check_steady_data(ini, c);
     read_output_section(ini.section("output"), values, c);
-    detail::read_stability_sections(formulas, c);
+    read_stability_sections(formulas, c);
     // They are read again after the run. Here it is so that a mistake shows before it.
-    detail::read_quantities(c.ini, {c.members, history_columns(c.problem), c.tables}, c.time);
-    detail::read_views(ini, c.problem.mesh, c.members, c.tables);
+    read_quantities(c.ini, {c.members, history_columns(c.problem), c.tables}, c.time);
+    read_views(ini, c.problem.mesh, c.members, c.tables);
     random.warn(*formulas, c.problem, c.warnings);
-    detail::warn_of_likely_mistakes(c);
+    warn_of_likely_mistakes(c);
     c.reads_regions = formulas->graph.inside->is_used();
     return c;
 }

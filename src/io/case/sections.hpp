@@ -31,6 +31,9 @@ void read_flow_sections(const Ini& ini, const std::shared_ptr<Formulas>& formula
 
 namespace detail {
 
+// case_file.cpp: make_case(), in which inside() may read the regions of another mesh than the case's own.
+Case make_case_with(const Ini& ini, const Mesh* regions);
+
 // How the members were chosen, as far as their analysis needs to know.
 struct Design {
     enum class Kind : std::uint8_t { random, latin, halton, saltelli, grid };
