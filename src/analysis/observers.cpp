@@ -1,5 +1,6 @@
 #include "analysis/observers.hpp"
 
+#include "analysis/false_flow.hpp"
 #include "analysis/scalar_errors.hpp"
 #include "analysis/scalar_watch.hpp"
 #include "ensemble/periodic_flux.hpp"
@@ -58,7 +59,10 @@ Observer periodic_flux_observer(const Problem& problem) {
 
 // A new feature joins the time loop here. The columns come in this order.
 Observers observers_of_features(const Problem& problem) {
-    return {scalars_and_fluid(problem), periodic_flux_observer(problem)};
+    return {scalars_and_fluid(problem),
+            periodic_flux_observer(problem),
+            {check_false_flow},
+            {check_layered_outlets}};
 }
 
 Observers observers_of_features(const Discretization& discretization) {

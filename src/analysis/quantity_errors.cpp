@@ -27,8 +27,8 @@ constexpr double wild_change = 0.25, stalled_change = 0.5;
 // A window has not settled if its halves differ by this share of the quantity's scale.
 constexpr double unsettled_change = 0.01;
 
-// Halving the edges halves the kink at a bend of the given velocity. One that keeps this much is a jump,
-// unless it is below that share of the flow's speed.
+// Halving the edges halves the kink at a bend of the given values. One that keeps this much is a jump,
+// unless it is below that share of their field's range.
 constexpr double lasting_kink = 0.75, least_kink = 0.01;
 
 // The runs of one level, on which the mesh size or the step is divided by 2 or by 3.
@@ -206,10 +206,10 @@ class MemberEvidence {
 
     bool meets_a_jump(int column) const {
         if (runs_.levels[0].finer_mesh.members.empty()) return false;
-        const double coarse = runs_.plain.members.at(member_).kinks[column],
-                     fine = runs_.levels[0].finer_mesh.members.at(member_).kinks[column];
-        return std::min(fine, coarse) > lasting_kink * std::max(fine, coarse) &&
-               fine > least_kink * typical_speed(history(runs_.plain), study_.problem.mesh);
+        const TrialRun::Column coarse = runs_.plain.members.at(member_).columns[column],
+                               fine = runs_.levels[0].finer_mesh.members.at(member_).columns[column];
+        return std::min(fine.kink, coarse.kink) > lasting_kink * std::max(fine.kink, coarse.kink) &&
+               fine.kink > least_kink * fine.span;
     }
 
     bool is_chaotic(int column) const {
@@ -255,8 +255,7 @@ ErrorEstimate estimate_errors(const ErrorStudy& study) {
         best.push_back(evidence.emplace_back(study, runs, member).best_values());
     for (int m = 0; m < count(study.members); ++m) {
         const int member = study.members[m];
-        const std::vector<double> scales =
-            scales_of(study, runs.plain.members.at(member).history, best[m], best);
+        const std::vector<double> scales = scales_of(study, runs.plain.members.at(member), best[m], best);
         for (int q = 0; q < count(scales); ++q) estimate.errors.push_back(evidence[m].error(q, scales[q]));
         estimate.roughness[member] = roughness_of(runs, member);
     }

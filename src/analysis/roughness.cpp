@@ -30,4 +30,10 @@ void add_roughness(const Space& space, const Flow& flow, std::vector<double>& ro
     }
 }
 
+std::vector<double> roughness_of(const Space& space, const std::vector<double>& field) {
+    std::vector<double> roughness;
+    add_roughness(space, {field, std::vector<double>(field.size()), {}}, roughness);
+    return roughness;
+}
+
 }  // namespace ensflow::detail

@@ -3,8 +3,8 @@
 #include <numbers>
 #include <set>
 
+#include "analysis/false_flow.hpp"
 #include "analysis/sites.hpp"
-#include "physics/checks.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -52,21 +52,7 @@ std::vector<double> least_sizes_by_mode(const QuantityRules& quantities, History
     return sizes;
 }
 
-// A layer that buoyancy holds at rest has only the mesh's error for a flow. What counts there is the speed at
-// which a flow would carry as much as diffusion does. This is 0 without buoyancy.
-double speed_of_diffusion(const Problem& problem, int member) {
-    double least = HUGE_VAL;
-    std::vector<double> kappa(problem.mesh.vertices.size());
-    for (const CarriedScalar& scalar : problem.scalars) {
-        if (!scalar.buoyancy) continue;
-        diffusivity_of(scalar).sampler_at(problem.mesh.vertices)(0, member, kappa);
-        least = std::min(least, *std::min_element(kappa.begin(), kappa.end()));
-    }
-    return least == HUGE_VAL ? 0 : least / std::sqrt(measure_mesh(problem.mesh).area);
-}
-
-}  // namespace
-
+// The root mean square of the velocity, at the time when that is greatest.
 double typical_speed(const History& history, const Mesh& mesh) {
     double energy = 0;
     for (int step = 0; step <= history.steps(); ++step)
@@ -74,24 +60,36 @@ double typical_speed(const History& history, const Mesh& mesh) {
     return std::sqrt(2 * energy / measure_mesh(mesh).area);
 }
 
-std::vector<double> scales_of(const ErrorStudy& study, const History& history,
+}  // namespace
+
+std::vector<double> scales_of(const ErrorStudy& study, const TrialRun::Member& run,
                               const std::vector<double>& values,
                               const std::vector<std::vector<double>>& of_all) {
+    const History& history = run.history;
     const Mesh& mesh = study.problem.mesh;
-    const double least_speed = speed_of_diffusion(study.problem, history.members[0]),
-                 speed = std::max(typical_speed(history, mesh), least_speed),
-                 viscosity = study.problem.viscosity[history.members[0]];
+    const int member = history.members[0];
+    const double least_speed = speed_of_diffusion(study.problem, mesh, member),
+                 speed = std::max(typical_speed(history, mesh), least_speed);
+    // How large a column is by its dimensions alone, or else by its course in time.
+    const auto size_of = [&](const HistoryColumn& site, int column) {
+        using enum HistoryColumn::Kind;
+        const double span = run.columns[column].span,
+                     course = 2 * swing(history, column, {0, study.time.end});
+        if (site.kind == energy)
+            return std::max(course, measure_mesh(mesh).area * least_speed * least_speed / 2);
+        if (site.kind == field_value && site.probe) return span;
+        if (site.kind == field_flux)
+            return std::max(course, span * least_diffusivity(study.problem, mesh, site.field, member));
+        return natural_size(site, mesh, 1, 1) == 0
+                   ? course
+                   : natural_size(site, mesh, speed, study.problem.viscosity[member]);
+    };
     std::vector<double> dimensions, swings;  // by column
     for (const HistoryColumn& site : columns_of(study.problem)) {
         const int column = count(swings);
-        dimensions.push_back(zero_by_dimensions * (natural_size(site, mesh, 1, 1) == 0
-                                                       ? 2 * swing(history, column, {0, study.time.end})
-                                                       : natural_size(site, mesh, speed, viscosity)));
+        dimensions.push_back(zero_by_dimensions * size_of(site, column));
         swings.push_back(zero_by_swing * swing(history, column, study.quantities.window));
     }
-    dimensions[History::energy] =
-        std::max(dimensions[History::energy],
-                 zero_by_dimensions * measure_mesh(mesh).area * least_speed * least_speed / 2);
     const std::vector<double> by_dimensions = responses(study.quantities, history, dimensions),
                               by_swing = responses(study.quantities, history, swings),
                               by_mode = least_sizes_by_mode(study.quantities, history);

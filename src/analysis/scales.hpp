@@ -3,15 +3,13 @@
 #pragma once
 
 #include "analysis/quantity_errors.hpp"
+#include "analysis/trial.hpp"
 
 namespace ensflow::detail {
 
-// The root mean square of the velocity, at the time when that is greatest.
-double typical_speed(const History& history, const Mesh& mesh);
-
 // For each quantity of one member. `values` are its best values, and `of_all` those of all the members
 // examined.
-std::vector<double> scales_of(const ErrorStudy& study, const History& history,
+std::vector<double> scales_of(const ErrorStudy& study, const TrialRun::Member& run,
                               const std::vector<double>& values,
                               const std::vector<std::vector<double>>& of_all);
 

@@ -44,12 +44,13 @@ class MeanVelocity {
     int flows_ = 0;
 };
 
+double span_of(const std::vector<double>& values) {
+    const auto [least, most] = std::minmax_element(values.begin(), values.end());
+    return *most - *least;
+}
+
 // A scalar counts as a velocity that spans as much as the flow's does. In a fluid at rest it counts alone.
 void add_scalars_roughness(const Space& space, const Flow& flow, std::vector<double>& roughness) {
-    const auto span_of = [](const std::vector<double>& values) {
-        const auto [least, most] = std::minmax_element(values.begin(), values.end());
-        return *most - *least;
-    };
     const double speed = std::max(span_of(flow.u), span_of(flow.v));
     for (const std::vector<double>& scalar : flow.scalars) {
         const double span = span_of(scalar);
@@ -60,31 +61,34 @@ void add_scalars_roughness(const Space& space, const Flow& flow, std::vector<dou
     }
 }
 
-// For each column, the edges with a given velocity that touch the boundary on which it is a stress.
-std::vector<std::vector<Edge>> driven_edges(const Problem& problem, const Mesh& mesh) {
-    const std::vector<std::pair<Edge, int>> conditions = assign_conditions(mesh, problem.boundaries);
-    std::vector<std::vector<Edge>> driven;
-    for (const HistoryColumn& site : columns_of(problem)) {
-        driven.emplace_back();
-        if (!site.is_stress() || site.boundary.empty()) continue;
-        std::set<int> vertices;
-        for (const Edge& edge : edges_named(mesh, site.boundary)) vertices.insert(edge.begin(), edge.end());
-        for (const auto& [edge, c] : conditions)
-            if (problem.boundaries[c].kind == BoundaryCondition::Kind::velocity &&
-                (vertices.contains(edge[0]) || vertices.contains(edge[1])))
-                driven.back().push_back(edge);
+// For a stress or a scalar's flux on a boundary: the edges that touch it, and have that field's value given.
+std::vector<Edge> driven_edges(const Problem& problem, const Mesh& mesh, const HistoryColumn& site) {
+    if (site.boundary.empty() || (!site.is_stress() && site.field < 0)) return {};
+    std::vector<Edge> driven;
+    if (site.is_stress()) {
+        for (const auto& [edge, c] : assign_conditions(mesh, problem.boundaries))
+            if (problem.boundaries[c].kind == BoundaryCondition::Kind::velocity) driven.push_back(edge);
+    } else {
+        for (const ScalarCondition& condition : problem.scalars[site.field].boundaries)
+            for (const std::string& name : condition.names)
+                for (const Edge& edge : condition.value ? edges_named(mesh, name) : std::vector<Edge>())
+                    driven.push_back(edge);
     }
+    std::set<int> vertices;
+    for (const Edge& edge : edges_named(mesh, site.boundary)) vertices.insert(edge.begin(), edge.end());
+    std::erase_if(driven,
+                  [&](const Edge& e) { return !vertices.contains(e[0]) && !vertices.contains(e[1]); });
     return driven;
 }
 
-void add_kinks(const Space& space, const Flow& flow, const std::vector<std::vector<Edge>>& driven,
-               std::vector<double>& kinks) {
-    kinks.resize(driven.size());
-    for (int column = 0; column < count(driven); ++column) {
-        for (const Edge& edge : driven[column]) {
+void inspect_column(const Space& space, const Flow& flow, int scalar, const std::vector<Edge>& driven,
+                    TrialRun::Column& column) {
+    for (const std::vector<double>* field :
+         scalar < 0 ? std::vector{&flow.u, &flow.v} : std::vector{&flow.scalars[scalar]}) {
+        column.span = std::max(column.span, span_of(*field));
+        for (const Edge& edge : driven) {
             const auto [a, middle, b] = space.nodes_on(edge);
-            kinks[column] = std::max(kinks[column], std::hypot(flow.u[a] - 2 * flow.u[middle] + flow.u[b],
-                                                               flow.v[a] - 2 * flow.v[middle] + flow.v[b]));
+            column.kink = std::max(column.kink, std::abs((*field)[a] - 2 * (*field)[middle] + (*field)[b]));
         }
     }
 }
@@ -148,7 +152,10 @@ TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSetti
                    const std::vector<Group>& groups, const Group& wanted, Inquiry inquiry) {
     Discretization d(problem, solver);
     Monitor monitor(d);
-    const std::vector<std::vector<Edge>> driven = driven_edges(problem, d.space.mesh);
+    const std::vector<HistoryColumn> sites = columns_of(problem);
+    std::vector<std::vector<Edge>> driven;
+    driven.reserve(sites.size());
+    for (const HistoryColumn& site : sites) driven.push_back(driven_edges(problem, d.space.mesh, site));
     TrialRun trial;
     trial.mesh = d.space.quadratic;
     for (const Group& group : groups) {
@@ -173,7 +180,9 @@ TrialRun run_trial(const Problem& problem, const TimeSettings& time, SolverSetti
                 add_roughness(d.space, flow, member.roughness);
                 means[j].add(flow);
                 add_scalars_roughness(d.space, flow, member.roughness);
-                add_kinks(d.space, flow, driven, member.kinks);
+                member.columns.resize(sites.size());
+                for (int c = 0; c < count(sites); ++c)
+                    inspect_column(d.space, flow, sites[c].field, driven[c], member.columns[c]);
             }
             history.keep_last_step();
         }

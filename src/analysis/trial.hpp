@@ -7,14 +7,19 @@
 namespace ensflow::detail {
 
 struct TrialRun {
+    // Of the field that a column of the history belongs to, which is a scalar or else the velocity.
+    struct Column {
+        double span = 0;  // the widest range of its values
+        // For a stress or a flux, the largest second difference of the given values along an edge that
+        // touches its boundary. It shrinks with the edges, unless those values jump.
+        double kink = 0;
+    };
     struct Member {
         History history;  // of this member alone
         // For each triangle, the squared jumps of the velocity's gradient over its edges, summed over time.
         // Those of the mean over time count less than those of the swing about it.
         std::vector<double> roughness;
-        // For each column that is a stress on a boundary, the largest second difference of the given velocity
-        // along an edge that touches it. It shrinks with the edges, unless that velocity jumps.
-        std::vector<double> kinks;
+        std::vector<Column> columns;
         Flow last;  // if it is steady
     };
 

@@ -116,6 +116,14 @@ std::optional<double> first_event(const Ensemble& ensemble, Event kind, double f
     return first;
 }
 
+bool data_have_changed(const Ensemble& ensemble) {
+    const auto& read = ensemble.discretization().problem.time_signals.read;
+    const std::span<const int> members = members_to_read(ensemble);
+    return std::any_of(members.begin(), members.end(), [&](int member) {
+        return read(ensemble.levels().time(1), member).values != read(ensemble.time(), member).values;
+    });
+}
+
 void check_quick_data(const Inspection& step) {
     if (step.time.steady) return;
     step.warn_once(quick_data_doubt, [&] { return doubt_about_pulse(step.ensemble, step.time); });

@@ -17,6 +17,7 @@ Monitor::Monitor(const Discretization& discretization, const detail::Observers& 
     : observers_{detail::flow_gauges(discretization),
                  detail::flow_errors(discretization),
                  {detail::check_accuracy},
+                 {detail::check_growth},
                  {detail::check_zigzag},
                  {detail::check_given_flux},
                  {detail::check_quick_data},

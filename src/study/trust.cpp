@@ -1,7 +1,10 @@
 #include "study/trust.hpp"
 
+#include <utility>
+
 #include "ensemble/problem_checks.hpp"
 #include "ensemble/zigzag.hpp"
+#include "study/data_events.hpp"
 #include "study/inflow.hpp"
 
 namespace ensflow::detail {
@@ -65,6 +68,35 @@ void check_accuracy(const Inspection& step) {
             text("by t = ", significant(step.ensemble.time(), 5), ", ", most_inaccurate,
                  " steps of the group of member ", step.ensemble.members()[0] + 1,
                  " have missed time.accuracy at the floor time.min_dt. Lower the floor, or ask for less"));
+}
+
+// Adaptive steps grow long while a flow is nearly steady, and cannot see a disturbance that is smaller than
+// what else changes. When it emerges, its rate of growth shows whether they were too long for it.
+void check_growth(const Inspection& step) {
+    constexpr double too_long = 0.25, short_enough = 0.05;  // rate × step: 2% and 0.1% off in each e-fold
+    constexpr int rows = 2000, patience = 10;
+    if (step.time.steady || accuracy_of(step.time) == 0) return;
+    const Ensemble& ensemble = step.ensemble;
+    std::vector<double>&rates = step.record.watch.followed["rate of change"],
+    &longest = step.record.watch.followed["longest step"];  // since the data last changed
+    rates.resize(ensemble.size());
+    longest.resize(1);
+    longest[0] = data_have_changed(ensemble) ? 0 : std::max(longest[0], step.dt);
+    const std::vector<StepMeasures> measures =
+        step_measures(ensemble.discretization().shared, ensemble.levels(), step.time.order, rows);
+    std::vector<double> growths(rates.size());
+    for (int j = 0; j < count(measures); ++j) {
+        const double before =
+            std::exchange(rates[j], measures[j].error > 0 ? measures[j].change / step.dt : 0);
+        if (before > 0 && rates[j] > before * std::exp(too_long * step.dt / longest[0]))
+            growths[j] = std::log(rates[j] / before) / step.dt;
+    }
+    step.distrust("a hidden disturbance", growths, patience, [&](int j) {
+        return text(step.when(), ": a disturbance grows at the rate ", significant(growths[j], 2),
+                    ", and steps of up to ", significant(longest[0], 2),
+                    " were too long for it while it was too small to be seen. Set time.dt = ",
+                    significant(short_enough / growths[j], 1));
+    });
 }
 
 // A start that does not fit the equations zigzags too, but that dies away. So a member is in doubt when its

@@ -10,8 +10,9 @@ namespace ensflow::detail {
 std::vector<std::string> start_extras(Ensemble& ensemble, const Scheme& scheme);
 void record_extras(const Ensemble& ensemble, const TimeSettings& time, GroupRecord& record);
 
-void check_accuracy(const Inspection& step);        // many steps have missed time.accuracy
-void check_zigzag(const Inspection& step);          // the velocity reverses from step to step
+void check_accuracy(const Inspection& step);  // many steps have missed time.accuracy
+void check_growth(const Inspection& step);  // a disturbance grew while it was too small to shorten the steps
+void check_zigzag(const Inspection& step);  // the velocity reverses from step to step
 void check_given_flux(const Inspection& step);      // the mesh does not carry the flux of the boundary data
 void check_rounding(const Inspection& step);        // the level of the pressure drowns the flow
 void check_scheme_columns(const Inspection& step);  // one has left the range that its scheme declares

@@ -33,6 +33,8 @@ struct Watch {
     std::vector<Spell> zigzags;           // by member
     std::vector<Past> pasts;              // likewise
     std::vector<Range> ranges;
+    std::map<std::string, std::vector<double>>
+        followed;  // numbers that a check keeps, under a name of its own
     int inaccurate_steps = 0;
 
     bool has_warned_of(const std::string& doubt) const {

@@ -144,6 +144,26 @@ TEST_CASE("errors says when it cannot tell, and what it judges a zero against") 
           "unconverged");
 }
 
+TEST_CASE("an infinite flux is singular, and one that is zero by conservation converges") {
+    const std::string file = fault("singular_flux.ini");
+    const Words quick = {"modes.count=0", "mesh.cells=8, 4"};
+    CHECK(errors_of(file, quick, {"--levels", "2"}).cell(0, "doubt") == "singular");
+    CHECK(errors_of(file, quick + Words{"boundary top, bottom.heat=min(x, 1)"}, {"--levels", "2"})
+              .cell(0, "doubt") != "singular");
+    const Csv net = errors_of("data/heated_cavity.ini",
+                              {"mesh.cells=4", "members.count=1", "members.ra=100",
+                               "boundary right.heat=", "boundary right.type=wall", "boundary left.heat=y"},
+                              {"--levels", "2"});
+    CHECK(net.cell(0, "doubt").empty());
+    CHECK(relative_error(net(0, "scale"), 1) < 1e-6);  // the diffusivity times the range of the heat
+}
+
+TEST_CASE("the closing sentence names what was not judged against its own value") {
+    const Scratch scratch;
+    CHECK_SAYS(command({"adapt", fault("pulsing_pump.ini"), "--out", scratch / "out", "--levels", "2"}).out,
+               "than its own value, since that is near zero: g.");
+}
+
 TEST_CASE("a history is chaotic if it neither repeats nor agrees with its twin") {
     const auto wave = [](double rate) { return history_of([=](double t) { return std::sin(rate * t); }); };
     const auto logistic = [](double start) {

@@ -16,9 +16,8 @@ constexpr std::array<const char*, 6> doubt_reasons = {
     "it does not converge yet. Start from a finer mesh or a shorter step, as ensflow adapt does",
     "the history does not repeat, and takes another course with half the step. The flow is chaotic, or the "
     "step far too long; of a chaotic flow, only means over a long window can converge",
-    "the given velocity jumps on that boundary or at its corner. The stress is singular there, and its "
-    "integral "
-    "may grow without end as the mesh gets finer. Smooth the jump",
+    "the given velocity or scalar jumps on that boundary or at its corner. The stress or flux is singular "
+    "there, and its integral may grow without end as the mesh gets finer. Smooth the jump",
     "a finer run failed"};
 
 // Is the first worse than the second? An error that is not known is the worst.
@@ -152,9 +151,15 @@ std::string error_summary(const QuantityErrors& errors, const std::vector<std::s
                     ": 'ensflow errors', with the same case and options, estimates their errors.");
     const QuantityError& worst = *std::min_element(errors.begin(), errors.end(), worse);
     const bool doubtful = !error_doubts(errors).empty();
-    return text("The largest estimated error from the mesh and step is ", percent(worst.total()), ", in ",
-                worst.quantity, " of member ", worst.member + 1,
-                doubtful ? ", but some estimates are in doubt." : ".");
+    std::string summary = text("The largest estimated error from the mesh and step is ",
+                               percent(worst.total()), ", in ", worst.quantity, " of member ",
+                               worst.member + 1, doubtful ? ", but some estimates are in doubt." : ".");
+    std::set<std::string> small;
+    for (const QuantityError& e : errors)
+        if (is_near_zero(e)) small.insert(e.quantity);
+    if (small.empty()) return summary;
+    return text(summary, " Judged against a larger scale than its own value, since that is near zero: ",
+                join({small.begin(), small.end()}), ".");
 }
 
 }  // namespace ensflow::detail

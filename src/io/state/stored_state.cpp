@@ -60,6 +60,7 @@ void transfer(auto& a, Watch& w) {
         if (warned) w.doubts[doubt].warned = true;
     }
     a(w.pasts, w.ranges);
+    if (a.format >= 4) a(w.followed);
 }
 }  // namespace detail
 void transfer(auto& a, GroupRecord& r) {

@@ -1,0 +1,176 @@
+#include "analysis/false_flow.hpp"
+
+#include "analysis/roughness.hpp"
+
+namespace ensflow::detail {
+namespace {
+
+// Of ‖∇·u‖ / ‖∇u‖. A false flow has 0.7 to 0.9, and a true one on a coarse mesh up to 0.4.
+constexpr double doubtful_divergence = 0.5;
+// A uniform stream has no gradient to compare with. So some cell must also have a ‖∇·u‖, which is a speed, of
+// this share of the mean speed. Its flow is then off by about 5%.
+constexpr double notable_speed = 0.2;
+constexpr int steps_of_start = 32;  // in which a sudden start may still be too sharp for the mesh
+
+// Of the stream's own pressure, which is U² and a channel's loss 12 ν U / width. It is bent by about a
+// quarter of this share.
+constexpr double notable_imbalance = 0.1;
+
+struct Slopes {
+    double divergence = 0, gradient = 0;  // in the L² norm
+};
+
+// For each member. Both are 0 unless some cell's divergence is notable beside the flow, and beside rounding.
+std::vector<Slopes> slopes_of(const Ensemble& ensemble) {
+    const Space& space = ensemble.space();
+    const Block& state = ensemble.state();
+    std::vector<Slopes> norms(ensemble.size());
+    for_each_panel(state.panels(), [&](int p) {
+        Each divergences{}, gradients{}, worst{};  // the last is of one cell, and is the square of a speed
+        for (int c = 0; c < count(space.cells); ++c) {
+            const auto u = sample_cell(space, c, state.panel(p).data());
+            Each own{};
+            for (int q = 0; q < rule_size; ++q) {
+                own += space.weight(c, q) * divergence(u[q]) * divergence(u[q]);
+                gradients +=
+                    space.weight(c, q) * (dot(u[q].grad.x, u[q].grad.x) + dot(u[q].grad.y, u[q].grad.y));
+            }
+            divergences += own;
+            worst = max(worst, own);
+        }
+        const VelocitySize size =
+            velocity_size(space, ensemble.discretization().shared.coefficients(), state.panel(p));
+        const Each least = size.noise + notable_speed * size.flow / std::sqrt(space.velocity_rows() / 2);
+        for (int lane = 0, j = p * lanes; lane < state.columns_in(p); ++lane, ++j)
+            if (std::sqrt(worst[lane]) > least[lane])
+                norms[j] = {std::sqrt(divergences[lane]), std::sqrt(gradients[lane])};
+    });
+    return norms;
+}
+
+// What the mesh leaves out of the pressure, over the divergence that it causes, is the viscosity that now
+// holds the false flow back. The cure is a γ far above that. A far larger one still would lock the true flow.
+double curing_grad_div(const Space& space, const Flow& flow, double divergence) {
+    constexpr double margin = 100;  // the roughness is itself some ten times what is left out
+    const std::vector<double> roughness = roughness_of(space, flow.p);
+    double square = 0;
+    for (const Cell& cell : space.cells) square += cell.geometry.area * roughness[cell.triangle];
+    return std::pow(10, std::round(std::log10(margin * std::sqrt(square) / divergence)));
+}
+
+// The buoyancy of a member at these places.
+std::vector<Vector> buoyancy_at(const Ensemble& ensemble, int j, const std::vector<Place>& places) {
+    const Space& space = ensemble.space();
+    const Flow flow = ensemble.flow(j);
+    std::vector<Point> points;
+    points.reserve(places.size());
+    for (const Place& at : places) points.push_back(at.position);
+    std::vector<Vector> forces(places.size()), b(places.size());
+    for (int s = 0; s < count(flow.scalars); ++s) {
+        const CarriedScalar& scalar = ensemble.discretization().problem.scalars[s];
+        if (!scalar.buoyancy) continue;
+        std::vector<double> reference(places.size());
+        scalar.buoyancy.sampler_at(points)(0, ensemble.members()[j], b);
+        if (scalar.reference) scalar.reference.sampler_at(points)(0, ensemble.members()[j], reference);
+        for (int k = 0; k < count(places); ++k) {
+            const Location where{space.cells[places[k].cell].triangle, places[k].psi};
+            forces[k] = forces[k] + (value_at(space.quadratic, flow.scalars[s], where) - reference[k]) * b[k];
+        }
+    }
+    return forces;
+}
+
+// The buoyancy along an outlet that its pressure does not balance, added up, over the stream's own. It is
+// 0 for an opening that as much fluid enters as leaves: that stands for a room, whose pressure is meant.
+double imbalance_along(const OpenBoundaries::Opening& opening, const Ensemble& ensemble, int j) {
+    const std::vector<Place>& places = opening.places;
+    const std::vector<Vector> forces = buoyancy_at(ensemble, j, places);
+    std::vector<double> p(places.size());
+    if (opening.pressure) opening.pressure(ensemble.time(), ensemble.members()[j], p);
+    double imbalance = 0, buoyancy = 0, width = 0, net = 0, gross = 0;
+    for (int k = 0; k < count(places); ++k) {
+        const Place& at = places[k];
+        const int first = k - k % 3, middle = first + 1, last = first + 2;  // on the same edge
+        const Vector along = places[last].position - places[first].position;
+        buoyancy += at.weight * std::abs(dot(forces[middle], along)) / length(along);
+        imbalance += at.weight * std::abs(dot(forces[middle], along) - (p[last] - p[first])) / length(along);
+        const Vec2<Each> u =
+            velocity_at(ensemble.space(), at, ensemble.state().panel(j / lanes).data()).value;
+        const double outward = dot(at.normal, u)[j % lanes];
+        width += at.weight;
+        net += at.weight * outward;
+        gross += at.weight * std::abs(outward);
+    }
+    if (!(net > gross / 10)) return 0;
+    return std::min(imbalance, buoyancy) / (net * (net + 12 * ensemble.viscosities()[j]) / (width * width));
+}
+
+}  // namespace
+
+double least_diffusivity(const Problem& problem, const Mesh& mesh, int scalar, int member) {
+    const ScalarField& field = problem.scalars[scalar].diffusivity;
+    std::vector<double> kappa(mesh.vertices.size(), problem.viscosity[member]);
+    if (field) field.sampler_at(mesh.vertices)(0, member, kappa);
+    return *std::min_element(kappa.begin(), kappa.end());
+}
+
+double speed_of_diffusion(const Problem& problem, const Mesh& mesh, int member) {
+    double least = HUGE_VAL;
+    for (int s = 0; s < count(problem.scalars); ++s)
+        if (problem.scalars[s].buoyancy || problem.fluid.force[0] || problem.fluid.force[1])
+            least = std::min(least, least_diffusivity(problem, mesh, s, member));
+    return least == HUGE_VAL ? 0 : least / std::sqrt(measure_mesh(mesh).area);
+}
+
+void check_false_flow(const Inspection& step) {
+    const History& history = step.record.history;
+    const Ensemble& ensemble = step.ensemble;
+    const Space& space = ensemble.space();
+    const auto norm = [&](int j, int column) {
+        return std::sqrt(2 * history.row(history.steps(), j)[column]);
+    };
+    const auto speed = [&](int j) { return norm(j, History::energy) / std::sqrt(space.measures.area); };
+    // A wave stands still now and then, and a stream may be shut off. So the gradient counts as no less than
+    // the recent vorticity or speed. That fades like 1 / t, so the start is soon forgotten.
+    std::vector<double>& recent = step.record.watch.followed["recent motion"];
+    recent.resize(ensemble.size());
+    for (int j = 0; j < ensemble.size(); ++j)
+        recent[j] =
+            std::max({recent[j] * (1 - step.dt / ensemble.time()), norm(j, History::enstrophy), speed(j)});
+    if (!step.at_end() && !(step.is_due() && history.steps() > steps_of_start)) return;
+    if (step.record.watch.has_warned_of(zigzag_doubt)) return;  // an unstable scheme is the cause then
+    const std::vector<Slopes> slopes = slopes_of(ensemble);
+    std::vector<double> shares(slopes.size());
+    for (int j = 0; j < ensemble.size(); ++j) {
+        const double gradient = std::max(slopes[j].gradient, recent[j]);
+        if (slopes[j].divergence > doubtful_divergence * gradient &&
+            speed(j) >
+                speed_of_diffusion(ensemble.discretization().problem, space.mesh, ensemble.members()[j]))
+            shares[j] = slopes[j].divergence / gradient;
+    }
+    step.distrust("false flow", shares, step.at_end() ? 1 : 2, [&](int j) {
+        return text(step.when(), ": much of its flow is false, for its divergence is ",
+                    significant(100 * shares[j], 2),
+                    "% of its gradient. On this mesh the pressure cannot balance the forces, as in a layered "
+                    "fluid or at the edge of a porous region. If the data jump, put the mesh's edges there. "
+                    "Otherwise refine it, or set scheme.grad_div = ",
+                    curing_grad_div(space, ensemble.flow(j), slopes[j].divergence));
+    });
+}
+
+void check_layered_outlets(const Inspection& step) {
+    const Discretization& d = step.ensemble.discretization();
+    if (d.problem.scalars.empty() || !step.at_end()) return;
+    for (const OpenBoundaries::Opening& opening : d.boundary.open().openings()) {
+        std::vector<double> excess(step.ensemble.size());
+        for (int j = 0; j < count(excess); ++j)
+            excess[j] = imbalance_along(opening, step.ensemble, j) - notable_imbalance;
+        step.distrust("the outlet " + opening.name, excess, 1, [&](int /*j*/) {
+            return text(" near the outlet ", opening.name,
+                        ": buoyancy acts along it, but its pressure is not hydrostatic, and that bends the "
+                        "stream. Give it a p whose slope along it is the buoyancy, or move it further away");
+        });
+    }
+}
+
+}  // namespace ensflow::detail
