@@ -14,69 +14,47 @@ constexpr double notable_gap = 0.01;  // as a share of the integral of the data'
 constexpr double notable_gap_in_values = 0.1;
 constexpr double most_fine_points = 2e5;  // which keeps the check to a moment on any mesh
 
-// Points and weights. Curved edges are taken as straight, in both of the rules that are compared.
 struct Rule {
     std::vector<Point> points;
     std::vector<double> weights;
-
-    void add(Point p, double weight) {
-        points.push_back(p);
-        weights.push_back(weight);
-    }
 };
 
-// The element's rule, on each triangle cut into parts².
-Rule rule_in_domain(const Mesh& mesh, int parts) {
-    Rule rule;
-    for (const Triangle& triangle : mesh.triangles) {
-        const Point origin = mesh.vertices[triangle[0]];
-        const Vector a = (mesh.vertices[triangle[1]] - origin) / parts,
-                     b = (mesh.vertices[triangle[2]] - origin) / parts;
-        for (int i = 0; i < parts; ++i)
-            for (int j = 0; i + j < parts; ++j)
-                for (const auto& [at, share] : degree_5_rule) {
-                    const double weight = share * cross(a, b) / 2;
-                    rule.add(origin + (i + at[1]) * a + (j + at[2]) * b, weight);
-                    if (i + j + 1 < parts)
-                        rule.add(origin + (i + 1 - at[1]) * a + (j + 1 - at[2]) * b, weight);
-                }
-    }
+// The element's rule, on a triangle that is cut into parts².
+std::vector<QuadraturePoint> rule_in_parts(int parts) {
+    std::vector<QuadraturePoint> rule;
+    for (int i = 0; i < parts; ++i)
+        for (int j = 0; i + j < parts; ++j)
+            for (const auto& [at, share] : degree_5_rule) {
+                const auto add = [&, weight = share / (parts * parts)](double a, double b) {
+                    rule.push_back({{1 - (a + b) / parts, a / parts, b / parts}, weight});
+                };
+                add(i + at[1], j + at[2]);
+                if (i + j + 1 < parts) add(i + 1 - at[1], j + 1 - at[2]);
+            }
     return rule;
 }
 
-// Gauss's rule of three points, on each edge cut into parts.
-Rule rule_on_boundary(const Mesh& mesh, const std::vector<std::string>& names, int parts) {
-    Rule rule;
-    for (const std::string& name : names)
-        for (const Edge& edge : edges_named(mesh, name)) {
-            const Vector piece = (mesh.vertices[edge[1]] - mesh.vertices[edge[0]]) / parts;
-            for (int i = 0; i < parts; ++i)
-                for (const int k : {-1, 0, 1})
-                    rule.add(mesh.vertices[edge[0]] + (i + 0.5 + k * root_15 / 10) * piece,
-                             length(piece) * (k == 0 ? 8 : 5) / 18);
-        }
+Rule rule_in_domain(const QuadraticMesh& mesh, const std::vector<QuadraturePoint>& in_triangle) {
+    Rule rule{quadrature_points(mesh, in_triangle), {}};
+    for (int t = 0; t < count(mesh.triangles); ++t)
+        for (const auto& [at, share] : in_triangle) rule.weights.push_back(share * mesh.geometry(t, at).area);
     return rule;
 }
 
-// The rules that integrate a quadratic from its values at the nodes.
-Rule nodes_in_domain(const Mesh& mesh) {
-    Rule rule;
-    for (const Triangle& t : mesh.triangles) {
-        const std::array corners = {mesh.vertices[t[0]], mesh.vertices[t[1]], mesh.vertices[t[2]]};
-        for (int k = 0; k < 3; ++k)
-            rule.add((corners[k] + corners[next(k)]) / 2,
-                     cross(corners[1] - corners[0], corners[2] - corners[0]) / 6);
-    }
-    return rule;
-}
-
-Rule nodes_on_boundary(const Mesh& mesh, const std::vector<std::string>& names) {
+// Gauss's rule of three points, or Simpson's, on each edge cut into parts. Curved edges count as straight.
+Rule rule_on_boundary(const Mesh& mesh, const std::vector<std::string>& names, int parts, bool at_nodes) {
+    const double reach = at_nodes ? 0.5 : root_15 / 10, outer = at_nodes ? 1.0 / 6 : 5.0 / 18;
     Rule rule;
     for (const std::string& name : names)
         for (const Edge& edge : edges_named(mesh, name))
-            for (const double share : {0.0, 0.5, 1.0})
-                rule.add((1 - share) * mesh.vertices[edge[0]] + share * mesh.vertices[edge[1]],
-                         edge_length(mesh, edge) * (share == 0.5 ? 4 : 1) / 6);
+            for (int i = 0; i < parts; ++i)
+                for (const int k : {-1, 0, 1}) {
+                    const double share = (i + 0.5 + k * reach) / parts;
+                    rule.points.push_back((1 - share) * mesh.vertices[edge[0]] +
+                                          share * mesh.vertices[edge[1]]);
+                    rule.weights.push_back(edge_length(mesh, edge) / parts *
+                                           (k == 0 ? 1 - 2 * outer : outer));
+                }
     return rule;
 }
 
@@ -167,7 +145,11 @@ std::vector<std::string> doubts_about_narrow_data(const Problem& problem, const 
         most_parts, static_cast<int>(std::sqrt(most_fine_points / rule_size / count(mesh.triangles))));
     IntegralCheck check(count(problem.viscosity), time.end);
     if (parts > 1) {
-        const Rule own = rule_in_domain(mesh, 1), fine = rule_in_domain(mesh, parts);
+        const QuadraticMesh cells = quadratic_mesh(mesh, find_topology(mesh));
+        const Rule own = rule_in_domain(cells, rule_in_parts(1)),
+                   fine = rule_in_domain(cells, rule_in_parts(parts)),
+                   nodes = rule_in_domain(
+                       cells, {{{0.5, 0.5, 0}, 1.0 / 3}, {{0, 0.5, 0.5}, 1.0 / 3}, {{0.5, 0, 0.5}, 1.0 / 3}});
         check.examine("the force", problem.force, amount, own, fine);
         check.examine("the drag", fluid.drag, amount, own, fine);
         check.examine("1 / viscosity", fluid.viscosity, conductance, own, fine);
@@ -176,18 +158,17 @@ std::vector<std::string> doubts_about_narrow_data(const Problem& problem, const 
             check.examine("1 / the diffusivity of " + scalar.name, scalar.diffusivity, conductance, own,
                           fine);
             if (!time.steady)
-                check.examine("the start of " + scalar.name, scalar.initial, value, nodes_in_domain(mesh),
-                              fine);
+                check.examine("the start of " + scalar.name, scalar.initial, value, nodes, fine);
         }
     }
     for (const CarriedScalar& scalar : problem.scalars) {
         for (const ScalarCondition& condition : scalar.boundaries) {
-            const Rule fine = rule_on_boundary(mesh, condition.names, parts_of_edge);
+            const Rule fine = rule_on_boundary(mesh, condition.names, parts_of_edge, false);
             const std::string where = join(condition.names);
             check.examine(text("the flux of ", scalar.name, " through ", where), condition.flux, amount,
-                          rule_on_boundary(mesh, condition.names, 1), fine);
+                          rule_on_boundary(mesh, condition.names, 1, false), fine);
             check.examine(text(scalar.name, " on ", where), condition.value, value,
-                          nodes_on_boundary(mesh, condition.names), fine);
+                          rule_on_boundary(mesh, condition.names, 1, true), fine);
         }
     }
     return check.doubts;

@@ -17,6 +17,7 @@ bool Reduction::clip(Point& a, Point& b) const {
 void Reduction::add(Point a, Point b) {
     last_ = b.y;
     if (!clip(a, b)) return;
+    if (pieces_ == 0) first_ = a.y;
     const Point middle = 0.5 * (a + b);
     const double share = (middle.x - from_) / (to_ - from_), dt = b.x - a.x;
     integral_ += dt * middle.y;
@@ -34,6 +35,10 @@ double Reduction::value(Kind kind) const {
     if (kind == time_mean || std::isnan(integral_)) return mean();
     const double low = span_ > 0 ? low_ : last_, high = span_ > 0 ? high_ : last_;
     return kind == time_min ? low : kind == time_max ? high : (high - low) / 2;
+}
+
+bool Reduction::peaks_at_start(Kind kind) const {
+    return (kind == time_min || kind == time_max) && value(kind) == first_ && drifts();
 }
 
 bool Reduction::drifts() const {

@@ -28,6 +28,8 @@ class Reduction {
 
     double value(Kind kind) const;  // NaN for the frequency of what does not oscillate
     bool drifts() const;            // do the two halves of the window have different means?
+    // Is it a least or greatest value that lies at the window's start, of a signal that still moves?
+    bool peaks_at_start(Kind kind) const;
 
   private:
     bool clip(Point& a, Point& b) const;
@@ -35,6 +37,7 @@ class Reduction {
 
     double from_, to_;
     double last_ = std::nan(""), integral_ = 0, span_ = 0, low_ = HUGE_VAL, high_ = -HUGE_VAL;
+    double first_ = std::nan("");     // at the window's start
     std::array<Vector, 2> halves_{};  // ∫ w value and ∫ w
     int pieces_ = 0;
     double frequency_ = std::nan("");

@@ -93,14 +93,19 @@ std::string describe_excess(const ScalarEnsemble& scalar, const Watch::Range& ra
                 significant(origin + (below ? range.low : range.high)[j], 6));
 }
 
-// Those that come from what a scheme takes at the old time.
-std::string other_causes(const Ensemble& ensemble, const TimeSettings& time) {
-    std::vector<std::string> lagged;
-    if (!physics_of(ensemble)->model().buoyancies.empty()) lagged.emplace_back("the buoyancy");
-    if (ensemble.size() > 1) lagged.emplace_back("what the members differ by");
-    if (lagged.empty() || scheme_of(time).independent) return "";
-    return text(". Or the step is too long for ", join(lagged, ", or for "),
-                ": take a smaller time.dt, or set time.scheme = implicit");
+// What a source or a flux adds is known beforehand only if it does not read the solution.
+bool has_known_range(const CarriedScalar& scalar) {
+    return !scalar.source_formula && !(scalar.capacity && scalar.source) &&
+           std::none_of(scalar.boundaries.begin(), scalar.boundaries.end(), [&](const ScalarCondition& c) {
+               return c.flux_formula || (scalar.capacity && c.flux && !c.transfer);
+           });
+}
+
+// A rule of second order overshoots in a long step, and so does what a scheme takes at the old time.
+std::string other_causes(const TimeSettings& time) {
+    if (time.steady) return "";
+    return text(". Or the step is too long: take a smaller time.dt",
+                scheme_of(time).independent ? "" : ", or set time.scheme = implicit");
 }
 
 void check_range(const Inspection& step, const ScalarEnsemble& scalar, Watch::Range& range) {
@@ -114,16 +119,16 @@ void check_range(const Inspection& step, const ScalarEnsemble& scalar, Watch::Ra
     };
     for (int j = 0; j < count(excesses) && !step.time.steady; ++j)
         if (const int member = step.ensemble.members()[j]; excesses[j].of_range > blown_up_excess)
-            throw BlowUp(text("member ", member + 1, " blew up", describe(j),
-                              ". Likely cause: a mesh too coarse for its diffusivity",
-                              other_causes(step.ensemble, step.time)),
-                         member);
+            throw BlowUp(
+                text("member ", member + 1, " blew up", describe(j),
+                     ". Likely cause: a mesh too coarse for its diffusivity", other_causes(step.time)),
+                member);
     step.distrust(
         "the range of " + scalar.given.name, beyond_doubt, step.at_end() ? 1 : steps_of_grace, [&](int j) {
             return text(
                 describe(j),
                 ". The mesh is too coarse for its diffusivity: refine it there, or raise the diffusivity",
-                other_causes(step.ensemble, step.time));
+                other_causes(step.time));
         });
 }
 
@@ -144,7 +149,7 @@ void check_scalars(const Inspection& step) {
                                         name, " has no value, so nothing says what it brings in. Give ", name,
                                         " a value there");
         });
-        check_range(step, scalar, ranges[s]);
+        if (has_known_range(scalar.given)) check_range(step, scalar, ranges[s]);
     }
 }
 

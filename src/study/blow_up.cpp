@@ -10,9 +10,21 @@ double last_energy(const GroupRecord& record, int j) {
     return record.history.row(record.history.steps(), j)[History::energy];
 }
 
+// A formula may read the solution, and can then feed in any energy.
+bool is_driven_by_formulas(const Problem& problem) {
+    const auto any = [](const auto& formulas) {
+        return std::any_of(formulas.begin(), formulas.end(),
+                           [](const Formula& f) { return static_cast<bool>(f); });
+    };
+    return any(problem.fluid.force) || any(problem.fluid.stress) ||
+           std::any_of(problem.boundaries.begin(), problem.boundaries.end(),
+                       [&](const BoundaryCondition& condition) { return any(condition.traction); });
+}
+
 // A member with no data of its own moves only if the scheme lets the others drive it, so it gets their bound.
 SizeBound bound_of(const Ensemble& ensemble, const GroupRecord& record, int j) {
-    if (ensemble.method.changes_equations) return SizeBound::none();
+    if (ensemble.method.changes_equations || is_driven_by_formulas(ensemble.discretization().problem))
+        return SizeBound::none();
     if (record.bounds[j].total() > 0) return record.bounds[j];
     return *std::max_element(record.bounds.begin(), record.bounds.end(),
                              [](const SizeBound& a, const SizeBound& b) { return a.total() < b.total(); });

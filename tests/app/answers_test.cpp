@@ -82,6 +82,8 @@ TEST_CASE("a mean that drifts is warned of, and a ramp has no frequency") {
                                          "output.window=1, 2"}));
     CHECK_SAYS(reply.errors,
                "the time mean in 'mean' is still drifting between t = 1 and 2 for the members 1-2");
+    CHECK_SAYS(reply.errors, "the extreme in 'low' is at the window's start, t = 1, for the members 1-2");
+    CHECK(reply.errors.find("'high'") == std::string::npos);
     const Csv table(scratch / "out/quantities.csv");
     CHECK(largest_difference(std::array{table(0, "mean"), table(0, "low"), table(0, "high")},
                              std::array{2.75, 2.5, 3.0}) < 1e-7);

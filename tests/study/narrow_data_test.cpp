@@ -37,4 +37,12 @@ TEST_CASE("data that are too narrow for the mesh, or too quick for the step, are
     CHECK(join(run_case(with({"scalar c.source=1 - cos(20*pi*t)", "time.adaptive=true"})).warnings) == "");
 }
 
+// The drag lies within the inner circle, where only straight triangles reach.
+TEST_CASE("data are added up over the curved cells") {
+    const Words drag = {"fluid.drag=1 + 1e3*(hypot(x, y) < 0.249)"};
+    CHECK(join(read_case("data/taylor_couette.ini", drag).warnings) == "");
+    CHECK_SAYS(join(read_case("data/taylor_couette.ini", drag + Words{"mesh.curved=false"}).warnings),
+               "the drag adds up");
+}
+
 }  // namespace ensflow

@@ -111,6 +111,7 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome) {
 
     std::map<std::string, std::map<int, double>> drifting;  // by quantity and member: the signal's size
     std::map<std::string, double> largest;
+    std::map<std::string, Group> early;  // by quantity: the members whose extreme is at the window's start
     std::vector<double> noise;  // by quantity. Only its order of magnitude counts, so one group gives it
     for (const int g : info.own_groups()) {
         const Group& members = info.groups[g];
@@ -129,6 +130,7 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome) {
                 largest[signal.quantity] = std::max(largest[signal.quantity], size);
                 if (own.drifts()) drifting[signal.quantity][members[j]] = size;
             }
+            if (q.from > 0 && own.peaks_at_start(signal.kind)) early[signal.quantity].push_back(members[j]);
             return too_late && signal.kind != Reduction::final ? std::nan("") : own.value(signal.kind);
         });
         for (int k = 0; k < count(q.results); ++k)
@@ -146,6 +148,10 @@ Answers find_answers(const RunInfo& info, const Outcome& outcome) {
                  std::min(q.to, info.time.end), " for the members ", member_list(members),
                  ": run longer, or choose a later output.window"));
     }
+    for (const auto& [name, members] : early)
+        answers.warnings.push_back(text("the extreme in '", name, "' is at the window's start, t = ", q.from,
+                                        ", for the members ", member_list(members),
+                                        ": to include an earlier peak, set output.window"));
     for (Answer& answer : answers.quantities) {
         analyse(answer, info, answers.design);
         const int all = info.members.size / (count(answers.design.drawn) + 2);
