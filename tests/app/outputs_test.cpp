@@ -1,5 +1,6 @@
 // The declarations of the outputs, and the typed parts of a stored run.
 #include "app/file_work.hpp"
+#include "compat/study_files.hpp"
 #include "io/results/results.hpp"
 #include "io/state/older_formats.hpp"
 
@@ -58,6 +59,19 @@ TEST_CASE("what older formats kept as text is read as what a new run stores") {
         for (int k = History::fixed_columns; k < count(info.sites); ++k) kinds.push_back(info.sites[k].kind);
         CHECK((kinds == std::vector{force, force, velocity, velocity, pressure}));
     }
+}
+
+TEST_CASE("a program's own study follows the rule for files") {
+    const Scratch scratch;
+    ResultDirectory directory(scratch / "out");
+    const auto write = [&](const std::string& size, bool overwrite) {
+        StudyFiles(directory, "mine", {{"size", size}}, {".txt"}, overwrite).write({size});
+        return read_file(scratch / "out/mine.txt");
+    };
+    CHECK(write("1", false) == "1");
+    CHECK(write("1", false) == "1");
+    CHECK_SAYS(refusal([&] { write("2", false); }), "differs in size");
+    CHECK(write("2", true) == "2");
 }
 
 }  // namespace ensflow

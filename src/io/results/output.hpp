@@ -1,5 +1,5 @@
 // Each output of a run is declared once, in its own file: which files it has, and how they are written,
-// resumed, merged and shown. The commands know no output by name. A new one joins the list in results.cpp.
+// resumed, merged and shown. The commands know no output by name. A new one joins the list below.
 #pragma once
 
 #include "io/results/csv.hpp"
@@ -43,7 +43,22 @@ struct Output {
     void (*show)(Page&) = nullptr;  // writes the shown files, and adds to the report
 };
 
-const std::vector<Output>& outputs();
+// Each is defined in the file of its output.
+Output checkpoints_output(), start_output(), vtu_output(), npy_output(), grid_output(), tables_output(),
+    flow_pictures_output(), modes_output(), spread_output(), quantities_output(), error_bars_output(),
+    profiles_output(), history_charts_output(), page_output();
+
+// The report shows them in this order. The checkpoints come first, since they must be the first to go when
+// results are replaced: if that is cut short, no later run can resume from results that are half gone.
+inline const std::vector<Output>& outputs() {
+    static const std::vector all = {
+        checkpoints_output(),    start_output(),      vtu_output(),           npy_output(),
+        grid_output(),           tables_output(),     flow_pictures_output(), modes_output(),
+        spread_output(),         quantities_output(), error_bars_output(),    profiles_output(),
+        history_charts_output(), page_output()};
+    return all;
+}
+
 inline bool is_wanted(const Output& output, const RunInfo& info) {
     return output.wanted == nullptr || output.wanted(info);
 }

@@ -6,23 +6,6 @@
 #include "io/state/stored_start.hpp"
 
 namespace ensflow::detail {
-
-// Each is defined in the file of its output.
-Output checkpoints_output(), start_output(), vtu_output(), npy_output(), grid_output(), tables_output(),
-    flow_pictures_output(), modes_output(), spread_output(), quantities_output(), error_bars_output(),
-    profiles_output(), history_charts_output(), page_output();
-
-// The report shows them in this order. The checkpoints come first, since they must be the first to go when
-// results are replaced: if that is cut short, no later run can resume from results that are half gone.
-const std::vector<Output>& outputs() {
-    static const std::vector all = {
-        checkpoints_output(),    start_output(),      vtu_output(),           npy_output(),
-        grid_output(),           tables_output(),     flow_pictures_output(), modes_output(),
-        spread_output(),         quantities_output(), error_bars_output(),    profiles_output(),
-        history_charts_output(), page_output()};
-    return all;
-}
-
 namespace {
 
 // A run that has not ended well can be taken up, unless there is nothing to go on from, or all has failed.
