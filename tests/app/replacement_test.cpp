@@ -118,6 +118,8 @@ TEST_CASE("modes, lines and errors are replaced only by the same work") {
     check_spared(desk, "out", run + modes, "differs in line a.from");
     must_succeed(errors + Words{"--all"});
     check_spared(desk, "out", errors + Words{"--members", "1"}, "differs in --all, --members");
+    check_spared(desk, "out", desk.on_case("errors", "out", steadily() + Words{"--levels", "2", "--all"}),
+                 "differs in modes.count");
     check_spared(desk, "out", desk.on_case("adapt", "out", briefly()), "results of ensflow errors");
 }
 

@@ -68,6 +68,7 @@ Fingerprint errors_fingerprint(const RunInfo& info) {
             parts.push_back(setting);
     }
     parts.insert(parts.end(), {window, named});
+    if (modes_wanted(stored_case(info)) > 0) parts.push_back({"modes.count", "some"});  // they add quantities
     return parts;
 }
 
