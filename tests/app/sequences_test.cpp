@@ -29,12 +29,13 @@ class Sequence {
         for (const std::string shard : {"1", "2"})
             REQUIRE(command(desk_.on_case("run", shard, usual_ + Words{"--shard", shard + "/2"})).status ==
                     0);
+        if (!one_in(3)) run_ok(desk_.file, desk_.scratch / "out", usual_);  // so that there is much to lose
     }
 
     void step() {
         if (one_in(5)) meddle();
         const Words words = some_command();
-        const rlim_t limit = one_in(4) ? 200 << below(9) : RLIM_INFINITY;
+        const rlim_t limit = one_in(3) ? 200 << below(10) : RLIM_INFINITY;
         const FileContents before = desk_.contents("out");
         had_summary_ = before.contains("summary.json");
         const Reply reply = Desk::limited(words, limit);
