@@ -38,7 +38,7 @@ folders  = $(patsubst %/,%,$(sort $(dir $(wildcard $(1)))))
 units    = $(patsubst %,$(BUILD)/obj/%.unit.o,$(1))
 objects  = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(1))
 SCHEMES := $(call objects,$(call sources,src/schemes))
-LIBRARY := $(call units,$(filter-out src/schemes,$(call folders,src/*/*/*.cpp) $(call folders,src/*/*.cpp)))
+LIBRARY := $(call units,$(filter-out src/schemes src/ensemble src/physics,$(call folders,src/*/*/*.cpp) $(call folders,src/*/*.cpp)))
 SUPPORT := $(call units,tests/support)
 TESTS   := $(call objects,tests/main.cpp) $(call units,$(call folders,tests/*/*_test.cpp))
 LESSONS := $(patsubst data/%.cpp,$(BUILD)/%,$(sort $(wildcard data/lessons/*.cpp)))
@@ -130,14 +130,14 @@ $(BUILD)/ensflow $(BUILD)/tests $(BUILD)/tables $(BUILD)/bench $(BUILD)/fuzzer $
 	@mkdir -p $(@D)
 	@$(CXX) $(FLAGS) $^ $(LDFLAGS) $(if $(filter %/fuzzer,$@),-fsanitize=fuzzer) -o $@
 
-$(BUILD)/libensflow.a: $(LIBRARY) $(call objects,$(APART)) $(BUILD)/obj/schemes.o
+$(BUILD)/libensflow.a: $(LIBRARY) $(call objects,$(APART)) $(BUILD)/obj/joined.o
 	@rm -f $@ && $(AR) qcs $@ $^
 
-# Nothing refers to a scheme by name, so a linker would leave it out. Joined in one object, all come along
-# with the paper's. The folder is a prerequisite so that a removed file is noticed. The flags matter for -flto;
-# those that bring in a runtime are left to the last link.
-$(BUILD)/obj/schemes.o: $(SCHEMES) src/schemes
-	@$(CXX) $(filter-out -fsanitize% -fprofile% --coverage,$(CXXFLAGS)) -r -nostdlib $(SCHEMES) -o $@
+# Nothing refers by name to a scheme or to physics/, so a linker would leave them out. Joined in one object, they
+# come along with ensemble/. The folder is a prerequisite so that a removed file is noticed. The flags matter for
+# -flto; those that bring in a runtime are left to the last link.
+$(BUILD)/obj/joined.o: $(call units,src/ensemble src/physics) $(SCHEMES) src/schemes
+	@$(CXX) $(filter-out -fsanitize% -fprofile% --coverage,$(CXXFLAGS)) -r -nostdlib $(filter %.o,$^) -o $@
 
 # Flags by path. Exact predicates, and random draws that are the same everywhere, need every product rounded.
 # Code outside the time loop gets LIGHT: it compiles faster with -O1, and runs as fast.

@@ -50,9 +50,11 @@ mutant 'implicit: viscous term (3) too large' $implicit 's/= nu \* u.grad/= 1.01
 mutant 'implicit: force (4) at the old time' $implicit 's/force_time = new_time/force_time = ensemble.time()/'
 mutant 'implicit: the older state (5) forgotten' $implicit 's/d.past(u.value, before.value)/d.past(u.value, u.value + 0.0 * before.value)/'
 
-optional=ensemble/optional_terms.cpp
-mutant "a member's own backflow term dropped" $optional 's/wind) - backflow_factor(at, e.value))/wind) - shared_backflow(d.space, at, wind) * (Each{} + 1))/'
-mutant 'no extrapolation in the added terms' $optional 's/value_weights(t, order)/value_weights(t, std::min(order, 1))/'
+mutant 'the backflow term halved' ensemble/plain_terms.cpp 's/return -0.5 \* min/return -0.25 * min/'
+mutant 'no extrapolation in the added terms' ensemble/linear_share.cpp 's/State state{{extrapolated(ensemble.levels(), t, order)/State state{{extrapolated(ensemble.levels(), t, 1)/'
+mutant 'modes, adjoint: convection reversed' ensemble/plain_terms.cpp 's/+ convection(at.lagged/- convection(at.lagged/'
+mutant 'the adjoint not transposed' physics/steady_jacobian.cpp 's/factor(0, true)/factor(0, false)/'
+mutant 'a wrong slope of a root' fem/dual.hpp 's|0.5 / root|0.4 / root|'
 mutant 'a tenth of the first-order error' ensemble/time_error.cpp 's|= product / rates|= (order == 1 ? 0.1 : 1) * product / rates|'
 
 mutant 'velocity_difference without its root' analysis/comparison.cpp 's/std::sqrt(relative(gap_energy, energy))/relative(gap_energy, energy)/'

@@ -58,13 +58,11 @@ double curing_grad_div(const Space& space, const Flow& flow, double divergence) 
     return std::pow(10, std::round(std::log10(margin * std::sqrt(square) / divergence)));
 }
 
-// The buoyancy of a member at these places.
-std::vector<Vector> buoyancy_at(const Ensemble& ensemble, int j, const std::vector<Place>& places) {
+// The buoyancy of a member at these places, which lie at these points.
+std::vector<Vector> buoyancy_at(const Ensemble& ensemble, int j, const std::vector<Place>& places,
+                                const std::vector<Point>& points) {
     const Space& space = ensemble.space();
     const Flow flow = ensemble.flow(j);
-    std::vector<Point> points;
-    points.reserve(places.size());
-    for (const Place& at : places) points.push_back(at.position);
     std::vector<Vector> forces(places.size()), b(places.size());
     for (int s = 0; s < count(flow.scalars); ++s) {
         const CarriedScalar& scalar = ensemble.discretization().problem.scalars[s];
@@ -82,11 +80,13 @@ std::vector<Vector> buoyancy_at(const Ensemble& ensemble, int j, const std::vect
 
 // The buoyancy along an outlet that its pressure does not balance, added up, over the stream's own. It is
 // 0 for an opening that as much fluid enters as leaves: that stands for a room, whose pressure is meant.
-double imbalance_along(const OpenBoundaries::Opening& opening, const Ensemble& ensemble, int j) {
-    const std::vector<Place>& places = opening.places;
-    const std::vector<Vector> forces = buoyancy_at(ensemble, j, places);
+double imbalance_along(const BoundaryCondition& outlet, const std::vector<Place>& places,
+                       const Ensemble& ensemble, int j) {
+    std::vector<Point> points(places.size());
+    for (int k = 0; k < count(places); ++k) points[k] = places[k].position;
+    const std::vector<Vector> forces = buoyancy_at(ensemble, j, places, points);
     std::vector<double> p(places.size());
-    if (opening.pressure) opening.pressure(ensemble.time(), ensemble.members()[j], p);
+    if (outlet.pressure) outlet.pressure.sampler_at(points)(ensemble.time(), ensemble.members()[j], p);
     double imbalance = 0, buoyancy = 0, width = 0, net = 0, gross = 0;
     for (int k = 0; k < count(places); ++k) {
         const Place& at = places[k];
@@ -161,12 +161,15 @@ void check_false_flow(const Inspection& step) {
 void check_layered_outlets(const Inspection& step) {
     const Discretization& d = step.ensemble.discretization();
     if (d.problem.scalars.empty() || !step.at_end()) return;
-    for (const OpenBoundaries::Opening& opening : d.boundary.open().openings()) {
+    for (int c = 0; c < count(d.problem.boundaries); ++c) {
+        const BoundaryCondition& outlet = d.problem.boundaries[c];
+        if (outlet.kind != BoundaryCondition::Kind::outflow) continue;
+        const std::vector<Place> places = places_on(d.space, d.boundary.edges_of(c));
         std::vector<double> excess(step.ensemble.size());
         for (int j = 0; j < count(excess); ++j)
-            excess[j] = imbalance_along(opening, step.ensemble, j) - notable_imbalance;
-        step.distrust("the outlet " + opening.name, excess, 1, [&](int /*j*/) {
-            return text(" near the outlet ", opening.name,
+            excess[j] = imbalance_along(outlet, places, step.ensemble, j) - notable_imbalance;
+        step.distrust("the outlet " + join(outlet.names), excess, 1, [&](int /*j*/) {
+            return text(" near the outlet ", join(outlet.names),
                         ": buoyancy acts along it, but its pressure is not hydrostatic, and that bends the "
                         "stream. Give it a p whose slope along it is the buoyancy, or move it further away");
         });

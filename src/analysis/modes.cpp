@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "base/random.hpp"
-#include "ensemble/optional_terms.hpp"
+#include "ensemble/plain_terms.hpp"
 #include "ensemble/scheme.hpp"
 #include "linalg/rightmost.hpp"
 #include "physics/shift_invert.hpp"
@@ -29,13 +29,13 @@ constexpr int sums_in_sketch = 64;  // unrelated shapes then have a likeness of 
 
 // A σ near the frequency of a mode finds it soonest. Shear layers oscillate at up to half their shear, and
 // other modes at the slower rate of the flow as a whole, so σ lies between the two.
-double shift_for(const Jacobian::Rates& rates) {
+double shift_for(const Rates& rates) {
     return std::sqrt(3 * rates.transit * rates.shear) + rates.buoyancy / 3 + rates.diffusion;
 }
 
 // Above the angular frequency of what can drive a mode: shear with buoyancy, or a wave as long as the domain
 // is wide that the flow carries along.
-double reach_for(const Jacobian::Rates& rates) {
+double reach_for(const Rates& rates) {
     return std::max(
         {rates.shear + rates.buoyancy, 2 * std::numbers::pi * rates.transit, 2 * shift_for(rates)});
 }
@@ -181,7 +181,7 @@ double ModeFinder::memory_needed(const Discretization& d) {
 
 Modes ModeFinder::search(int member, const Flow& steady, int wanted, bool only_growing) {
     ShiftInvert& t = *t_;
-    const Jacobian::Rates rates = t.linearise({member, steady, time_, grad_div_});
+    const Rates rates = t.linearise({member, steady, time_, grad_div_});
     const double shift = shift_for(rates);
     t.factor(shift);
     const double room = share_of_memory * available_memory() / max_threads() / sizeof(double) / t.size();

@@ -3,7 +3,7 @@
 #include "analysis/false_flow.hpp"
 #include "analysis/scalar_errors.hpp"
 #include "analysis/scalar_watch.hpp"
-#include "ensemble/periodic_flux.hpp"
+#include "physics/periodic_flux.hpp"
 #include "physics/readings.hpp"
 #include "study/time_loop.hpp"
 

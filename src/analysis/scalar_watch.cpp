@@ -1,7 +1,9 @@
 #include "analysis/scalar_watch.hpp"
 
 #include "ensemble/scheme.hpp"
-#include "physics/physics.hpp"
+#include "physics/features.hpp"
+#include "physics/rates.hpp"
+#include "physics/scalar_ensemble.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -23,7 +25,8 @@ struct Interval {
 };
 
 // Widens the range, which is of the states, by the data of the last step.
-void widen(const ScalarEnsemble& scalar, double dt, bool steady, Watch::Range& range) {
+void widen(const Ensemble& ensemble, const ScalarEnsemble& scalar, double dt, bool steady,
+           Watch::Range& range) {
     const Block& state = scalar.levels.state(0);
     const bool first = range.low.empty();
     range.low.resize(state.columns());
@@ -41,8 +44,9 @@ void widen(const ScalarEnsemble& scalar, double dt, bool steady, Watch::Range& r
             fluxes.take_in(transfer > 0 ? Each{} : flux);
         }
         const double layer = thinnest_layer * scalar.space.measures.min_edge;
-        const Each fall = max(-scalar.source.least(p), 0.0) - fluxes.low / layer,
-                   rise = max(scalar.source.most(p), 0.0) + fluxes.high / layer;
+        const Extent source = extent_of(ensemble, source_name(scalar.given), 0, p);
+        const Each fall = max(-source.least, 0.0) - fluxes.low / layer,
+                   rise = max(source.most, 0.0) + fluxes.high / layer;
         const auto in_a_step = [&](double rate) { return steady && rate > 0 ? HUGE_VAL : dt * rate; };
         for (int lane = 0, j = p * lanes; lane < state.columns_in(p); ++lane, ++j) {
             range.low[j] =
@@ -109,7 +113,7 @@ std::string other_causes(const TimeSettings& time) {
 }
 
 void check_range(const Inspection& step, const ScalarEnsemble& scalar, Watch::Range& range) {
-    widen(scalar, step.dt, step.time.steady, range);
+    widen(step.ensemble, scalar, step.dt, step.time.steady, range);
     const std::vector<Excess> excesses = excesses_of(scalar, range);
     std::vector<double> beyond_doubt;
     beyond_doubt.reserve(excesses.size());
@@ -135,15 +139,13 @@ void check_range(const Inspection& step, const ScalarEnsemble& scalar, Watch::Ra
 }  // namespace
 
 void check_scalars(const Inspection& step) {
-    const Physics* physics = physics_of(step.ensemble);
-    if (physics == nullptr) return;
     std::vector<Watch::Range>& ranges = step.record.watch.ranges;
-    ranges.resize(physics->model().scalars.size());
+    ranges.resize(step.ensemble.model.scalars.size());
     for (int s = 0; s < count(ranges); ++s) {
-        const ScalarEnsemble& scalar = physics->model().scalars[s];
+        const ScalarEnsemble& scalar = scalar_of(step.ensemble.model, s);
         const std::string& name = scalar.given.name;
         step.warn_once("the inlet of " + name, [&] {
-            const std::string inlet = physics->gauges()[s].inlet_without_value(scalar, step.ensemble.state());
+            const std::string inlet = scalar.gauges.inlet_without_value(scalar, step.ensemble);
             return inlet.empty() ? inlet
                                  : text("fluid enters through the boundary ", inlet, step.when(), ", where ",
                                         name, " has no value, so nothing says what it brings in. Give ", name,

@@ -1,7 +1,7 @@
 #include "analysis/steady_start.hpp"
 
 #include "analysis/modes.hpp"
-#include "ensemble/optional_terms.hpp"
+#include "ensemble/plain_terms.hpp"
 #include "ensemble/scheme.hpp"
 #include "study/time_loop.hpp"
 
@@ -25,22 +25,37 @@ void freeze(Field<T>& field) {
     field.varies_in_time = false;
 }
 
+void freeze(std::initializer_list<Formula*> formulas) {
+    for (Formula* formula : formulas)
+        for (ScalarField& field : formula->data) freeze(field);
+}
+
 Problem frozen_problem(const Discretization& d) {
     Problem problem = d.problem;
     problem.mesh = d.space.mesh;
     problem.initial = {};
     problem.time_signals = {};
     freeze(problem.force);
+    FluidLaws& fluid = problem.fluid;
+    freeze({&fluid.viscosity_formula, &fluid.drag_formula});
+    for (Formula& part : fluid.force) freeze({&part});
+    for (Formula& part : fluid.stress) freeze({&part});
+    for (Term& term : problem.terms)
+        for (Coefficient& coefficient : term.coefficients) freeze({&coefficient.formula});
     for (BoundaryCondition& condition : problem.boundaries) {
         freeze(condition.velocity);
         freeze(condition.flux);
         freeze(condition.pressure);
+        for (Formula& part : condition.traction) freeze({&part});
     }
     for (CarriedScalar& scalar : problem.scalars) {
         freeze(scalar.source);
-        for (ScalarCondition& condition : scalar.boundaries)
+        freeze({&scalar.diffusivity_formula, &scalar.source_formula, &scalar.capacity});
+        for (ScalarCondition& condition : scalar.boundaries) {
             for (ScalarField* field : {&condition.value, &condition.flux, &condition.transfer})
                 freeze(*field);
+            freeze({&condition.flux_formula});
+        }
     }
     return problem;
 }
@@ -110,6 +125,7 @@ Start conduction_start(const Problem& problem, const TimeSettings& time, const S
 }
 
 Start steady_start(const TimeSettings& time, const SolverSettings& solver, const ScalarField& mode) {
+    require_our_equations(time.scheme);
     const TimeSettings steady{.dt = 1,
                               .end = 1,
                               .scheme = "implicit",

@@ -61,6 +61,8 @@ class GroupRun {
         const double before = loop_.ensemble().time();
         try {
             loop_.advance();
+        } catch (const Stopped&) {
+            return write_step();
         } catch (const RunError& error) {
             if (loop_.record().history.steps() > steps) append_history();
             fail(error);

@@ -4,14 +4,15 @@
 #include <atomic>
 #include <csignal>
 
+#include "base/stop.hpp"
+
 namespace ensflow {
 
 class Interruption {
   public:
     Interruption() {
-        flag = false;
         struct sigaction action {};
-        action.sa_handler = [](int) { flag = true; };
+        action.sa_handler = [](int) { detail::stop_requested = true; };
         action.sa_flags = SA_RESTART;
         sigaction(SIGINT, &action, &old_interrupt_);
         sigaction(SIGTERM, &action, &old_terminate_);
@@ -21,12 +22,12 @@ class Interruption {
     ~Interruption() {
         sigaction(SIGINT, &old_interrupt_, nullptr);
         sigaction(SIGTERM, &old_terminate_, nullptr);
+        detail::stop_requested = false;
     }
 
-    static bool requested() { return flag; }
+    static bool requested() { return detail::stop_requested; }
 
   private:
-    static inline std::atomic<bool> flag = false;
     struct sigaction old_interrupt_ {
     }, old_terminate_{};
 };

@@ -1,6 +1,6 @@
 // Released words of a scheme. In their place, use backward_difference(), and pass what it returns to
-// extrapolated_mean().
-#include "ensemble/ensemble.hpp"
+// extrapolated_mean(); and use advance_with() or accept_state().
+#include "ensemble/own_state.hpp"
 
 namespace ensflow {
 
@@ -9,5 +9,14 @@ BackwardDifference Ensemble::difference(double dt, int order) {
 }
 
 std::vector<double> Ensemble::extrapolated_mean() const { return extrapolated_mean(last_difference_); }
+
+void Ensemble::solve_with(double t, const Solve& solver) {
+    advance_with(t, [&](Block& x, detail::Forces& forces) {
+        const detail::Forces loads = forces;
+        const int iterations = solver(x, forces);
+        if (forces == loads) forces = detail::forces_of_state(*this, t, x);
+        return iterations;
+    });
+}
 
 }  // namespace ensflow

@@ -52,8 +52,19 @@ std::vector<std::pair<Edge, int>> assign_conditions(const Mesh& mesh,
     return {holders.begin(), holders.end()};
 }
 
+std::vector<Edge> BoundaryData::edges_of(int condition) const {
+    std::vector<Edge> own;
+    for (const auto& [edge, holder] : edges_)
+        if (holder == condition) own.push_back(edge);
+    return own;
+}
+
 BoundaryData::BoundaryData(const Space& space, const std::vector<BoundaryCondition>& conditions)
-    : space_(space), edges_(assign_conditions(space.mesh, conditions)), open_(space, conditions, edges_) {
+    : space_(space), edges_(assign_conditions(space.mesh, conditions)) {
+    for (int c = 0; c < count(conditions); ++c)
+        if (const BoundaryCondition& given = conditions[c]; given.kind == Kind::outflow)
+            open_.all.push_back({join(given.names), edges_of(c), detail::places_on(space, edges_of(c)),
+                                 given.backflow, given.along_normal});
     std::vector<int> owner(space.velocity_rows(), -1);  // by row, which periodic nodes share
     std::vector<Edge> slipping, crossed_normally;
     for (const auto& [edge, condition] : edges_) {

@@ -23,6 +23,7 @@ class BoundaryData {
 
     // Tells the operator of the edges that are neither prescribed nor plain outflows.
     void mark_edges(const std::vector<BoundaryCondition>& conditions, SharedOperator& a) const;
+    std::vector<Edge> edges_of(int condition) const;  // on which it holds
     const detail::OpenBoundaries& open() const { return open_; }
     const detail::SlipNodes& slip_nodes() const { return slip_; }
     const std::vector<Place>& slip_places() const { return slip_places_; }

@@ -15,6 +15,7 @@ class Side {
     void set() {
         if (state_ == State::extended) throw out_of_order();
         state_ = State::fresh;
+        has_model_terms = false;
     }
     void add() {
         if (state_ == State::unset) throw out_of_order();
@@ -28,6 +29,8 @@ class Side {
     }
     void forget() { state_ = State::unset; }
     bool is_set() const { return state_ != State::unset; }
+
+    bool has_model_terms = false;  // the first solve adds them
 
   private:
     enum class State : std::uint8_t {

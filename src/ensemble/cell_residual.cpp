@@ -4,16 +4,6 @@
 
 namespace ensflow::detail {
 
-LaneMembers lane_members(std::span<const int> columns, std::span<const double> viscosities, double grad_div) {
-    LaneMembers own{.grad_div = grad_div};
-    const int any = *std::max_element(columns.begin(), columns.end());
-    for (int lane = 0; lane < lanes; ++lane) {
-        own.columns[lane] = lane < count(columns) && columns[lane] >= 0 ? columns[lane] : any;
-        own.nu[lane] = viscosities[own.columns[lane]];
-    }
-    return own;
-}
-
 void sweep_residual(const Space& space, const CellResidual& cells, std::span<const int> columns,
                     const LaneMembers& own, ConstPanel x, ConstPanel b, Panel r) {
     const Prepare start_from_b = [b, r](int /*part*/, int first, int last) {
@@ -29,7 +19,7 @@ void sweep_residual(const Space& space, const CellResidual& cells, std::span<con
     for (int lane = 0; lane < count(columns); ++lane) {
         if (columns[lane] < 0) continue;
         wanted.push_back(lane);
-        alone.push_back({{}, Each{} + own.nu[lane], own.grad_div});
+        alone.push_back({{}, Each{} + own.nu[lane]});
         alone.back().columns.fill(columns[lane]);
     }
     const auto one_by_one = [&](CellPack& pack) {

@@ -1,18 +1,12 @@
 // The tuned kernels of an implicit solve: r -= N(x) on a cell, where N has the scheme's terms, and those of
-// the pressure, the divergence and grad-div. A reader of the method can skip this file.
+// the pressure and the divergence. A reader of the method can skip this file.
 #pragma once
 
+#include "ensemble/bound_term.hpp"
 #include "fem/cell_pack.hpp"
 #include "fem/general_forms.hpp"
 
 namespace ensflow::detail {
-
-// Who is in the lanes of a panel. A lane without a member repeats another's, so that it holds valid numbers.
-struct LaneMembers {
-    std::array<int, lanes> columns{};
-    Each nu{};
-    double grad_div = 0;
-};
 
 struct CellResidual {
     std::function<void(int c, const LaneMembers&, const Pack* x, Pack* r)> subtract;
@@ -22,18 +16,15 @@ struct CellResidual {
 
 // Replaces the unknowns of a straight cell by -N(x). terms_at(q, u) gives the scheme's terms.
 template <class Shape, class Function>
-ENSFLOW_INLINE void negative_terms(const Shape& g, const Function& terms_at, double gamma,
-                                   Nodal<Vec2<Pack>>& velocity, std::array<Pack, 3>& pressure) {
+ENSFLOW_INLINE void negative_terms(const Shape& g, const Function& terms_at, Nodal<Vec2<Pack>>& velocity,
+                                   std::array<Pack, 3>& pressure) {
     const auto grad = vertex_gradients(g, velocity);
     const std::array<Pack, 3> div = {grad[0].x.x + grad[0].y.y, grad[1].x.x + grad[1].y.y,
                                      grad[2].x.x + grad[2].y.y};
     constexpr double twelfth = 1.0 / 12;  // ∫ λ_a λ_b is (1 + δ_ab) area / 12
-    std::array<Pack, 3> p;
+    const std::array<Pack, 3> p = pressure;
 #pragma GCC unroll 3
-    for (int a = 0; a < 3; ++a) {
-        p[a] = pressure[a] - gamma * div[a];
-        pressure[a] = twelfth * g.area * (div[0] + div[1] + div[2] + div[a]);
-    }
+    for (int a = 0; a < 3; ++a) pressure[a] = twelfth * g.area * (div[0] + div[1] + div[2] + div[a]);
     const Interpolant u(g, velocity);
     const Nodal<Vec2<Pack>> sums = integrate<Vec2<Pack>>(
         g, [&](int q) { return terms_at(q, u(q)); },
@@ -53,7 +44,7 @@ template <class Function>
     const auto terms_at = [&](int q, const MemberVelocity& u) -> RightIntegrand {
         return terms(Where{rule_size * c + q, 0, own.columns.data()}, own.nu, u);
     };
-    negative_terms(cell.geometry, terms_at, own.grad_div, velocity, pressure);
+    negative_terms(cell.geometry, terms_at, velocity, pressure);
     scatter(cell, 1, velocity, r);
 #pragma GCC unroll 3
     for (int a = 0; a < 3; ++a) r[cell.pressure[a]] += pressure[a];
@@ -83,7 +74,7 @@ template <class Function>
         }
         return f;
     };
-    negative_terms(pack, terms_at, own.grad_div, pack.velocity, pack.pressure);
+    negative_terms(pack, terms_at, pack.velocity, pack.pressure);
 }
 
 template <class Function>
@@ -91,7 +82,7 @@ void subtract_curved_cell(const Cell& cell, int c, const LaneMembers& own, const
                           const Function& terms, const Pack* x, Pack* r) {
     const auto integrand = [&](int q, const MemberVelocity& u) {
         RightIntegrand f = terms(Where{rule_size * c + q, 0, own.columns.data()}, own.nu, u);
-        Pack pressure = -own.grad_div * divergence(u);
+        Pack pressure{};
         for (int a = 0; a < 3; ++a) {
             pressure += degree_5_rule[q].at[a] * x[cell.pressure[a]];
             r[cell.pressure[a]] += rule.weight[q] * degree_5_rule[q].at[a] * divergence(u);
@@ -110,9 +101,6 @@ CellResidual cell_residual(const Space& space, const Function& terms) {
             },
             [&](CellPack& pack, const LaneMembers& own) { replace_in_pack(pack, own, terms); }};
 }
-
-// The members of a panel, from their columns. Those that are negative do not count.
-LaneMembers lane_members(std::span<const int> columns, std::span<const double> viscosities, double grad_div);
 
 // r = b - N(x) from all cells. Only the lanes whose column is not negative are sure to get it.
 void sweep_residual(const Space& space, const CellResidual& cells, std::span<const int> columns,

@@ -47,7 +47,7 @@ Discretization::Discretization(Problem posed, SolverSettings settings)
     : problem(checked(std::move(posed), settings)),
       space(space_of(problem)),
       boundary(space, problem.boundaries),
-      forcing(space, problem.force, {space, boundary.slip_places(), boundary.slip_nodes().normals}),
+      forcing(space, problem.force),
       shared(space, boundary.fixed_nodes(), boundary.enclosed()),
       solver(shared, settings) {
     boundary.mark_edges(problem.boundaries, shared);

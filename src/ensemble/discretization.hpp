@@ -11,7 +11,6 @@ namespace ensflow {
 
 namespace detail {
 class NonlinearSolver;
-struct PeriodicFlux;
 }  // namespace detail
 
 // Its parts refer to each other, so it stays where it was made. Several ensembles may share one, if
@@ -30,10 +29,9 @@ struct Discretization {
     Solver solver;
     std::vector<BoundaryForce> forces;  // then the torques
 
-    SampledVelocity wind;                                 // a workspace for callers; ensflow does not use it
-    Block rhs;                                            // the right sides of the step that is being taken
-    std::shared_ptr<detail::NonlinearSolver> nonlinear;   // made when a scheme asks for it
-    std::shared_ptr<detail::PeriodicFlux> periodic_flux;  // made at the first solve, if the problem has one
+    SampledVelocity wind;                                // a workspace for callers; ensflow does not use it
+    Block rhs;                                           // the right sides of the step that is being taken
+    std::shared_ptr<detail::NonlinearSolver> nonlinear;  // made when a scheme asks for it
 };
 
 // An estimate of what a run needs, in bytes, before anything is allocated.

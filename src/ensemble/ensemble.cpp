@@ -2,122 +2,26 @@
 
 #include <numeric>
 
-#include "ensemble/developed_start.hpp"
-#include "ensemble/known_tractions.hpp"
-#include "ensemble/optional_terms.hpp"
+#include "ensemble/constraints.hpp"
 #include "ensemble/own_state.hpp"
-#include "ensemble/periodic_flux.hpp"
 #include "ensemble/problem_checks.hpp"
 #include "ensemble/small_changes.hpp"
 
 namespace ensflow {
-namespace {
-
-std::vector<int> all_if_none(std::vector<int> members, const Problem& problem) {
-    if (!members.empty()) return members;
-    members.resize(problem.viscosity.size());
-    std::iota(members.begin(), members.end(), 0);
-    return members;
-}
-
-// At first order a third level only improves the guess. A very large group is spared its memory: the rank of
-// its residuals is low either way.
-int levels_for(const Method& method, int members) {
-    constexpr int very_large = 512;
-    return method.spare_level && members >= very_large ? 2 : method.levels;
-}
-
-// Writes a field at some points into the rows that belong to them. A vector takes two rows.
-template <class T>
-void interpolate(const Field<T>& field, const std::vector<Point>& points, std::span<const int> rows,
-                 std::span<const int> members, Block& state) {
-    if (!field) return;
-    const typename Field<T>::Sampler sampler = field.sampler_at(points);
-    std::vector<T> values(points.size());
-    for (int j = 0; j < count(members); ++j) {
-        sampler(0, members[j], values);
-        for (int k = 0; k < count(values); ++k) {
-            if constexpr (std::is_same_v<T, Vector>) {
-                state(rows[k], j) = values[k].x;
-                state(rows[k] + 1, j) = values[k].y;
-            } else {
-                state(rows[k], j) = values[k];
-            }
-        }
-    }
-}
-
-}  // namespace
 
 double mean(std::span<const double> values) {
     return std::accumulate(values.begin(), values.end(), 0.0) / count(values);
 }
 
-Ensemble::Ensemble(Discretization& discretization, std::vector<int> members)
-    : Ensemble(discretization, std::move(members), {}) {}
-
-Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
-                   const std::vector<Snapshot>& past, Method chosen)
-    : method(std::move(chosen)),
-      discretization_(discretization),
-      members_(all_if_none(std::move(members), discretization.problem)),
-      levels_(space().rows(), size(), levels_for(method, size())) {
-    const std::vector<double>& viscosity = discretization.problem.viscosity;
-    for (const int member : members_) {
-        if (member < 0 || member >= count(viscosity))
-            throw InputError("the problem has no member with the index ", member);
-        viscosities_.push_back(viscosity[member]);
-    }
-    last_ = {0,
-             std::vector<double>(size()),
-             std::vector<BoundaryData::Size>(size()),
-             {discretization.forces.size(), std::vector<Vector>(size())}};
-    discretization.solver.reset();
-    discretization.nonlinear.reset();
-    discretization.periodic_flux.reset();
-    if (past.empty() && method.steady && !discretization.problem.fluid.drag)
-        detail::require_held_in_place(discretization);
-    const std::vector<Snapshot> developed =
-        past.empty() ? detail::developed_start(discretization, members_) : std::vector<Snapshot>();
-    const std::vector<Snapshot>& known = past.empty() ? developed : past;
-    if (known.empty()) start();
-    for (const Snapshot& snapshot : known) {
-        if (count(snapshot.flows) != size())
-            throw InputError("a snapshot of ", counted(count(snapshot.flows), "member"),
-                             " cannot start an ensemble of ", size());
-        if (levels_.size() > 0 && !(snapshot.time > time()))
-            throw InputError("snapshots must come oldest first");
-        Block& state = levels_.blank();
-        for (int j = 0; j < size(); ++j) space().set_flow(snapshot.flows[j], state, j);
-        accept(snapshot.time);
-    }
-    extension.reset(detail::make_extension(*this, known).release());
-    profile = {};
-}
-
-void Ensemble::start() {
-    const Problem& problem = discretization_.problem;
-    Block& state = levels_.blank();
-    if (problem.stokes_viscosity) {
-        detail::require_held_in_place(discretization_);
-        const double nu = *problem.stokes_viscosity;
-        set_left({.viscosity = nu}, [&](Where, const Trial& u) { return LeftIntegrand{{}, nu * u.grad}; });
-        set_loads(0, [&](int, const Prepare& write) { parallel_ranges(space().rows(), write); });
-        const std::vector<double> viscosities(size(), nu);
-        solve_into(state, {0, 0, 1}, viscosities);
-        detail::add_known_tractions(*this, 0, state, viscosities, last_.forces);
-        calls.left.forget();
-    } else {
-        interpolate(problem.initial, space().quadratic.nodes, space().velocity_row, members_, state);
-        interpolate(problem.initial_pressure, space().mesh.vertices, space().pressure_row, members_, state);
-    }
-    accept(0);
-}
-
 Flow Ensemble::flow(int j, int age) const {
     if (age < 0 || age >= levels_.size()) throw InputError("the ensemble holds no state of age ", age);
     Flow result = space().flow(levels_.state(age), j);
-    if (extension) extension->add_scalars(result, j, age);
+    for (const detail::OwnCarried& scalar : model.scalars) {
+        const double origin = scalar->origin[{0, j / lanes}][j % lanes];
+        std::vector<double>& nodal = result.scalars.emplace_back();
+        for (const int row : space().velocity_row)
+            nodal.push_back(origin + scalar->levels.state(age)(row / 2, j));
+    }
     return result;
 }
 
@@ -159,6 +63,10 @@ void Ensemble::set_loads(double t, const std::function<void(int, const Prepare&)
     const Timed timed(profile.seconds[Profile::right_side]);
     calls.right.set();
     force_time_ = t;
+    if (model.suit(method)) {
+        tractions_ = {model, method};
+        share_ = {};
+    }
     Block& rhs = discretization_.rhs;
     rhs.reshape(space().rows(), size());
     discretization_.forcing.set_time(t);
@@ -169,15 +77,13 @@ void Ensemble::set_loads(double t, const std::function<void(int, const Prepare&)
     });
 }
 
-// Completes the right sides with the case's terms, and writes the boundary values into them and into x.
+// Completes the right sides, and writes the boundary values into them and into x.
 void Ensemble::impose(Block& x, detail::StepTimes times) {
     const Timed timed(profile.seconds[Profile::right_side]);
     Discretization& d = discretization_;
     calls.right.use();
-    if (times.centre != times.end) detail::move_optional_terms_to_centre(*this, times);
     clear_spare_lanes(d.rhs.panel(d.rhs.panels() - 1), d.rhs.columns_in(d.rhs.panels() - 1));
-    d.boundary.open().add_pressures(times.centre, members_, d.rhs, last_.force_sizes);
-    detail::add_drive(*this, d.rhs);
+    detail::add_drives(*this, d.rhs);
     for (int k = 0; k < count(d.forces); ++k) last_.forces[k] = d.forces[k].sum(d.rhs);
     last_.boundary_sizes = d.boundary.impose(times.end, members_, x, d.rhs);
 }
@@ -187,11 +93,15 @@ void Ensemble::solve_into(Block& x, detail::StepTimes times, std::span<const dou
     const double t = times.end;
     calls.left.use();
     calls.right.use();
-    if (!optional_wind_) {
+    note_solve({t, times.order, false});
+    if (!std::exchange(calls.left.has_model_terms, true)) {
         const Timed timed(profile.seconds[Profile::left_side]);
-        detail::add_optional_left(*this, optional_wind_.emplace(detail::optional_wind(*this, times)));
+        share_.add_left(*this, times);
     }
-    if (levels_.size() > 0) detail::add_optional_right(*this, *optional_wind_, times);
+    {
+        const Timed timed(profile.seconds[Profile::right_side]);
+        share_.add_right(*this, times, viscosities);
+    }
     impose(x, times);
     const SolveResult result = d.solver.solve(d.rhs, x, profile);
     if (!result.converged())
@@ -206,12 +116,17 @@ void Ensemble::solve_into(Block& x, detail::StepTimes times, std::span<const dou
                                          detail::relative_extent(x, space().velocity_rows()));
         last_.iterations += d.solver.refine(d.rhs, x, smallest, result, profile);
     }
-    detail::correct_to_flux(*this, t, x, last_.forces);
+    detail::meet_constraints(*this, t, x, last_.forces);
     profile.iterations += last_.iterations;
     profile.rank += result.rank;
     const Timed timed(profile.seconds[Profile::measure]);
     for (int k = 0; k < count(d.forces); ++k)
         last_.forces[k] = d.forces[k](d.shared, x, last_.forces[k], viscosities);
+}
+
+void Ensemble::note_solve(LastSolve solve) {
+    last_solve_ = solve;
+    for (const detail::OwnCarried& scalar : model.scalars) scalar->solved_until = -1;
 }
 
 void Ensemble::accept(double t) {
@@ -227,13 +142,13 @@ void Ensemble::accept(double t) {
 void Ensemble::take_back() {
     levels_.take_back();
     for (int age = 0; age < std::min(2, levels_.size()); ++age) row_means(levels_.state(age), means_[age]);
-    if (extension) extension->take_back();
+    for (const detail::OwnCarried& scalar : model.scalars) scalar->levels.take_back();
     --profile.steps;
 }
 
 void Ensemble::forget_past() {
     levels_.forget_past();
-    if (extension) extension->forget_past();
+    for (const detail::OwnCarried& scalar : model.scalars) scalar->levels.forget_past();
 }
 
 void Ensemble::advance(double t, const std::function<void(Block&)>& find) {
@@ -245,15 +160,35 @@ void Ensemble::advance(double t, const std::function<void(Block&)>& find) {
     Block& x = levels_.guess(t);
     profile.seconds[Profile::guess] += watch.seconds();
     find(x);
-    detail::add_known_tractions(*this, t, x, viscosities_, last_.forces);
+    if (!(last_solve_.time > time())) detail::require_plain_flow(model);
+    tractions_.add(model, detail::state_with(*this, t, x), t, viscosities_, false, last_.forces);
+    detail::add_sizes_of_boundary_loads(*this, last_.force_sizes);
     accept(t);
     ++profile.steps;
-    if (extension) extension->follow(*this);
+    follow_with_scalars();
+}
+
+// If a scalar fails, it and the flow go back together, to the last state that they both had.
+void Ensemble::follow_with_scalars() {
+    const auto accept_all = [&] {
+        for (const detail::OwnCarried& scalar : model.scalars) {
+            scalar->levels.accept(time(), scalar->next);
+            scalar->solved_until = -1;
+        }
+    };
+    try {
+        for (const detail::OwnCarried& scalar : model.scalars) scalar->follow(*this);
+    } catch (...) {
+        accept_all();
+        take_back();
+        throw;
+    }
+    accept_all();
 }
 
 void Ensemble::solve_step(Block& x, detail::StepTimes times) {
     solve_into(x, times, viscosities_);
-    if (times.centre != times.end) detail::move_pressure_to_end(*this, times, x, last_.forces);
+    detail::move_pressure_to_end(*this, times, x, last_.forces);
 }
 
 void Ensemble::solve(double t, int order) {
@@ -264,14 +199,13 @@ void Ensemble::solve(double t, const Block& guess) {
     advance(t, [&](Block& x) { solve_step(x = guess, times_of_step(t)); });
 }
 
-void Ensemble::solve_with(double t, const Solve& solver) {
+void Ensemble::advance_with(double t, const Solve& solver) {
     if (!calls.right.is_set())
         set_loads(t, [&](int, const Prepare& write) { parallel_ranges(space().rows(), write); });
     advance(t, [&](Block& x) {
+        detail::move_terms_to_centre(*this, times_of_step(t));
         impose(x, times_of_step(t));
-        const std::vector<std::vector<Vector>> loads = last_.forces;
         profile.iterations += last_.iterations = solver(x, last_.forces);
-        if (last_.forces == loads) last_.forces = detail::forces_of_state(*this, t, x);
     });
 }
 
@@ -292,6 +226,7 @@ Block Ensemble::trial_solve(double t) {
 
 Block Ensemble::trial_solve_with(double t, const Solve& solver) {
     return trial(t, [&](Block& x) {
+        detail::move_terms_to_centre(*this, times_of_step(t));
         impose(x, times_of_step(t));
         profile.iterations += last_.iterations = solver(x, last_.forces);
     });

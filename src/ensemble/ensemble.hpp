@@ -4,28 +4,10 @@
 
 #include "base/stopwatch.hpp"
 #include "ensemble/call_order.hpp"
-#include "ensemble/discretization.hpp"
-#include "ensemble/extension.hpp"
-#include "ensemble/method.hpp"
-#include "ensemble/time_levels.hpp"
+#include "ensemble/linear_share.hpp"
+#include "ensemble/tractions.hpp"
 
 namespace ensflow {
-
-// The members' fields at one time.
-struct Snapshot {
-    double time = 0;
-    std::vector<Flow> flows;
-};
-
-namespace detail {
-
-// A step finds the state at `end`, and takes its terms at `centre`. They differ for Crank-Nicolson.
-struct StepTimes {
-    double centre, end;
-    int order;
-};
-
-}  // namespace detail
 
 class Ensemble {
   public:
@@ -58,7 +40,6 @@ class Ensemble {
         const Timed timed(profile.seconds[Profile::left_side]);
         calls.left.set();
         discretization_.shared.set(coefficients, integrand);
-        optional_wind_.reset();
     }
 
     // The right sides are (f_j(force_time), v) and the integral of integrand(where, u...), with each u
@@ -79,11 +60,10 @@ class Ensemble {
     Block trial_solve(double t);
     void solve(double t, const Block& guess);
 
-    // The same with a solver of the caller's. It improves a guess that has the boundary values, and returns
-    // the iterations. It may turn `forces` from the loads into the forces; if it does not, they are found
-    // here.
+    // The same with a solver of the caller's. It improves a guess that has the boundary values, turns
+    // `forces` from the loads into the forces, and returns the iterations.
     using Solve = std::function<int(Block& x, std::vector<std::vector<Vector>>& forces)>;
-    void solve_with(double t, const Solve& solver);
+    void advance_with(double t, const Solve& solver);
     Block trial_solve_with(double t, const Solve& solver);
 
     void take_back();  // the last step
@@ -106,18 +86,30 @@ class Ensemble {
     Profile profile;
     Method method;
     std::vector<std::string> warnings;  // a step may add to them, and the time loop passes them on
-    detail::OwnExtension extension;     // null, unless the problem has scalars or fluid laws
 
-    // For the words in vocabulary.hpp and implicit_solve.hpp.
-    detail::CallOrder calls;
+    // For the words in vocabulary.hpp and implicit_solve.hpp, and for the model's scalars.
+    struct LastSolve {
+        double time = -1;
+        int order = 1;
+        bool implicit = false;
+    };
+    const LastSolve& last_solve() const { return last_solve_; }  // that had the model's terms in it
+    void note_solve(LastSolve solve);
     detail::StepTimes times_of_step(double t, int order = 0) const;
+    detail::CallOrder calls;
 
-    // Released, and kept in compat/: the second depends on the last call of the first.
+    // Released, and kept in compat/. The second depends on the last call of the first. The third is
+    // advance_with(), but that it finds the forces itself if the solver leaves them as they were.
     BackwardDifference difference(double dt, int order = 0);
     std::vector<double> extrapolated_mean() const;
+    void solve_with(double t, const Solve& solver);
 
   private:
     void start();
+    void start_from(const std::vector<Snapshot>& past);
+    Ensemble(Discretization& discretization, Method chosen, std::vector<int> members,
+             const std::vector<Snapshot>& past);
+    void follow_with_scalars();
     void set_loads(double t, const std::function<void(int panel, const Prepare& write_loads)>& add_terms);
     void impose(Block& x, detail::StepTimes times);
     void solve_into(Block& x, detail::StepTimes times, std::span<const double> viscosities);
@@ -133,10 +125,15 @@ class Ensemble {
     std::array<std::vector<double>, 2> means_;
     LastStep last_;
     double force_time_ = 0;  // of the right side
-    // What convects in the backflow term of the left side. It is absent until the case's terms are added
-    // there.
-    std::optional<std::vector<double>> optional_wind_;
+    LastSolve last_solve_;
     BackwardDifference last_difference_;  // for compat/ alone
+
+  public:
+    detail::Model model;  // the terms that the problem adds to any scheme's
+
+  private:
+    detail::LinearShare share_;
+    detail::Tractions tractions_;
 };
 
 double mean(std::span<const double> values);

@@ -4,8 +4,7 @@
 
 namespace ensflow {
 
-Forcing::Forcing(const Space& space, VectorField force, detail::CurvedBalance balance)
-    : space_(space), force_(std::move(force)), balance_(std::move(balance)) {
+Forcing::Forcing(const Space& space, VectorField force) : space_(space), force_(std::move(force)) {
     if (force_)
         sampler_ = force_.sampler_at(quadrature_points(space.quadratic, degree_5_rule));
     else
@@ -17,7 +16,6 @@ void Forcing::integrate(int member, Load& load) const {
     load.rows.assign(space_.rows(), 0);
     sampler_(time_, member, load.samples);
     add_load(space_, load.samples, load.rows);
-    balance_.add_load(load.samples, load.rows);
     double square = 0;
     for (int c = 0; c < count(space_.cells); ++c) {
         const Vector* f = &load.samples[static_cast<std::size_t>(rule_size) * space_.cells[c].triangle];

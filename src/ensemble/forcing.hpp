@@ -1,7 +1,6 @@
 // The load (f_j, v). What does not vary by member or in time is integrated once.
 #pragma once
 
-#include "ensemble/curved_balance.hpp"
 #include "ensemble/field.hpp"
 #include "fem/space.hpp"
 
@@ -9,10 +8,9 @@ namespace ensflow {
 
 class Forcing {
   public:
-    Forcing(const Space& space, VectorField force, detail::CurvedBalance balance = {});
+    Forcing(const Space& space, VectorField force);
 
     void set_time(double t);
-    const detail::CurvedBalance& balance() const { return balance_; }
 
     // Overwrites a panel with the loads of its members, and `sizes` with their ‖f_j‖.
     void write(std::span<const int> members, Panel rhs, std::span<double> sizes);
@@ -29,7 +27,6 @@ class Forcing {
 
     const Space& space_;
     VectorField force_;
-    detail::CurvedBalance balance_;
     VectorField::Sampler sampler_;
     double time_ = 0;
     Load common_;                // if the force is the same for all members

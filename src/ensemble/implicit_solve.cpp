@@ -1,13 +1,9 @@
 #include "ensemble/implicit_solve.hpp"
 
-#include <numeric>
-
-#include "ensemble/optional_terms.hpp"
+#include "ensemble/constraints.hpp"
+#include "ensemble/flow_equations.hpp"
 #include "ensemble/own_state.hpp"
-#include "ensemble/periodic_flux.hpp"
 #include "ensemble/small_changes.hpp"
-#include "ensemble/time_error.hpp"
-#include "solver/steady_branch.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -22,93 +18,76 @@ constexpr int sampled_rows = 1000;  // enough for the size of that error
 constexpr double share_of_extent = 1e-3;
 constexpr double rounding_tolerance = 1e-14;
 
-void require_convergence(const Ensemble& ensemble, double t, const std::vector<Progress>& progress) {
-    std::vector<int> failed;
-    int first = 0;
-    for (int j = ensemble.size() - 1; j >= 0; --j)
-        if (!progress[j].converged) failed.insert(failed.begin(), ensemble.members()[first = j]);
-    if (failed.empty()) return;
-    throw NotConverged(
-        text(ensemble.method.steady ? "no steady flow was found" : text("no convergence at t = ", t),
-             " for member ", failed[0] + 1,
-             failed.size() > 1 ? text(" and ", counted(count(failed) - 1, "other")) : "", ": after ",
-             counted(progress[first].iterations, "iteration"), " its velocity still changes by ",
-             significant(progress[first].last, 2)),
-        failed);
-}
-
-// Of a steady run's groups, the one with the least viscous member is always checked for other solutions.
-std::vector<Progress> solve_equations(Ensemble& ensemble, const Equations& equations, Block& x) {
-    Discretization& d = ensemble.discretization();
-    if (!ensemble.method.steady) {
-        if (!d.nonlinear) d.nonlinear = std::make_shared<NonlinearSolver>(d.shared, d.solver);
-        return d.nonlinear->solve(equations, d.rhs, x, ensemble.profile);
-    }
-    const std::vector<double>& all = d.problem.viscosity;
-    const int least_viscous = static_cast<int>(std::min_element(all.begin(), all.end()) - all.begin());
-    const bool spot_check =
-        std::count(ensemble.members().begin(), ensemble.members().end(), least_viscous) > 0;
-    const SteadyResult result =
-        solve_steady(d.shared, d.solver, equations, d.rhs, x, spot_check, ensemble.profile);
-    for (const int j : result.found_only_in_company)
-        ensemble.warnings.push_back(
-            text("the steady flow of member ", ensemble.members()[j] + 1,
-                 " was found with the help of the others, and not when it was run alone. It may "
-                 "have several: march in time to see which is reached"));
-    return result.progress;
+std::string how_far(const Progress& progress, double viscosity, const Fault& fault) {
+    const auto [thickening, share] = progress.reached;
+    if (thickening == 1)
+        return text("it was found with ", significant(100 * share, 2),
+                    "% of the viscosity's law, and no further",
+                    fault.message.empty() ? "" : ". On the way, " + fault.message);
+    if (!fault.message.empty()) return fault.message;
+    if (thickening < HUGE_VAL)
+        return text("it was found up to ", significant(100 / thickening, 2),
+                    "% of its Reynolds number, at nu = ", significant(thickening * viscosity, 3),
+                    ", and no further");
+    return text("after ", counted(progress.iterations, "iteration"), " it still changes by ",
+                significant(progress.last, 2));
 }
 
 // Takes the guess x to the solution, and the loads to the forces. Returns the iterations.
-int solve_members(Ensemble& ensemble, double t, const CellResidual& cells, const Linearise& linearise,
+int solve_members(Ensemble& ensemble, StepTimes times, const CellResidual& cells, const Linearise& linearise,
                   Block& x, Forces& forces) {
     Discretization& d = ensemble.discretization();
-    const std::vector<double>& viscosities = ensemble.viscosities();
-    const double gamma = grad_div(ensemble.method);
-
-    const Residual residual = [&](std::span<const int> columns, ConstPanel state, ConstPanel b, Panel r) {
-        const LaneMembers own = lane_members(columns, viscosities, gamma);
-        sweep_residual(d.space, cells, columns, own, state, b, r);
-        subtract_boundary_terms(ensemble, own.nu, state.data(), r.data());
-        d.shared.slip.project(r);
-        for (const int row : d.shared.fixed_rows()) r[row] = Pack{};
-        if (d.solver.lu() == nullptr) clear_spare_lanes(r, count(columns));  // block GMRES mixes the lanes
-    };
-    const Linearise whole_left_side = [&](const Linearisation& about) {
-        ensemble.calls.left.forget();
-        linearise(about);
-        ensemble.calls.left.use();
-        const Timed timed(ensemble.profile.seconds[Profile::left_side]);
-        add_optional_left(ensemble, about.velocity);
-    };
-    const std::vector<double> tolerances = implicit_tolerances(
-        ensemble, ensemble.levels(), d.space.velocity_rows(),
-        [&](int rows) { return step_measures(d.shared, ensemble.levels(), ensemble.method.order, rows); });
-    const Equations equations{residual, whole_left_side, viscosities, tolerances};
-    const std::vector<Progress> progress =
-        ensemble.extension && ensemble.extension->acts_on_flow()
-            ? ensemble.extension->solve_implicit(ensemble, ensemble.times_of_step(t), equations, x, forces)
-            : solve_equations(ensemble, equations, x);
+    Model& model = ensemble.model;
+    ensemble.note_solve({times.end, times.order, true});
+    FlowEquations equations(ensemble, times, cells, linearise);
+    const std::vector<Progress> progress = model.solve_implicit
+                                               ? model.solve_implicit(ensemble, equations, x)
+                                               : solve_equations(ensemble, d.nonlinear, equations, d.rhs, x);
     ensemble.calls.left.forget();
-    require_convergence(ensemble, t, progress);
+    const int iterations = require_convergence(ensemble, times.end, progress, equations.fault);
+    for (int k = 0; k < count(equations.borders); ++k)  // the flow's constraints come first
+        change_drives(ensemble, model.constraints[k], equations.borders[k].unknown, forces);
 
     const Timed timed(ensemble.profile.seconds[Profile::measure]);
     d.solver.remove_pressure_mean(x);
-    const BoundaryForce::Subtract near_boundary = [&](int p, std::span<const int> list, ConstPanel state,
+    const State state = state_with(ensemble, times.end, x);
+    const BoundaryForce::Subtract near_boundary = [&](int p, std::span<const int> list, ConstPanel flow,
                                                       Panel r) {
-        std::vector<int> columns(x.columns_in(p));
-        std::iota(columns.begin(), columns.end(), p * lanes);
-        const LaneMembers own = lane_members(columns, viscosities, gamma);
-        for (const int c : list) cells.subtract(c, own, state.data(), r.data());
-        subtract_boundary_terms(ensemble, own.nu, state.data(), r.data());
+        const LaneMembers own = panel_members(p, ensemble.viscosities());
+        for (const int c : list) cells.subtract(c, own, flow.data(), r.data());
+        add_terms(model, -1, model.terms_of(of_flow), state, own, {r.data()}, equations.fault, list);
     };
     for (int k = 0; k < count(forces); ++k)
-        forces[k] = d.forces[k].from_residual(d.shared, x, forces[k], viscosities, near_boundary);
-    int most = 0;
-    for (const Progress& own : progress) most = std::max(most, own.iterations);
-    return most;
+        forces[k] = d.forces[k].from_residual(d.shared, x, forces[k], ensemble.viscosities(), near_boundary);
+    return iterations;
 }
 
 }  // namespace
+
+std::vector<Progress> solve_equations(Ensemble& ensemble, std::shared_ptr<NonlinearSolver>& solver,
+                                      Equations& equations, const Block& b, Block& x) {
+    const Discretization& d = ensemble.discretization();
+    if (!solver || equations.steady)
+        solver = std::make_shared<NonlinearSolver>(d.solver.settings().max_iterations);
+    return solver->solve(equations, b, x, ensemble.profile);
+}
+
+int require_convergence(const Ensemble& ensemble, double t, const std::vector<Progress>& progress,
+                        const Fault& fault) {
+    std::vector<int> failed;
+    int first = 0, most = 0;
+    for (int j = ensemble.size() - 1; j >= 0; --j) {
+        most = std::max(most, progress[j].iterations);
+        if (!progress[j].converged) failed.insert(failed.begin(), ensemble.members()[first = j]);
+    }
+    if (failed.empty()) return most;
+    throw NotConverged(
+        text(ensemble.method.steady ? "no steady flow was found" : text("no convergence at t = ", t),
+             " for member ", failed[0] + 1,
+             failed.size() > 1 ? text(" and ", counted(count(failed) - 1, "other")) : "", ": ",
+             how_far(progress[first], ensemble.viscosities()[first], fault)),
+        failed);
+}
 
 // Whatever the tolerance, the error must also be small beside the change of a step, as in Solver::refine().
 // That change is taken from the step before, so the first step is solved as far as it can be.
@@ -140,10 +119,9 @@ std::vector<double> implicit_tolerances(
 void solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells, const Linearise& linearise) {
     ensemble.calls.right.use();
     const StepTimes times = ensemble.times_of_step(t);
-    ensemble.solve_with(t, [&](Block& x, Forces& forces) {
-        const int iterations = solve_at_flux(
-            ensemble, t, x, forces, [&] { return solve_members(ensemble, t, cells, linearise, x, forces); });
-        if (times.centre != times.end) move_pressure_to_end(ensemble, times, x, forces);
+    ensemble.advance_with(t, [&](Block& x, Forces& forces) {
+        const int iterations = solve_members(ensemble, times, cells, linearise, x, forces);
+        move_pressure_to_end(ensemble, times, x, forces);
         return iterations;
     });
 }
@@ -151,8 +129,7 @@ void solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells, con
 Block trial_solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells,
                            const Linearise& linearise) {
     return ensemble.trial_solve_with(t, [&](Block& x, Forces& forces) {
-        return solve_at_flux(ensemble, t, x, forces,
-                             [&] { return solve_members(ensemble, t, cells, linearise, x, forces); });
+        return solve_members(ensemble, ensemble.times_of_step(t), cells, linearise, x, forces);
     });
 }
 

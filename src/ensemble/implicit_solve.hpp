@@ -4,7 +4,6 @@
 #include "ensemble/cell_residual.hpp"
 #include "ensemble/time_error.hpp"
 #include "ensemble/vocabulary.hpp"
-#include "solver/nonlinear_solver.hpp"
 
 namespace ensflow {
 
@@ -15,15 +14,17 @@ struct NotConverged : RunError {
     std::vector<int> members;
 };
 
+// What the shared operator is to be made about.
+struct Linearisation {
+    std::span<const double> velocity;  // rows: the mean over a team
+    double viscosity;                  // likewise
+    double shift;                      // add shift (u, v): a pseudo-time step of 1 / shift
+    bool newton;                       // the members are near enough to take the full derivative
+};
+
 using Linearise = std::function<void(const Linearisation& about)>;
 
 namespace detail {
-
-// The relative error that a solve may leave in each member, in the field that has the first `rows` of these
-// levels. `measures` are those of its last step, from about so many rows.
-std::vector<double> implicit_tolerances(
-    const Ensemble& ensemble, const TimeLevels& levels, int rows,
-    const std::function<std::vector<StepMeasures>(int sampled)>& measures);
 
 void solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells, const Linearise& linearise);
 Block trial_solve_implicit(Ensemble& ensemble, double t, const CellResidual& cells,

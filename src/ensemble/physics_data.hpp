@@ -64,11 +64,16 @@ struct ViscosityLaw {
 // With either kind of viscosity the stress is 2 ν D(u), and Problem::viscosity is only its typical size.
 struct FluidLaws {
     ScalarField viscosity = {};       // of the place and the member
-    ViscosityLaw viscosity_law = {};  // in its stead. Only the implicit scheme and steady runs take one
+    ViscosityLaw viscosity_law = {};  // in its stead
     ScalarField drag = {};            // s in the force -s u, of the place and the member
     detail::Formula viscosity_formula = {}, drag_formula = {};  // each in place of its field
     std::array<detail::Formula, 2> force = {};                  // joins Problem::force
     std::array<detail::Formula, 3> stress = {};  // xx, xy and yy; its divergence joins the force
+
+    bool is_given() const {
+        return viscosity || viscosity_law || drag || viscosity_formula || drag_formula || force[0] ||
+               force[1] || stress[0] || stress[1] || stress[2];
+    }
 };
 
 }  // namespace ensflow

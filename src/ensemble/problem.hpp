@@ -7,6 +7,7 @@
 
 #include "ensemble/field.hpp"
 #include "ensemble/physics_data.hpp"
+#include "ensemble/term.hpp"
 #include "fem/flow.hpp"
 #include "mesh/mesh.hpp"
 #include "solver/settings.hpp"
@@ -63,6 +64,7 @@ struct TimeSignals {
 }  // namespace detail
 
 struct Problem {
+    // The paper's problem.
     Mesh mesh;
     std::vector<double> viscosity;  // one for each member
     VectorField initial;
@@ -70,6 +72,8 @@ struct Problem {
     VectorField force;
     std::vector<BoundaryCondition> boundaries;  // together they must cover the whole boundary
     ExactSolution exact;                        // optional; errors are measured against it
+
+    // All that follows is optional.
     std::vector<std::string> force_boundaries;  // where the force of the fluid is measured
     std::vector<Point> probes;
     std::vector<std::string> torque_boundaries = {};  // about torque_centre, counterclockwise
@@ -82,8 +86,13 @@ struct Problem {
     std::vector<CarriedScalar> scalars = {};
     std::vector<std::string> flux_boundaries = {};  // where each scalar's inward diffusive flux is measured
     FluidLaws fluid = {};
-    detail::Start start = {};  // a developed flow, to which `initial` is then added
+    detail::Start start = {};      // a developed flow, to which `initial` is then added
+    std::vector<Term> terms = {};  // of your own: see ensemble/term.hpp
 };
+
+namespace detail {
+bool needs_physics(const Problem& problem);  // has it what the core alone cannot solve?
+}
 
 struct TimeSettings {
     double dt = 0;

@@ -137,6 +137,39 @@ void detail::require_held_in_place(const Discretization& d) {
             drifts ? "move" : "turn", " as a whole at any speed");
 }
 
+// A term that is not a plain flow's, such as a drag, may hold it.
+void detail::require_held_in_place(const Model& model) {
+    for (const BoundTerm* term : model.terms_of(of_flow))
+        if (!term->traits().is_plain && !term->traits().is_stress &&
+            term->traits().shape != TermTraits::Shape::load)
+            return;
+    require_held_in_place(model.d);
+}
+
+void detail::require_plain_flow(const Model& model) {
+    std::vector<std::string> left_out;
+    for (const BoundTerm* term : model.terms_of(of_flow))
+        if (!term->traits().is_plain && term->traits().cells.empty()) left_out.push_back(term->term().name);
+    for (const Constraint& constraint : model.constraints)
+        if (constraint.equation == 0) left_out.push_back(constraint.meaning);
+    if (left_out.empty()) return;
+    throw InputError("the scheme has solved for the flow by its own means, which leave out ",
+                     join(left_out, " and "), ": use solve() or solve_implicit(), or their trials");
+}
+
+void detail::require_valid_coefficients(Ensemble& ensemble) {
+    const State now = extrapolated_state(ensemble, ensemble.time(), 1);
+    Fault fault;
+    for (BoundTerm& term : ensemble.model.terms) {
+        if (!term.has_formulas()) continue;
+        term.set_time(ensemble.time());
+        for (int p = 0; p < ensemble.state().panels(); ++p)
+            for_each_patch(ensemble.model, term, now, panel_members(p, ensemble.viscosities()), fault,
+                           [](int, const Patch<Each>&) {});
+    }
+    if (!fault.message.empty()) throw InputError(fault.message);
+}
+
 std::string detail::doubt_about_flux(const Ensemble& ensemble) {
     constexpr double negligible = 1e-9;   // beside the flow through all boundaries
     constexpr double underflow = 1e-150;  // the square of a smaller speed is lost

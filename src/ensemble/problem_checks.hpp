@@ -23,6 +23,13 @@ std::string doubt_about_flux(const Ensemble& ensemble);
 
 // Throws InputError if nothing keeps a steady flow from moving as a rigid body.
 void require_held_in_place(const Discretization& discretization);
+void require_held_in_place(const Model& model);
+
+// Throws InputError if the model has what a scheme that solves by its own means would leave out.
+void require_plain_flow(const Model& model);
+
+// Throws InputError if a formula is not finite, or has the wrong sign, at the ensemble's state.
+void require_valid_coefficients(Ensemble& ensemble);
 
 }  // namespace detail
 }  // namespace ensflow

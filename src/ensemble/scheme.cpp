@@ -36,7 +36,15 @@ const Scheme& find_scheme(std::string_view name) {
                      suggestion(name, names));
 }
 
+void detail::require_our_equations(std::string_view scheme) {
+    if (find_scheme(scheme).changes_equations)
+        throw InputError("the scheme '", scheme,
+                         "' has equations of its own, which a steady solve would leave out: ",
+                         "march in time, or write what it adds as a term (see src/README.md)");
+}
+
 const Scheme& scheme_of(const TimeSettings& time) {
+    if (time.steady) detail::require_our_equations(time.scheme);
     const Scheme& scheme = find_scheme(time.steady ? "implicit" : time.scheme);
     if (std::count(scheme.orders.begin(), scheme.orders.end(), time.order) == 0)
         throw InputError("the scheme '", scheme.name, "' has no order ", time.order);

@@ -58,6 +58,12 @@ const Scheme& find_scheme(std::string_view name);
 const Scheme& scheme_of(const TimeSettings& time);
 Method method_of(const TimeSettings& time);
 
+namespace detail {
+// Steady flows and their modes are those of `implicit`. This throws InputError for a scheme with other
+// equations.
+void require_our_equations(std::string_view scheme);
+}  // namespace detail
+
 // The local error that adaptive steps are to keep to, or 0 if they mind only stability, or are not adaptive.
 double accuracy_of(const TimeSettings& time);
 

@@ -1,6 +1,7 @@
 #include "ensemble/vocabulary.hpp"
 
 #include "ensemble/cell_terms_matrix.hpp"
+#include "ensemble/own_state.hpp"
 
 namespace ensflow {
 namespace {
@@ -73,9 +74,9 @@ void accept_state(Ensemble& ensemble, double t, Block state) {
                          " columns, which is not the shape of ensemble.state()");
     const Ensemble::LastStep tried = ensemble.last_step();
     const bool keep_forces = ensemble.method.changes_equations && ensemble.calls.right.is_set();
-    ensemble.solve_with(t, [&](Block& x, std::vector<std::vector<Vector>>& forces) {
+    ensemble.advance_with(t, [&](Block& x, std::vector<std::vector<Vector>>& forces) {
         std::swap(x, state);
-        if (keep_forces) forces = tried.forces;
+        forces = keep_forces ? tried.forces : detail::forces_of_state(ensemble, t, x);
         return 0;
     });
 }

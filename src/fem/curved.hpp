@@ -14,6 +14,7 @@ Barycentric bent_coordinates(const QuadraticMesh& mesh, int t, Point p, Barycent
 
 // At the points of degree_5_rule.
 struct CurvedRule {
+    CurvedRule() = default;
     CurvedRule(const QuadraticMesh& mesh, int t);
 
     template <class T>

@@ -85,9 +85,9 @@ void BoundaryForce::plan(const SharedOperator& a, bool sharing) {
             if (hold != Hold::periodic)
                 nodes_.push_back(
                     {row, space.quadratic.nodes[middle], sharing ? held_part(a, row) : identity});
+            if (hold == Hold::periodic) stress_edges_.push_back(edge);
             for (const Place& at : detail::places_on(space, {edge})) {
-                if (hold == Hold::periodic)
-                    stresses_.push_back({at, at.position, at.weight * identity, false});
+                if (hold == Hold::periodic) stresses_.push_back({at, at.position, at.weight * identity});
                 if (hold != Hold::normal) off_slip_walls_.push_back(at);
             }
         }
@@ -133,12 +133,13 @@ void BoundaryForce::plan_vertex(const SharedOperator& a, int row,
             if (!sharing && hold == Hold::neither && a.loaded[space.velocity_row[space.nodes_on(edge)[1]]])
                 hold = Hold::both;  // its given pressure is not among such a caller's loads
             const auto [triangle, side] = space.topology.side_on[space.topology.find(edge)];
+            stress_edges_.push_back(edge);
             for (const Place& at : detail::places_on(space, {edge})) {
                 const double weight = at.weight * at.phi[end == 0 ? side : next(side)];
                 const Square factor =
                     (e == own ? identity : Square{}) - share - (sharing ? untaken : Square{});
-                stresses_.push_back({at, position, weight * product_of(factor, unknown_part(hold, at.normal)),
-                                     hold == Hold::normal});
+                stresses_.push_back(
+                    {at, position, weight * product_of(factor, unknown_part(hold, at.normal))});
             }
         }
     }
@@ -189,12 +190,10 @@ std::vector<Vector> BoundaryForce::from_residual(const SharedOperator& a, const 
 
         Pack viscosity{};
         std::copy_n(&nu[static_cast<std::size_t>(p) * lanes], x.columns_in(p), numbers(&viscosity));
-        for (const auto& [at, position, share, on_slip_wall] : stresses_) {
+        for (const auto& [at, position, share] : stresses_) {
             const MemberVelocity u = velocity_at(a.space(), at, state.data());
-            Vec2<Pack> stress = detail::pressure_at(a.space(), at, state.data()) * at.normal -
-                                viscosity * dot(at.normal, u.grad);
-            if (on_slip_wall)
-                stress = stress - detail::turning_stress(at, viscosity, u);  // it is in their equations
+            const Vec2<Pack> stress = detail::pressure_at(a.space(), at, state.data()) * at.normal -
+                                      viscosity * dot(at.normal, u.grad);
             force = force + counted_at(position, times(share, stress));
         }
         for (int lane = 0, j = p * lanes; lane < x.columns_in(p); ++lane, ++j)

@@ -36,11 +36,13 @@ class BoundaryForce {
     std::vector<Vector> from_residual(const SharedOperator& a, const Block& x, std::vector<Vector> loads,
                                       std::span<const double> nu, const Subtract& subtract);
 
+    const std::set<Edge>& edges() const { return edges_; }
     bool has(const Edge& edge) const { return edges_.contains(edge); }
     const std::vector<Place>& places_off_slip_walls() const { return off_slip_walls_; }
 
     // The points at which the stress itself is taken, and what a stress at one of them adds to the result.
     std::vector<Place> stress_places() const;
+    const std::vector<Edge>& stress_edges() const { return stress_edges_; }  // each has three of them in turn
     Vec2<Pack> counted_stress(int k, const Vec2<Pack>& stress) const;
 
     // What a force at a point adds to the result.
@@ -63,7 +65,6 @@ class BoundaryForce {
         Place at;
         Point position;
         Share share;
-        bool on_slip_wall;
     };
 
     void plan(const SharedOperator& a, bool sharing);
@@ -74,6 +75,7 @@ class BoundaryForce {
     std::set<Edge> edges_;
     std::vector<Node> nodes_;
     std::vector<Stress> stresses_;
+    std::vector<Edge> stress_edges_;
     std::vector<Place> off_slip_walls_;
     std::vector<int> cells_;  // that have one of the nodes
     bool planned_ = false;

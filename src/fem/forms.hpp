@@ -60,6 +60,8 @@ struct Integrand {
     T times_v;
     Vec2<T> times_grad_v;
 };
+template <class T>
+Integrand(T, Vec2<T>) -> Integrand<T>;
 
 using LeftIntegrand = Integrand<Each>;
 using RightIntegrand = Integrand<Vec2<Each>>;

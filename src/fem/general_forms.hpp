@@ -18,7 +18,10 @@ struct Terms {
 using MemberPressure = Sample<Each>;  // p and ∇p
 
 // s I, so that (times_grad_v, ∇v) is (s, ∇·v).
-ENSFLOW_INLINE Vec2<Vec2<Each>> times_div_v(const Each& s) { return {{s, Each{}}, {Each{}, s}}; }
+template <class T = Each>
+ENSFLOW_INLINE Vec2<Vec2<T>> times_div_v(const T& s) {
+    return {{s, T{}}, {T{}, s}};
+}
 
 template <class T>
 ENSFLOW_INLINE Vec2<Vec2<T>> transposed(const Vec2<Vec2<T>>& g) {
@@ -55,8 +58,9 @@ namespace detail {
 
 // The viscous form leaves ν ∂u/∂n on the boundary. The stress has ν (∇u)ᵀ n besides, which for a flow without
 // divergence is this derivative along the boundary. It vanishes on a straight slip wall.
-inline Vec2<Each> turning_stress(const Place& at, const Each& nu, const MemberVelocity& u) {
-    const Vec2<Each> along = dot(Vector{-at.normal.y, at.normal.x}, u.grad);
+template <class T>
+Vec2<T> turning_stress(Vector normal, const T& nu, const Sample<Vec2<T>>& u) {
+    const Vec2<T> along = dot(Vector{-normal.y, normal.x}, u.grad);
     return nu * Vec2{-along.y, along.x};
 }
 

@@ -92,11 +92,32 @@ void SharedOperator::reset_more() {
     for (const auto& [c, matrix] : bends_) more[c] = matrix;
 }
 
-void SharedOperator::set_scaling(Coefficients coefficients) {
-    coefficients_ = coefficients;
+detail::CellMatrix SharedOperator::whole_matrix(int c) const {
+    detail::CellMatrix whole = more.find(c) == nullptr ? detail::CellMatrix{} : *more.find(c);
+    detail::for_each_entry(matrices_[c], divergence_matrix(space_.cells[c].geometry),
+                           [&](int row, int column, double value) { whole[row][column] += value; });
+    return whole;
+}
+
+void SharedOperator::add_coefficients(std::span<const Coefficients> added) {
+    added_.resize(matrices_.size());
+    for (int c = 0; c < count(added); ++c)
+        added_[c] = {added_[c].mass + added[c].mass, added_[c].viscosity + added[c].viscosity};
+}
+
+void SharedOperator::update_scaling() {
+    if (added_ != scaled_for_) set_scaling();
+}
+
+void SharedOperator::set_scaling() {
+    scaled_for_ = added_;
+    least_ = coefficients(0);
+    for (int c = 0; c < count(added_); ++c)
+        least_ = {std::min(least_.mass, coefficients(c).mass),
+                  std::min(least_.viscosity, coefficients(c).viscosity)};
     std::vector<double> diagonal(space_.rows());
     space_.for_each_cell([&](int c) {
-        const ElementMatrix f = symmetric_matrix(space_, c, this->coefficients(c));
+        const ElementMatrix f = symmetric_matrix(space_, c, coefficients(c));
         for (int i = 0; i < 6; ++i)
             for (const int component : {0, 1})
                 diagonal[space_.cells[c].velocity[i] + component] += entry(f, i, i);

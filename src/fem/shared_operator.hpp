@@ -6,6 +6,8 @@
 // The rows of prescribed velocities are those of the identity.
 #pragma once
 
+#include <utility>
+
 #include "fem/cell_matrices.hpp"
 #include "fem/slip.hpp"
 
@@ -15,6 +17,11 @@ namespace ensflow {
 using ElementMatrix = std::array<std::array<Pack, packs_for(6)>, 6>;
 
 inline double entry(const ElementMatrix& matrix, int i, int j) { return numbers(matrix[i].data())[j]; }
+
+inline void add_multiple(double factor, const ElementMatrix& matrix, ElementMatrix& sum) {
+    for (int i = 0; i < 6; ++i)
+        for (int pack = 0; pack < packs_for(6); ++pack) sum[i][pack] += factor * matrix[i][pack];
+}
 
 // The matrix of integrand(where, u) on one cell. The lanes that elsewhere hold members here hold the six
 // trial functions.
@@ -62,22 +69,22 @@ class SharedOperator {
     void set(Coefficients coefficients, const Function& integrand) {
         for_each_row(count(matrices_), [&](int c) { matrices_[c] = element_matrix(space_, c, integrand); });
         reset_more();
-        if (coefficients == coefficients_ && added_.empty()) return;
         added_.clear();
-        set_scaling(coefficients);
+        if (!(std::exchange(coefficients_, coefficients) == coefficients)) set_scaling();
     }
 
     // Adds to F, after set(), terms whose coefficients vary: on cell c they are about added[c].
     template <class Function>
     void add(std::vector<Coefficients> added, const Function& integrand) {
-        for_each_row(count(matrices_), [&](int c) {
-            const ElementMatrix own = element_matrix(space_, c, integrand);
-            for (int i = 0; i < 6; ++i)
-                for (int pack = 0; pack < packs_for(6); ++pack) matrices_[c][i][pack] += own[i][pack];
-        });
-        added_ = std::move(added);
-        set_scaling(coefficients_);
+        for_each_row(count(matrices_), [&](int c) { add_to_cell(c, element_matrix(space_, c, integrand)); });
+        add_coefficients(added);
+        update_scaling();
     }
+
+    // The parts of that, for a caller who has the matrices.
+    void add_to_cell(int c, const ElementMatrix& matrix) { add_multiple(1, matrix, matrices_[c]); }
+    void add_coefficients(std::span<const Coefficients> added);
+    void update_scaling();
 
     void apply(ConstPanel x, Panel y) const;
     void residual(ConstPanel b, ConstPanel x, Panel r,
@@ -88,7 +95,9 @@ class SharedOperator {
 
     const Space& space() const { return space_; }
     const ElementMatrix& matrix(int c) const { return matrices_[c]; }
+    detail::CellMatrix whole_matrix(int c) const;  // F, B and more, with no regard to boundaries
     Coefficients coefficients() const { return coefficients_; }
+    Coefficients least_coefficients() const { return least_; }  // of any cell
     bool varies() const { return !added_.empty(); }
     Coefficients coefficients(int c) const {  // on one cell
         if (!varies()) return coefficients_;
@@ -117,7 +126,7 @@ class SharedOperator {
 
   private:
     void reset_more();
-    void set_scaling(Coefficients coefficients);
+    void set_scaling();
 
     const Space& space_;
     bool enclosed_;
@@ -126,11 +135,32 @@ class SharedOperator {
     AlignedVector<ElementMatrix> matrices_;
     std::vector<std::pair<int, detail::CellMatrix>> bends_;  // what B of a curved cell differs by
     Coefficients coefficients_;
-    std::vector<Coefficients> added_;
+    Coefficients least_;
+    std::vector<Coefficients> added_, scaled_for_;  // by cell: now, and when the scaling was made
     std::vector<double> scale_, weights_, sizes_;
 };
 
 namespace detail {
+
+// Calls visit(row, column, value) for every entry of a cell's matrix that is not zero by structure. The
+// numbering is that of a CellMatrix.
+template <class Entry>
+ENSFLOW_INLINE void for_each_entry(const ElementMatrix& f, const std::array<Nodal<Vector>, 3>& b,
+                                   const Entry& visit) {
+    for (int i = 0; i < 6; ++i) {
+        for (int j = 0; j < 6; ++j) {
+            visit(2 * i, 2 * j, entry(f, i, j));
+            visit(2 * i + 1, 2 * j + 1, entry(f, i, j));
+        }
+        for (int a = 0; a < 3; ++a) {
+            if (i < 3 && i != a) continue;
+            visit(2 * i, 12 + a, b[a][i].x);
+            visit(2 * i + 1, 12 + a, b[a][i].y);
+            visit(12 + a, 2 * i, b[a][i].x);
+            visit(12 + a, 2 * i + 1, b[a][i].y);
+        }
+    }
+}
 
 // About the velocity that a unit of pressure sets going.
 double mobility(const Space& space, Coefficients coefficients);

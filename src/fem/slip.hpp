@@ -11,9 +11,10 @@ namespace ensflow::detail {
 struct SlipNodes {
     std::map<int, Vector> normals;  // by the row of u; of length 1
 
-    void project(Panel x) const {
+    template <class Rows>
+    void project(Rows&& x) const {  // a panel, or a plain vector
         for (const auto& [row, n] : normals) {
-            const Pack along = n.x * x[row] + n.y * x[row + 1];
+            const auto along = n.x * x[row] + n.y * x[row + 1];
             x[row] -= n.x * along;
             x[row + 1] -= n.y * along;
         }
@@ -27,22 +28,23 @@ struct SlipNodes {
                                                [&](int row) { return normals.contains(row); });
     }
 
-    // For factoring: P A P, with a pivot of the usual size in the direction that it lacks.
-    void constrain(const Cell& cell, std::span<const double> scale, CellMatrix& a) const {
+    // For factoring: P A P, with a pivot of the usual size in the direction that it lacks. The matrix has
+    // `size` rows, and begins with the unknowns of a CellMatrix.
+    void constrain(const Cell& cell, std::span<const double> scale, double* matrix, int size) const {
+        const auto a = [&](std::ptrdiff_t i, int j) -> double& { return matrix[i * size + j]; };
         for (int i = 0, k = 0; i < 6; ++i, k += 2) {
             const auto found = normals.find(cell.velocity[i]);
             if (found == normals.end()) continue;
             const std::array<double, 2> n = {found->second.x, found->second.y};
-            for (int j = 0; j < cell_unknowns; ++j) {
-                const double along = n[0] * a[k][j] + n[1] * a[k + 1][j];
-                for (const int c : {0, 1}) a[k + c][j] -= n[c] * along;
-            }
-            for (auto& row : a) {
-                const double along = n[0] * row[k] + n[1] * row[k + 1];
-                for (const int c : {0, 1}) row[k + c] -= n[c] * along;
-            }
+            const auto project_pair = [&](double& x, double& y) {
+                const double along = n[0] * x + n[1] * y;
+                x -= n[0] * along;
+                y -= n[1] * along;
+            };
+            for (int j = 0; j < size; ++j) project_pair(a(k, j), a(k + 1, j));
+            for (int j = 0; j < size; ++j) project_pair(a(j, k), a(j, k + 1));
             for (int entry = 0; entry < 4; ++entry)
-                a[k + entry / 2][k + entry % 2] +=
+                a(k + entry / 2, k + entry % 2) +=
                     n[entry / 2] * n[entry % 2] / (scale[found->first] * scale[found->first]);
         }
     }

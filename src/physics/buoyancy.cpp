@@ -1,72 +1,102 @@
-#include "physics/buoyancy.hpp"
+// The force f = b (θ - reference) that a scalar exerts on the flow.
+//
+// The weight of a layered fluid is borne by a quadratic pressure, and ours is linear. The difference
+//
+//     q = ½ Σ_a λ_a f_a·(x - x_a),      with f_a the force at vertex a of the cell,
+//
+// would drive a false flow, and let the transport's skew term feed a wave. So in a layered fluid the force
+// has (q, ∇·v) too. It can then rest on any mesh, and its waves keep their energy. In other flows q would
+// only add an error of the element's own order, and is left out.
+#include "physics/features.hpp"
+#include "physics/scalar_boundary.hpp"
 
 namespace ensflow::detail {
+namespace {
 
-Buoyancy::Buoyancy(const ScalarEnsemble& scalar, int index, const CurvedBalance& balance)
-    : space_(scalar.space),
-      balance_(balance),
-      scalar_(index),
-      origin_(scalar.origin),
-      x_({{component(scalar.given.buoyancy, &Vector::x), cell_points(space_)}}, scalar.members),
-      y_({{component(scalar.given.buoyancy, &Vector::y), cell_points(space_)}}, scalar.members),
-      reference_({{scalar.given.reference, cell_points(space_)}}, scalar.members) {}
+// A fluid counts as stably layered if a scalar grows along its buoyancy, to within this cosine on average.
+constexpr double least_cosine = 0.95;
 
-template <class Rows, class Excess>
-void Buoyancy::integrate(int panel, const Rows& state, const Excess& excess, Panel rows) const {
-    const auto force = [&](int c, int q, const Nodal<Pack>& theta) {
-        const Where at{rule_size * c + q, panel};
-        return excess(at, value_of(theta, p2_values(degree_5_rule[q].at))) * Vec2{x_[at], y_[at]};
+template <class T>
+std::vector<T> sampled_at_start(const Field<T>& field, const std::vector<Point>& points, int member) {
+    std::vector<T> values(points.size());
+    if (field) field.sampler_at(points)(0, member, values);
+    return values;
+}
+
+// It is judged by the slopes of the initial values. If those are uniform, it is judged by the differences
+// between the values on the boundary, which must grow with the height b·x.
+bool is_stably_layered(const Space& space, const CarriedScalar& scalar, int member) {
+    const std::vector<double> theta = sampled_at_start(scalar.initial, space.mesh.vertices, member);
+    const std::vector<Vector> b = sampled_at_start(scalar.buoyancy, space.mesh.vertices, member);
+    double along = 0, all = 0;
+    for (const Cell& cell : space.cells) {
+        const auto [i, j, k] = space.mesh.triangles[cell.triangle];
+        const Vector slope =
+            (theta[j] - theta[i]) * cell.geometry.grad[1] + (theta[k] - theta[i]) * cell.geometry.grad[2];
+        along += cell.geometry.area * length(slope) * dot(b[i], slope);
+        all += cell.geometry.area * length(b[i]) * dot(slope, slope);
+    }
+    if (all > 0) return along > least_cosine * all;
+
+    std::vector<Vector> data;  // heights and values
+    for (const auto& [edge, c] : assign_scalar_conditions(space.mesh, scalar))
+        if (const Point p = space.quadratic.nodes[space.nodes_on(edge)[1]]; scalar.boundaries[c].value)
+            data.push_back(
+                {dot(b[edge[0]], p), sampled_at_start(scalar.boundaries[c].value, {p}, member)[0]});
+    Vector centre{}, squares{};
+    for (const Vector d : data) centre = centre + (d - data[0]) / count(data);
+    for (const Vector d : data) {
+        const auto [height, value] = d - data[0] - centre;
+        along += height * value;
+        squares = squares + Vector{height * height, value * value};
+    }
+    return along > least_cosine * std::sqrt(squares.x * squares.y);
+}
+
+// All groups must agree, so the first, the middle and the last member decide.
+bool is_layered(const Discretization& d) {
+    const int members = count(d.problem.viscosity);
+    for (const CarriedScalar& scalar : d.problem.scalars)
+        for (const int member : {0, members / 2, members - 1})
+            if (scalar.buoyancy && is_stably_layered(d.space, scalar, member)) return true;
+    return false;
+}
+
+// -(q, ∇·v).  The reference is known at the quadrature points, so at the vertices it is that of a linear fit.
+template <class T>
+void add_layers_pressure(Patch<T>& patch, int s) {
+    const auto& [b_x, b_y, reference, unused] = patch.coefficients;
+    std::array<T, 3> excess;
+    for (int a = 0; a < 3; ++a) {
+        excess[a] = patch.fields[2 + s].nodal[a];
+        for (int q = 0; q < rule_size; ++q)
+            excess[a] +=
+                degree_5_rule[q].weight * (3 - 12 * degree_5_rule[q].at[a]) * (reference[q] - reference[0]);
+    }
+    for (int q = 0; q < rule_size; ++q) {
+        const Barycentric l = degree_5_rule[q].at;
+        const Point x = l[0] * patch.corners[0] + l[1] * patch.corners[1] + l[2] * patch.corners[2];
+        const auto moment = [&](int a) { return excess[a] * (0.5 * l[a] * (x - patch.corners[a])); };
+        const T pressure = dot(Vec2{b_x[q], b_y[q]}, moment(0) + moment(1) + moment(2));
+        add_to_flow(patch, q, Integrand{Vec2<T>{}, times_div_v(-pressure)});
+    }
+}
+
+}  // namespace
+
+void add_buoyancy(Model& model, int s) {
+    const CarriedScalar& scalar = model.d.problem.scalars[s];
+    const auto f = [s](const auto& at, const auto& x, const auto& y, const auto& reference) {
+        return -at.scalar(s, reference).value * Vec2{x, y};
     };
-    space_.for_each_cell([&](int c) __attribute__((flatten)) {
-        const Cell& cell = space_.cells[c];
-        const Nodal<Pack> theta = gather_scalar(cell, state);
-        const auto weighted = [&](int q) {
-            return space_.weight(c, q) / degree_5_rule[q].weight * force(c, q, theta);
-        };
-        scatter(cell, 1, integrate_values<Vec2<Pack>>(weighted), rows.data());
-    });
-    for (const CurvedBalance::Term& term : balance_.terms()) {
-        const int c = space_.cell_of[term.sample / rule_size];
-        const Each work =
-            dot(term.lever, force(c, term.sample % rule_size, gather_scalar(space_.cells[c], state)));
-        rows[term.row] += term.direction.x * work;
-        rows[term.row + 1] += term.direction.y * work;
-    }
-}
-
-void Buoyancy::add(int panel, const Combination& state, Panel rows) const {
-    integrate(
-        panel, state.panel(panel),
-        [&](Where at, const Each& theta) { return theta + (origin_[at] - reference_[at]); }, rows);
-}
-
-void Buoyancy::add_change(int panel, double factor, ConstPanel change, Panel rows) const {
-    integrate(
-        panel, change.data(), [&](Where, const Each& theta) { return factor * theta; }, rows);
-}
-
-Each Buoyancy::strength(int panel) const {
-    const Vec2<Each> b{x_.largest_size(panel), y_.largest_size(panel)};
-    return sqrt(dot(b, b));
-}
-
-Each Buoyancy::slant(int panel, ConstPanel state) const {
-    Each across{}, all{};
-    for (int c = 0; c < count(space_.cells); ++c) {
-        const Interpolant theta(space_.cells[c].geometry, gather_scalar(space_.cells[c], state));
-        const Vec2<Each> slope = theta(0).grad, b{x_[{rule_size * c, panel}], y_[{rule_size * c, panel}]};
-        const Each turning = b.x * slope.y - b.y * slope.x;
-        across += space_.cells[c].geometry.area * turning * turning;
-        all += space_.cells[c].geometry.area * dot(b, b) * dot(slope, slope);
-    }
-    return all > 0 ? sqrt(across * inverse_or_zero(all)) : Each{} + 1;
-}
-
-Each Buoyancy::largest(int panel, ConstPanel state) const {
-    Each most{};
-    for (const Pack& theta : state) most = max(most, abs(theta));
-    const Each origin = origin_[{0, panel}];
-    return strength(panel) * (most + max(reference_.most(panel) - origin, origin - reference_.least(panel)));
+    const Term force =
+        flow_term(buoyancy_name(scalar), f, at_start(component(scalar.buoyancy, &Vector::x)),
+                  at_start(component(scalar.buoyancy, &Vector::y)), at_start(scalar.reference));
+    add_force_term(model, described(force, TermTraits::Shape::load, {s}));
+    if (!is_layered(model.d)) return;
+    const auto add = [s](auto& patch) { add_layers_pressure(patch, s); };
+    model.add(described(patch_term("the weight of its layers", Term::of_flow, add, force.coefficients),
+                        TermTraits::Shape::load, {s}));
 }
 
 }  // namespace ensflow::detail

@@ -42,7 +42,7 @@ void check_scalar_name(const std::string& name) {
 }
 
 void check_scalar_condition(const Mesh& mesh, const Problem& problem, const ScalarCondition& condition) {
-    if (condition.value && (condition.flux || condition.transfer))
+    if (condition.value && (condition.flux || condition.transfer || condition.flux_formula))
         throw InputError("give either a scalar's value or its flux on ", join(condition.names));
     std::set<Edge> periodic;
     for (const BoundaryCondition& other : problem.boundaries)
@@ -56,26 +56,18 @@ void check_scalar_condition(const Mesh& mesh, const Problem& problem, const Scal
                                  " is periodic, for the scalars too, and takes no condition");
 }
 
-void check_steady_scalar(const Mesh& mesh, const CarriedScalar& scalar) {
-    for (const auto& [edge, c] : assign_scalar_conditions(mesh, scalar))
-        if (scalar.boundaries[c].value || scalar.boundaries[c].transfer) return;
-    throw InputError(
-        "a steady ", scalar.name,
-        " needs a value on some boundary, or a flux that depends on it: without, nothing sets its level");
-}
-
-void check_physics(const Mesh& mesh, const Problem& problem, bool steady) {
+void check_physics(const Mesh& mesh, const Problem& problem) {
     std::set<std::string> names;
     for (const CarriedScalar& scalar : problem.scalars) {
         check_scalar_name(scalar.name);
         if (!names.insert(lower_case(scalar.name)).second)
             throw InputError("two scalars are named '", scalar.name, "'");
-        if (!scalar.diffusivity) throw InputError("the scalar ", scalar.name, " needs a diffusivity");
+        if (!scalar.diffusivity && !scalar.diffusivity_formula)
+            throw InputError("the scalar ", scalar.name, " needs a diffusivity");
         if (scalar.exact && !scalar.exact_gradient)
             throw InputError("the exact ", scalar.name, " needs its gradient");
         for (const ScalarCondition& condition : scalar.boundaries)
             check_scalar_condition(mesh, problem, condition);
-        if (steady) check_steady_scalar(mesh, scalar);
     }
     std::set<std::string> columns;
     for (const std::string& column : scalar_columns(problem))
@@ -83,13 +75,6 @@ void check_physics(const Mesh& mesh, const Problem& problem, bool steady) {
             throw InputError("two scalars would both have the column '", column, "': rename one");
     if (problem.fluid.viscosity && problem.fluid.viscosity_law)
         throw InputError("give the fluid either a viscosity or a viscosity law");
-}
-
-InputError law_needs_implicit(const FluidLaws& fluid) {
-    return InputError(
-        fluid.viscosity_law.name,
-        " depends on the shear or on a scalar, which this scheme cannot take: set time.scheme = "
-        "implicit, or time.steady = true");
 }
 
 ScalarField diffusivity_of(const CarriedScalar& scalar) {

@@ -6,8 +6,7 @@
 namespace ensflow::detail {
 
 inline bool has_physics(const Problem& problem) {
-    return !problem.scalars.empty() || problem.fluid.viscosity || problem.fluid.viscosity_law ||
-           problem.fluid.drag;
+    return !problem.scalars.empty() || problem.fluid.is_given();
 }
 
 // A name must serve in expressions, in [boundary] and in the names of columns and arrays.
@@ -15,10 +14,7 @@ bool is_reserved_word(const std::string& word);  // there, for something else
 void check_scalar_name(const std::string& name);
 
 void check_scalar_condition(const Mesh& mesh, const Problem& problem, const ScalarCondition& condition);
-void check_steady_scalar(const Mesh& mesh, const CarriedScalar& scalar);
-void check_physics(const Mesh& mesh, const Problem& problem, bool steady);  // all of the above, and the rest
-
-InputError law_needs_implicit(const FluidLaws& fluid);
+void check_physics(const Mesh& mesh, const Problem& problem);  // all of the above, and the rest
 
 // The coefficients as they are used: they refuse a value of the wrong sign, and but for the transfer they are
 // taken at t = 0.

@@ -1,338 +1,223 @@
 #include "physics/coupled_equations.hpp"
 
+#include "ensemble/constraints.hpp"
+#include "physics/coupled_solver.hpp"
+#include "physics/rates.hpp"
+#include "physics/steady_branch.hpp"
+
 namespace ensflow::detail {
 namespace {
 
-// The derivative is a difference over this relative change. The equations are quadratic, but for a law, which
-// is treated apart. So the difference is that near to the derivative, and rounding takes ten digits at most.
-constexpr double difference_step = 1e-6;
+// In a fluid at rest, changes are relative to this share of the speed that buoyancy can give.
+constexpr double least_share_of_buoyant_speed = 1e-4;
 
-// In a fluid at rest, changes are relative to a share of the speed that buoyancy can give, or else to a speed
-// at which that difference still stands well above the noise from the pressure.
-constexpr double least_share_of_buoyant_speed = 1e-4, least_over_noise = 1e8;
+// A start whose layers are this near to level is meant to be kept, stable or not. So it gets no pseudo-time,
+// which would follow a growing disturbance away from it.
+constexpr double level_slant = 0.1;
 
-// Rolls across a width L decay by viscosity at a rate of over 20 ν/L², and a source s raises a scalar there
-// by about s L²/(10 κ).
-constexpr double roll_decay = 20, source_relief = 10;
+Range run_from(const Model& model, int first) {
+    Range run = {first, first + 1};
+    for (int e = first; e < run.last; ++e)
+        for (const BoundTerm* term : model.terms_of({e, e + 1}))
+            for (int s = run.last - 1; s < count(model.scalars); ++s)
+                if (term->reads_scalar(s)) run.last = s + 2;
+    return run;
+}
 
-// The finest function on a cell has about this ‖∇θ‖² / ‖θ‖², times the area.
-constexpr double finest_mode = 50;
+// The right side b has the flow's own. In a scalar's rows it has the known part of the time derivative. After
+// those rows come the fields of the earlier runs, so that they stay with their members' columns.
+class CoupledEquations : public Equations {
+  public:
+    // With the flow's equations and its guess, or else after its step.
+    CoupledEquations(Ensemble& ensemble, Range run, double t, FlowEquations* of_flow,
+                     const Block& flow_state);
 
-// What the `block` preconditioner's own iteration is to gain, and how long it may try.
-constexpr double block_gain = 1e-4;
-constexpr int block_patience = 200;
+    std::vector<Progress> solve(Block* flow_state);  // and hands the solution back
 
-// About the largest differences that a scalar will have.
-Each contrast(const ScalarEnsemble& scalar, int p, ConstPanel guess, double width) {
-    Each least = guess[0], most = guess[0];
-    for (const Pack& theta : guess) {
-        least = min(least, theta);
-        most = max(most, theta);
+    void residual(std::span<const int> columns, ConstPanel x, ConstPanel b, Panel r) override;
+    void linearise(const Block& x, std::span<const int> team, double shift, bool newton) override;
+    SparseLu* factors() override { return solver_->scalars.empty() ? &solver_->whole.factors() : nullptr; }
+    void solve_without_factors(const Block& r, Block& z, double tolerance) override {
+        solver_->solve_by_fields(r, z, tolerance);
     }
-    const Each conductance = scalar.diffusivity.most(p) / width;
-    Each result = max(most - least,
-                      scalar.source.largest_size(p) * width * inverse_or_zero(source_relief * conductance));
-    for (int k = 0; k < count(scalar.boundary.places); ++k)
-        result = max(result, abs(scalar.given_flux({k, p})) *
-                                 inverse_or_zero(conductance + scalar.boundary.transfer[{k, p}]));
-    return result;
+    std::span<const double> scale() const override { return solver_->whole.scale(); }
+    VelocitySize size_of(int field, std::span<const int> columns, ConstPanel x) const override;
+    double transit_rate(const Block& x, int j) const override {
+        const ConstPanel rows = flow != nullptr ? x.panel(j / lanes) : b_.panel(j / lanes);
+        return detail::transit_rate(model_.space(), viscosities[j], rows.subspan(starts_[0]), j % lanes);
+    }
+
+    Fault own_fault;
+
+  private:
+    Fault& fault() { return of_flow_ != nullptr ? of_flow_->fault : own_fault; }
+    int rows_in(int e) const { return e == 0 ? model_.space().rows() : scalar_rows(model_.space()); }
+    void put(const Combination& field, int e, Block& to) const;
+    void take_in_scalar(int e);
+    State state_at(const Pack* x, std::ptrdiff_t x_stride, const Pack* b, std::ptrdiff_t b_stride) const;
+
+    Ensemble& ensemble_;
+    Model& model_;
+    Range run_;
+    double t_, rate_ = 0;
+    FlowEquations* of_flow_;
+    CoupledSolver* solver_;
+    std::vector<int> starts_;  // of each equation's rows: in x if it is of this run, else in b
+    std::vector<double> buoyant_speeds_;
+    Block x_, b_;
+};
+
+CoupledEquations::CoupledEquations(Ensemble& ensemble, Range run, double t, FlowEquations* of_flow,
+                                   const Block& flow_state)
+    : ensemble_(ensemble),
+      model_(ensemble.model),
+      run_(run),
+      t_(t),
+      of_flow_(of_flow),
+      buoyant_speeds_(ensemble.size()) {
+    std::shared_ptr<CoupledSolver>& kept = scalar_of(model_, std::max(0, run.first - 1)).coupled_solver;
+    if (!kept) kept = std::make_shared<CoupledSolver>(model_, run, ensemble.discretization());
+    solver_ = kept.get();
+    viscosities = ensemble.viscosities();
+    tolerances = of_flow != nullptr ? of_flow->tolerances : std::vector<double>(ensemble.size(), 1);
+    steady = ensemble.method.steady;
+    model_.set_time(t);
+
+    int rows = solver_->whole.rows();
+    x_.set_zero(rows, ensemble.size());
+    for (int e = 0; e < run.last; ++e)
+        starts_.push_back(run.has(e) ? solver_->whole.start(e) : std::exchange(rows, rows + rows_in(e)));
+    b_.set_zero(rows, ensemble.size());
+    put(Combination(flow_state), 0, run.has(0) ? x_ : b_);
+    if (of_flow != nullptr) {
+        put(Combination(ensemble.discretization().rhs), 0, b_);
+        flow = of_flow->flow;
+        flow_row = starts_[0];
+        has_law = of_flow->has_law;
+        borders = of_flow->borders;
+        for (Border& border : borders) border.first_row = flow_row;
+    }
+    for (int e = 1; e < run.first; ++e) put(Combination(model_.scalars[e - 1]->next), e, b_);
+    for (int e = std::max(1, run.first); e < run.last; ++e) take_in_scalar(e);
+    if (of_flow == nullptr) return;
+
+    ends.push_back(flow_row + model_.space().velocity_rows());
+    growth_rates = buoyant_rates(ensemble);
+    const std::vector<double> slant =
+        steady && model_.d.problem.start ? slants(ensemble) : std::vector<double>(ensemble.size(), 1);
+    for (int j = 0; j < ensemble.size(); ++j) {
+        buoyant_speeds_[j] = growth_rates[j] * std::sqrt(model_.space().measures.area);
+        if (!steady || slant[j] < level_slant) growth_rates[j] = 0;
+    }
+}
+
+void CoupledEquations::put(const Combination& field, int e, Block& to) const {
+    for_each_panel(to.panels(), [&](int p) { field.write(p, to.panel(p).subspan(starts_[e], rows_in(e))); });
+}
+
+void CoupledEquations::take_in_scalar(int e) {
+    ScalarEnsemble& scalar = scalar_of(model_, e - 1);
+    const int order = ensemble_.last_solve().order;
+    scalar.begin_step(t_);
+    put(Combination(scalar.next), e, x_);
+    const Slope rate = slope(scalar.levels, t_, steady ? 0 : order);
+    put(rate.known, e, b_);
+    rate_ = rate.of_next;
+    ends.push_back(solver_->whole.start(e + 1));
+    const std::vector<double> own = implicit_tolerances(
+        ensemble_, scalar.levels, scalar.next.rows(), [&](int rows) { return scalar.measures(order, rows); });
+    for (int j = 0; j < ensemble_.size(); ++j) tolerances[j] = std::min(tolerances[j], own[j]);
+    for (const Constraint& constraint : model_.constraints)
+        if (constraint.equation == e) borders.push_back(border_of(ensemble_, constraint, t_, starts_[e]));
+}
+
+State CoupledEquations::state_at(const Pack* x, std::ptrdiff_t x_stride, const Pack* b,
+                                 std::ptrdiff_t b_stride) const {
+    State state{std::vector<Combination>(run_.last), std::vector<Combination>(run_.last), easing};
+    for (int e = 0; e < run_.last; ++e) {
+        state.values[e].add(1, (run_.has(e) ? x : b) + starts_[e], run_.has(e) ? x_stride : b_stride);
+        if (e > 0 && run_.has(e) && !steady)
+            state.rates[e].add(rate_, state.values[e]).add(1, b + starts_[e], b_stride);
+    }
+    return state;
+}
+
+void CoupledEquations::residual(std::span<const int> columns, ConstPanel x, ConstPanel b, Panel r) {
+    LaneMembers own = lane_members(columns, viscosities);
+    own.nu *= easing.thickening;
+    fill_zero(r.first(solver_->whole.start(0)));
+    if (flow != nullptr)
+        of_flow_->scheme_residual(columns, own, x.subspan(flow_row), b.subspan(flow_row, rows_in(0)),
+                                  r.subspan(flow_row));
+    std::vector<Pack*> rows(run_.last);
+    for (int e = run_.first; e < run_.last; ++e) rows[e] = &r[starts_[e]];
+    add_terms(model_, -1, model_.terms_of(run_), state_at(x.data(), 0, b.data(), 0), own, rows, fault());
+    if (flow != nullptr) flow->slip.project(r.subspan(flow_row));
+    for (const int row : solver_->whole.fixed_rows()) r[row] = Pack{};
+    if (factors() == nullptr) clear_spare_lanes(r, count(columns));  // block GMRES mixes the lanes
+}
+
+void CoupledEquations::linearise(const Block& x, std::span<const int> team, double shift, bool newton) {
+    MeanState about = about_team(*this, team, newton);
+    const State state = state_at(x.panel(0).data(), x.rows(), b_.panel(0).data(), b_.rows());
+    for (int e = 0; e < run_.last; ++e) {
+        const int rows = e == 0 ? model_.space().velocity_rows() : rows_in(e);
+        about.values.push_back(state.values[e].mean(rows, team));
+        about.rates.push_back(state.rates[e].mean(rows, team));
+    }
+    if (flow != nullptr) of_flow_->set_operator(about, shift);
+    about.of_rate = rate_ + shift;
+    solver_->update(model_, about, fault(), ensemble_.profile);
+}
+
+VelocitySize CoupledEquations::size_of(int field, std::span<const int> columns, ConstPanel x) const {
+    const LaneMembers own = lane_members(columns, viscosities);
+    const Where members{0, 0, own.columns.data()};
+    if (const int e = std::max(1, run_.first) + field; e < run_.last) {
+        constexpr double rounding = 1e-15;  // of the scalar itself, from which the origin has been taken
+        const ScalarEnsemble& scalar = scalar_of(model_, e - 1);
+        return {scalar.size_of(x.subspan(starts_[e], rows_in(e)), scalar.spread[members]),
+                rounding * std::sqrt(rows_in(e)) * abs(scalar.origin[members])};
+    }
+    const VelocitySize size = of_flow_->size_of(0, columns, x.subspan(flow_row));
+    const Each least = least_share_of_buoyant_speed * std::sqrt(model_.space().velocity_rows()) *
+                       PerMember(buoyant_speeds_)[members];
+    return {max(size.flow, least), size.noise};
+}
+
+std::vector<Progress> CoupledEquations::solve(Block* flow_state) {
+    std::vector<Progress> progress = flow != nullptr
+                                         ? solve_on_own_branches(ensemble_, solver_->nonlinear, *this, b_, x_)
+                                         : solve_equations(ensemble_, solver_->nonlinear, *this, b_, x_);
+    for (int e = run_.first; e < run_.last; ++e) {
+        Block& to = e == 0 ? *flow_state : model_.scalars[e - 1]->next;
+        for (int p = 0; p < to.panels(); ++p)
+            std::copy_n(&x_.panel(p)[starts_[e]], to.rows(), to.panel(p).data());
+        if (e > 0) model_.scalars[e - 1]->solved_until = t_;
+    }
+    int k = 0;
+    for (const Constraint& constraint : model_.constraints) {
+        if (!run_.has(constraint.equation)) continue;
+        if (constraint.equation == 0) of_flow_->borders[k].unknown = borders[k].unknown;
+        if (constraint.equation > 0) drives_of(ensemble_, constraint) = borders[k].unknown;
+        ++k;
+    }
+    return progress;
 }
 
 }  // namespace
 
-CoupledEquations::CoupledEquations(Ensemble& ensemble, Model& model, double t, int order,
-                                   const UnknownFlow* flow)
-    : ensemble_(ensemble),
-      model_(model),
-      space_(ensemble.space()),
-      flow_(flow),
-      flow_rows_(flow == nullptr ? 0 : space_.rows()) {
-    const int states = ensemble.method.steady ? 0 : order;
-    if (flow != nullptr) {
-        parts_.push_back({0, space_.velocity_rows()});
-        rate_ = slope(ensemble.levels(), t, states).of_next;
-    }
-    int rows = flow_rows_;
-    for (ScalarEnsemble& scalar : model.scalars) {
-        parts_.push_back({rows, rows + scalar_rows(space_)});
-        rows += scalar_rows(space_);
-        scalar.begin_step(t);
-        const WithNext difference = slope(scalar.levels, t, states);
-        rate_ = difference.of_next;
-        const auto known = [&](Where at, const MemberVelocity& /*u*/, const ScalarSample& /*theta*/,
-                               const Each& r) { return ScalarTerms{.times_v = scalar.source[at] - r}; };
-        scalar.set_right(
-            known, [](Where, const Each&) { return Each{}; }, ensemble.state(), {}, difference.known);
-    }
-    for (PanelVector* room : {&residual_, &nudged_, &rest_}) room->resize(rows);
+std::vector<Progress> solve_with_scalars(Ensemble& ensemble, FlowEquations& flow, Block& x) {
+    Discretization& d = ensemble.discretization();
+    const Range run = run_from(ensemble.model, 0);
+    if (run.last == 1) return solve_on_own_branches(ensemble, d.nonlinear, flow, d.rhs, x);
+    return CoupledEquations(ensemble, run, flow.times.end, &flow, x).solve(&x);
 }
 
-PanelVector CoupledEquations::load(int panel) {
-    panel_ = panel;
-    columns_ = lanes_in(ensemble_.state(), panel);
-    for (int& column : columns_) column += panel * lanes;
-    nu_ = PerMember(ensemble_.viscosities())[{0, panel}];
-    PanelVector x;
-    const auto append = [&](ConstPanel part) { x.insert(x.end(), part.begin(), part.end()); };
-    if (flow_ != nullptr) append(flow_->state.panel(panel));
-    for (const ScalarEnsemble& scalar : model_.scalars) append(scalar.next.panel(panel));
-    buoyant_rate_ = find_buoyant_rate(x);
-    return x;
-}
-
-void CoupledEquations::store(ConstPanel x) {
-    if (flow_ != nullptr) std::copy_n(x.begin(), flow_rows_, flow_->state.panel(panel_).begin());
-    for (int s = 0; s < count(model_.scalars); ++s) {
-        ScalarEnsemble& scalar = model_.scalars[s];
-        const ConstPanel theta = scalar_part(s).of(x);
-        std::copy(theta.begin(), theta.end(), scalar.next.panel(panel_).begin());
-        if (ensemble_.discretization().problem.flux_boundaries.empty()) continue;
-        scalar_residual(s, rows_of(x), scalar_part(s).of(Panel(rest_)));
-        for (int k = 0; k < count(scalar.boundary.fixed_rows); ++k)
-            scalar.reactions.panel(panel_)[k] = -rest_[scalar_part(s).first + scalar.boundary.fixed_rows[k]];
-    }
-}
-
-StateRows CoupledEquations::rows_of(ConstPanel x) const {
-    StateRows rows{flow_ != nullptr ? x.data() : ensemble_.state().panel(panel_).data(), {}};
-    for (int s = 0; s < count(model_.scalars); ++s) rows.scalars.push_back(scalar_part(s).of(x).data());
-    return rows;
-}
-
-// The frequency N of a layer with the whole contrast across it, or less if viscosity or drag holds the fluid
-// back.
-Each CoupledEquations::find_buoyant_rate(ConstPanel x) const {
-    const double width = std::sqrt(space_.measures.area);
-    Each squared{};
-    for (const Buoyancy& buoyancy : model_.buoyancies) {
-        const int s = buoyancy.scalar();
-        squared += buoyancy.strength(panel_) *
-                   contrast(model_.scalars[s], panel_, scalar_part(s).of(x), width) / width;
-    }
-    const FluidLaws& laws = ensemble_.discretization().problem.fluid;
-    const Each nu = laws.viscosity ? model_.fluid->viscosity().least(panel_) : nu_;
-    const Each drag = laws.drag ? model_.fluid->drag().least(panel_) : Each{};
-    const Each decay = roll_decay * nu / (width * width) + drag;
-    return flow_ == nullptr ? Each{} : min(sqrt(squared), squared * inverse_or_zero(decay));
-}
-
-Each CoupledEquations::flow_rate(ConstPanel x) const {
-    const double width = std::sqrt(space_.measures.area);
-    const Pack* const flow = rows_of(x).flow;
-    Each speed = nu_ / width;
-    for (int i = 0; i < space_.velocity_rows(); ++i) speed = max(speed, abs(flow[i]));
-    return speed / width;
-}
-
-Each CoupledEquations::slant(ConstPanel x) const {
-    Each most{};
-    for (const Buoyancy& buoyancy : model_.buoyancies)
-        most = max(most, buoyancy.slant(panel_, scalar_part(buoyancy.scalar()).of(x)));
-    return most;
-}
-
-Each CoupledEquations::size_of(int part, ConstPanel x) const {
-    if (flow_ == nullptr || part > 0)
-        return model_.scalars[flow_ == nullptr ? part : part - 1].size_of(parts_[part].of(x), panel_);
-    const Each buoyant_speed = buoyant_rate_ * std::sqrt(space_.measures.area);
-    const VelocitySize size =
-        velocity_size(space_, ensemble_.discretization().shared.coefficients(), x.first(flow_rows_));
-    return max(max(size.flow, least_over_noise * size.noise),
-               least_share_of_buoyant_speed * std::sqrt(space_.velocity_rows()) * buoyant_speed);
-}
-
-void CoupledEquations::scalar_residual(int s, const StateRows& x, Panel r) {
-    ScalarEnsemble& scalar = model_.scalars[s];
-    const ConstPanel right = scalar.right.panel(panel_);
-    std::copy(right.begin(), right.end(), r.begin());
-    const auto own = [&](Where at, const MemberVelocity& u, const ScalarSample& theta,
-                         const Each& /*other*/) {
-        return transport(u, theta) + ScalarTerms{rate_ * theta.value, scalar.diffusivity[at] * theta.grad};
-    };
-    space_.for_each_cell([&](int c) {
-        const Cell& cell = space_.cells[c];
-        integrate_scalar(
-            space_, c, panel_, own, [&] { return gather(cell, x.flow); },
-            [&] { return gather_scalar(cell, x.scalars[s]); }, no_scalar,
-            [&](const Nodal<Pack>& sums) { scatter_scalar(cell, -1, sums, r.data()); });
-    });
-    const auto inflow = [&](Where at, const Each& theta) {
-        return scalar.given_flux(at) - scalar.boundary.transfer[at] * theta;
-    };
-    scalar.add_inflow(panel_, inflow, x.scalars[s], r);
-}
-
-// With the viscosity that evaluate() has found.
-void CoupledEquations::residual(ConstPanel x, Panel r) {
-    const Timed timed(profile().seconds[Profile::right_side]);
-    for (int s = 0; s < count(model_.scalars); ++s) scalar_residual(s, rows_of(x), scalar_part(s).of(r));
-    if (flow_ == nullptr) return;
-    const ConstPanel right = flow_->right.panel(panel_);
-    flow_right_.assign(right.begin(), right.end());
-    for (const Buoyancy& buoyancy : model_.buoyancies)
-        buoyancy.add_change(panel_, flow_->of_next, scalar_part(buoyancy.scalar()).of(x), flow_right_);
-    if (model_.fluid)
-        model_.fluid->subtract(panel_, has_law() ? model_.law->values() : ConstPanel(), x.data(),
-                               flow_right_.data());
-    flow_->equations.residual(columns_, x.first(flow_rows_), flow_right_, r.first(flow_rows_));
-}
-
-void CoupledEquations::evaluate(ConstPanel x, std::span<const int> team, const Each& share_of_law) {
-    in_team_ = Each{};
-    for (const int lane : team) in_team_[lane] = 1;
-    if (has_law()) {
-        model_.evaluate_law(ensemble_, panel_, rows_of(x), team);
-        model_.law->weaken(nu_, share_of_law);
-    }
-    residual(x, residual_);
-}
-
-void CoupledEquations::linearise(ConstPanel x, std::span<const int> team, double shift) {
-    const auto team_mean = [&](ConstPanel values) {
-        std::vector<double> means(values.size());
-        for (int i = 0; i < count(values); ++i)
-            for (const int lane : team) means[i] += values[i][lane] / count(team);
-        return means;
-    };
-    const std::vector<double> velocity =
-        team_mean({rows_of(x).flow, static_cast<std::size_t>(space_.velocity_rows())});
-    if (flow_ != nullptr) {
-        if (model_.fluid) {
-            Fluid& fluid = *model_.fluid;
-            fluid.left_viscosity =
-                has_law() ? team_mean(model_.law->values()) : fluid.viscosity().mean(panel_, team);
-            fluid.left_drag = fluid.drag().mean(panel_, team);
-        }
-        double nu = 0;
-        for (const int lane : team) nu += nu_[lane] / count(team);
-        Solver& solver = ensemble_.discretization().solver;
-        flow_->equations.linearise({velocity, nu, shift, solver.lu() != nullptr});
-        solver.update(profile());
-    }
-    const SampledVelocity mean_u = ensemble_.sample(velocity);
-    const Timed timed(profile().seconds[Profile::factor]);
-    for (ScalarEnsemble& scalar : model_.scalars) {
-        const std::vector<double>& kappa = scalar.left_diffusivity = scalar.diffusivity.mean(panel_, team);
-        const auto left = [&](Where at, const ScalarSample& theta) {
-            return transport(mean_u[at], theta) +
-                   ScalarTerms{(rate_ + shift) * theta.value, kappa[at.point] * theta.grad};
-        };
-        scalar.set_left(left, scalar.boundary.transfer.mean(panel_, team));
-        scalar.shared.factor();
-    }
-}
-
-// Each coefficient is taken together with the terms that stand beside it, on the scale at which it counts
-// most.
-Each CoupledEquations::excess_stiffness() const {
-    Each most = Each{} + 1;
-    const auto compare = [&](double shared, const Each& own, const Each& beside) {
-        most = max(most, (shared + beside) * inverse_or_zero(own + beside));
-    };
-    const double typical = ensemble_.discretization().shared.coefficients().viscosity;
-    const FluidLaws& laws = ensemble_.discretization().problem.fluid;
-    for (int c = 0; c < count(space_.cells); ++c) {
-        const int centre = rule_size * c;
-        const Each inertia = Each{} + rate_ * space_.cells[c].geometry.area / finest_mode;
-        for (const ScalarEnsemble& scalar : model_.scalars)
-            compare(scalar.left_diffusivity[centre], scalar.diffusivity[{centre, panel_}], inertia);
-        if (flow_ == nullptr) continue;
-        if (laws.drag)
-            compare(model_.fluid->left_drag[centre], model_.fluid->drag()[{centre, panel_}],
-                    rate_ + roll_decay * nu_ / space_.measures.area);
-        if (laws.viscosity)
-            compare(model_.fluid->left_viscosity[centre], model_.fluid->viscosity()[{centre, panel_}],
-                    inertia);
-        else if (!has_law())
-            compare(typical, nu_, inertia);
-        for (int i = centre; has_law() && i < centre + rule_size; ++i)
-            compare(model_.fluid->left_viscosity[i], model_.law->values()[i], inertia);
-    }
-    for (const ScalarEnsemble& scalar : model_.scalars)
-        for (const Place& at : scalar.boundary.places)
-            compare(scalar.left_transfer[at.where.point], scalar.boundary.transfer[{at.where.point, panel_}],
-                    scalar.diffusivity[{rule_size * at.cell, panel_}] / std::sqrt(space_.measures.area));
-    return most;
-}
-
-void CoupledEquations::subtract_mass(const Each& shift, ConstPanel v, Panel r) const {
-    const auto one_field = [&](int first_row, int stride) {
-        space_.for_each_cell([&](int c) {
-            const auto row = [&](int i) { return first_row + stride * scalar_row(space_.cells[c], i); };
-            const Nodal<Pack> nodal = {v[row(0)], v[row(1)], v[row(2)], v[row(3)], v[row(4)], v[row(5)]};
-            const Nodal<Pack> integrals = integrate_values<Pack>([&](int q) {
-                return space_.weight(c, q) / degree_5_rule[q].weight *
-                       value_of(nodal, p2_values(degree_5_rule[q].at));
-            });
-            for (int i = 0; i < 6; ++i) r[row(i)] -= shift * integrals[i];
-        });
-    };
-    for (int axis = 0; flow_ != nullptr && axis < 2; ++axis) one_field(axis, 2);
-    for (int s = 0; s < count(model_.scalars); ++s) one_field(scalar_part(s).first, 1);
-}
-
-// Copies r into right_, each lane at the scale that single precision needs, and returns the factors that undo
-// it. A lane outside the team, or one that is not finite, becomes zero; the second has a NaN for its factor.
-Each CoupledEquations::take_in(ConstPanel r, std::span<const double> scale) {
-    const Each size = in_team_ > 0 ? norms(r, scale) : Each{};
-    const Each factor = size < HUGE_VAL ? inverse_or_zero(size) : Each{};
-    right_.reshape(count(r), count(columns_));
-    for_each_row(count(r), [&, to = right_.panel(0)](int i) { to[i] = factor > 0 ? factor * r[i] : Pack{}; });
-    return size < HUGE_VAL ? size : Each{} + std::nan("");
-}
-
-// P is block triangular: the scalars are solved for first, and their buoyancy then drives the flow.
-void CoupledEquations::precondition(Panel r, Panel z) {
-    for (int s = 0; s < count(model_.scalars); ++s) {
-        const Timed timed(profile().seconds[Profile::precondition]);
-        ScalarEnsemble& scalar = model_.scalars[s];
-        const Panel own = scalar_part(s).of(r);
-        for (const int row : scalar.boundary.fixed_rows) own[row] = Pack{};
-        const Each size = take_in(own, scalar.shared.scale());
-        scalar.shared.precondition(right_, solution_);
-        for_each_row(count(own), [size, to = scalar_part(s).of(z), from = solution_.panel(0)](int i) {
-            to[i] = size * from[i];
-        });
-    }
-    if (flow_ == nullptr) return;
-    Discretization& d = ensemble_.discretization();
-    for (const Buoyancy& buoyancy : model_.buoyancies)
-        buoyancy.add_change(panel_, flow_->of_next, scalar_part(buoyancy.scalar()).of(z), r);
-    d.shared.slip.project(r);
-    for (const int row : d.shared.fixed_rows()) r[row] = Pack{};
-    const Each size = take_in(r.first(flow_rows_), d.shared.scale());
-    if (LuPreconditioner* lu = d.solver.lu()) {
-        const Timed timed(profile().seconds[Profile::precondition]);
-        narrow_solution_.resize(flow_rows_);
-        lu->solve(right_, {Pack{} + 1, Pack{}}, narrow_solution_);
-        for_each_row(flow_rows_, [&](int i) { z[i] = size * widened(&narrow_solution_[i], 0); });
-    } else {
-        solution_.set_zero(flow_rows_, right_.columns());
-        static_cast<void>(d.solver.solve_with_block(
-            right_, solution_, {.tolerance = block_gain, .max_iterations = block_patience}, profile()));
-        for_each_row(flow_rows_, [&](int i) { z[i] = size * solution_.panel(0)[i]; });
-    }
-    d.shared.slip.project(z);
-}
-
-void CoupledEquations::correction(Panel z) {
-    rest_ = residual_;
-    precondition(rest_, z);
-}
-
-void CoupledEquations::derivative(ConstPanel x, ConstPanel v, const Each& shift, const Each& cautious,
-                                  Panel z) {
-    std::copy(x.begin(), x.end(), nudged_.begin());
-    for (const Stretch& part : parts_)
-        for (int i = part.first; i < part.last; ++i) nudged_[i] += difference_step * v[i];
-    residual(nudged_, rest_);
-    for_each_row(count(rest_), [&](int i) { rest_[i] = (rest_[i] - residual_[i]) * (1 / difference_step); });
-    if (has_law())
-        model_.fluid->subtract_change(model_.law->change(model_.fluid->points(), rows_of(v), cautious),
-                                      x.data(), rest_.data());
-    if (*std::max_element(numbers(&shift), numbers(&shift) + lanes) > 0) subtract_mass(shift, v, rest_);
-    for (Pack& row : rest_) row = -row;
-    precondition(rest_, z);
+void solve_scalars_from(Ensemble& ensemble, int s) {
+    CoupledEquations equations(ensemble, run_from(ensemble.model, 1 + s), ensemble.time(), nullptr,
+                               ensemble.state());
+    require_convergence(ensemble, ensemble.time(), equations.solve(nullptr), equations.own_fault);
 }
 
 }  // namespace ensflow::detail

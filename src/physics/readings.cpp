@@ -3,7 +3,9 @@
 #include "ensemble/scheme.hpp"
 #include "mesh/slit.hpp"
 #include "physics/checks.hpp"
-#include "physics/physics.hpp"
+#include "physics/features.hpp"
+#include "physics/rates.hpp"
+#include "physics/scalar_ensemble.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -25,20 +27,26 @@ std::vector<Point> points_on(const Mesh& mesh, const std::vector<std::string>& n
 
 std::vector<std::vector<double>> read_scalars(const Ensemble& ensemble) {
     std::vector<std::vector<double>> columns;
-    const Physics* physics = physics_of(ensemble);
-    for (int s = 0; physics != nullptr && s < count(physics->gauges()); ++s)
-        physics->gauges()[s].read(physics->model().scalars[s], columns);
+    for (int s = 0; s < count(ensemble.model.scalars); ++s) {
+        const ScalarEnsemble& scalar = scalar_of(ensemble.model, s);
+        scalar.gauges.read(scalar, columns);
+    }
     return columns;
 }
 
 std::vector<double> buoyancy_sizes(const Ensemble& ensemble) {
     std::vector<double> sizes(ensemble.size());
-    const Physics* physics = physics_of(ensemble);
-    if (physics == nullptr) return sizes;
-    for (const Buoyancy& buoyancy : physics->model().buoyancies) {
-        const Block& state = physics->model().scalars[buoyancy.scalar()].levels.state(0);
-        for (int p = 0; p < state.panels(); ++p) {
-            const Each size = std::sqrt(ensemble.space().measures.area) * buoyancy.largest(p, state.panel(p));
+    for (int s = 0; s < count(ensemble.model.scalars); ++s) {
+        const ScalarEnsemble& scalar = scalar_of(ensemble.model, s);
+        const Block& state = scalar.levels.state(0);
+        for (int p = 0; p < state.panels() && scalar.given.buoyancy; ++p) {
+            Each most{};
+            for (const Pack& theta : state.panel(p)) most = max(most, abs(theta));
+            const Extent reference = extent_of(ensemble, buoyancy_name(scalar.given), 2, p);
+            const Each origin = scalar.origin[{0, p}];
+            const Each size = std::sqrt(ensemble.space().measures.area) *
+                              strength_of_buoyancy(ensemble, s, p) *
+                              (most + max(reference.most - origin, origin - reference.least));
             for (int lane = 0; lane < state.columns_in(p); ++lane) sizes[p * lanes + lane] += size[lane];
         }
     }
@@ -46,22 +54,39 @@ std::vector<double> buoyancy_sizes(const Ensemble& ensemble) {
 }
 
 void add_scalar_measures(const Ensemble& ensemble, int order, int rows, std::vector<StepMeasures>& measures) {
-    if (const Physics* physics = physics_of(ensemble))
-        for (const ScalarEnsemble& scalar : physics->model().scalars)
-            for (const StepMeasures& own : scalar.measures(order, rows)) measures.push_back(own);
+    for (int s = 0; s < count(ensemble.model.scalars); ++s)
+        for (const StepMeasures& own : scalar_of(ensemble.model, s).measures(order, rows))
+            measures.push_back(own);
 }
 
 double share_of_stable_step(const Ensemble& ensemble) {
-    const Physics* physics = physics_of(ensemble);
-    if (physics == nullptr) return 1;
     const double typical = mean(ensemble.viscosities());
     double least = typical;
-    const auto take = [&](const MemberValues& values) {
-        least = std::min(least, *std::min_element(values.mean().begin(), values.mean().end()));
+    const auto take = [&](const std::string& name) {
+        const BoundTerm* term = ensemble.model.find(name);
+        if (term == nullptr) return;
+        if (const MemberValues* values = term->data(0))
+            least = std::min(least, *std::min_element(values->mean().begin(), values->mean().end()));
+        else  // the first member stands for the mean of a formula
+            least = std::min(least, extent_of(ensemble, name, 0, 0).least[0]);
     };
-    for (const ScalarEnsemble& scalar : physics->model().scalars) take(scalar.diffusivity);
-    if (ensemble.discretization().problem.fluid.viscosity) take(physics->model().fluid->viscosity());
+    for (const CarriedScalar& scalar : ensemble.model.d.problem.scalars) take(diffusion_name(scalar));
+    take(viscosity_name);
     return least / typical;
+}
+
+std::vector<std::string> terms_from_the_past(const Ensemble& ensemble) {
+    std::vector<std::string> names;
+    for (const BoundTerm& term : ensemble.model.terms) {
+        const Term& own = term.term();
+        if (term.traits().is_plain || term.traits().shape != TermTraits::Shape::any ||
+            !term.traits().cells.empty())
+            continue;
+        const bool named = !own.coefficients.empty() && !own.coefficients[0].formula.name.empty();
+        const std::string& name = named ? own.coefficients[0].formula.name : own.name;
+        if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+    }
+    return names;
 }
 
 // Counted in panels of one number for each triangle. A scalar has 2.1 rows for a triangle and the flow 4.6; a
@@ -70,7 +95,7 @@ double physics_memory(const Problem& problem, int group_size, const TimeSettings
     if (!has_physics(problem)) return 0;
     const double scalars = count(problem.scalars), rows = 4.6 + 2.1 * scalars;
     const FluidLaws& fluid = problem.fluid;
-    const bool laws = fluid.viscosity || fluid.viscosity_law || fluid.drag;
+    const bool laws = fluid.is_given();
     const double for_a_panel = scalars * (2.1 * (method_of(time).levels + 3) + 14) + (laws ? 14 : 0);
     const double for_newton = scheme_of(time).independent ? 60 * rows + (fluid.viscosity_law ? 110 : 0) : 0;
     const double operators = 2500 * scalars + (laws ? 3000 : 0);  // bytes
@@ -85,14 +110,22 @@ std::vector<SharedCoefficient> shared_coefficients(const Problem& problem, const
         quadrature_points(quadratic_mesh(problem.mesh, find_topology(problem.mesh)), degree_5_rule);
     std::vector<SharedCoefficient> all = {{"viscosity", viscosity_of(problem.fluid), inside},
                                           {"drag", drag_of(problem.fluid), inside, 1 / time.dt}};
+    const auto add = [&](SharedCoefficient coefficient) {
+        for (int k = 1; k <= sampled_times && coefficient.field.varies_in_time; ++k)
+            coefficient.times.push_back(time.end * k / sampled_times);
+        all.push_back(std::move(coefficient));
+    };
+    const auto as_field = [](const Formula& f) { return f && !f.evaluate ? f.data[0] : ScalarField(); };
+    add({"viscosity", as_field(problem.fluid.viscosity_formula), inside});
+    add({"drag", as_field(problem.fluid.drag_formula), inside, 1 / time.dt});
     for (const CarriedScalar& scalar : problem.scalars) {
         all.push_back({"diffusivity of " + scalar.name, diffusivity_of(scalar), inside});
+        add({"diffusivity of " + scalar.name, as_field(scalar.diffusivity_formula), inside});
+        add({"capacity of " + scalar.name, as_field(scalar.capacity), inside});
         for (const ScalarCondition& condition : scalar.boundaries) {
             if (!condition.transfer) continue;
-            all.push_back({"transfer coefficient of " + scalar.name, transfer_of(scalar, condition),
-                           points_on(problem.mesh, condition.names), std::numeric_limits<double>::min()});
-            for (int k = 1; k <= sampled_times && condition.transfer.varies_in_time; ++k)
-                all.back().times.push_back(time.end * k / sampled_times);
+            add({"transfer coefficient of " + scalar.name, transfer_of(scalar, condition),
+                 points_on(problem.mesh, condition.names), std::numeric_limits<double>::min()});
         }
     }
     std::erase_if(all, [](const SharedCoefficient& c) { return !c.field || !c.field.varies_by_member; });

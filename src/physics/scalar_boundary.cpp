@@ -19,6 +19,7 @@ ScalarBoundary::ScalarBoundary(const Space& space, const CarriedScalar& scalar,
                                const std::vector<int>& members)
     : conditions(assign_scalar_conditions(space.mesh, scalar)) {
     std::vector<MemberValues::Piece> given_values, given_fluxes, given_transfers;
+    std::vector<Edge> edges;
     std::set<int> taken;  // rows, which periodic nodes share
     for (int c = count(scalar.boundaries) - 1; c >= 0; --c) {
         const ScalarCondition& condition = scalar.boundaries[c];
@@ -42,7 +43,6 @@ ScalarBoundary::ScalarBoundary(const Space& space, const CarriedScalar& scalar,
         }
     }
     places = places_on(space, edges);
-    for (int k = 0; k < count(places); ++k) places[k].where.point = k;
     values = {given_values, members};
     flux = {given_fluxes, members};
     transfer = {given_transfers, members};

@@ -3,8 +3,8 @@
 
 #include <map>
 
+#include "ensemble/member_values.hpp"
 #include "ensemble/problem.hpp"
-#include "physics/member_values.hpp"
 
 namespace ensflow::detail {
 
@@ -22,9 +22,8 @@ struct ScalarBoundary {
     std::vector<int> fixed_rows;
     MemberValues values;  // Where::point counts those rows
 
-    // Where the flux is given, and is not simply zero. The places' own `where` serves these values.
-    std::vector<Edge> edges;
-    std::vector<Place> places;  // as many on each edge
+    // Where the flux is  flux - transfer × θ, and is not simply zero. It tells what values θ may reach.
+    std::vector<Place> places;
     MemberValues flux, transfer;
 };
 

@@ -2,8 +2,9 @@
 
 #include <limits>
 
-#include "ensemble/small_changes.hpp"
-#include "physics/checks.hpp"
+#include "ensemble/constraints.hpp"
+#include "ensemble/own_state.hpp"
+#include "physics/coupled_equations.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -11,27 +12,29 @@ namespace {
 // A scalar that evens out is not followed below this share of its initial spread.
 constexpr double least_share_of_spread = 1e-3;
 
+// A steady scalar whose level is free has a solution only if what enters it adds up to nothing, within this
+// share.
+constexpr double tolerated_imbalance = 0.01;
+
 }  // namespace
 
-ScalarEnsemble::ScalarEnsemble(const Ensemble& ensemble, int index, const std::vector<Snapshot>& past)
-    : given(ensemble.discretization().problem.scalars[index]),
-      space(ensemble.space()),
-      members(ensemble.members()),
-      diffusivity({{diffusivity_of(given), cell_points(space)}}, members),
-      source({{given.source, cell_points(space)}}, members),
-      boundary(space, given, members),
-      levels(scalar_rows(space), ensemble.size(), ensemble.method.levels),
-      shared(space, boundary.fixed_rows),
-      right(scalar_rows(space), ensemble.size()),
-      inflows(count(boundary.places), ensemble.size()),
-      reactions(count(boundary.fixed_rows), ensemble.size()) {
+ScalarEnsemble::ScalarEnsemble(const Model& model, const Method& method, int s,
+                               const std::vector<Snapshot>& past)
+    : Carried({scalar_rows(model.space()), count(model.members), method.levels}),
+      given(model.d.problem.scalars[s]),
+      space(model.space()),
+      index(s),
+      boundary(space, given, model.members),
+      gauges(model, given, boundary) {
+    const int size = count(model.members);
     const ScalarField::Sampler initial =
         given.initial ? given.initial.sampler_at(space.quadratic.nodes) : nullptr;
     // The origin must be the same when a run is resumed, so it owes nothing to a developed start.
-    const bool developed = static_cast<bool>(ensemble.discretization().problem.start);
+    const bool developed = static_cast<bool>(model.d.problem.start) && !past.empty();
     std::vector<double> middles, spreads;
-    for (int j = 0; j < ensemble.size(); ++j) {
-        const std::vector<double> nodal = initial_values(initial, j, ensemble.method.steady || developed);
+    for (int j = 0; j < size; ++j) {
+        const std::vector<double> nodal =
+            initial_values(initial, model.members[j], j, method.steady || developed);
         const auto [least, most] = std::minmax_element(nodal.begin(), nodal.end());
         middles.push_back((*least + *most) / 2);
         spreads.push_back((*most - *least) / 2);
@@ -43,29 +46,29 @@ ScalarEnsemble::ScalarEnsemble(const Ensemble& ensemble, int index, const std::v
     spread = PerMember(spreads);
 
     if (past.empty()) {
-        next.set_zero(right.rows(), right.columns());
-        for (int j = 0; j < ensemble.size(); ++j)
-            set_values(initial_values(initial, j, ensemble.method.steady), j);
-        accept(0);
+        next.set_zero(scalar_rows(space), size);
+        for (int j = 0; j < size; ++j)
+            set_values(initial_values(initial, model.members[j], j, method.steady), j);
+        levels.accept(0, next);
     }
     for (const Snapshot& snapshot : past) {
-        next.set_zero(right.rows(), right.columns());
-        for (int j = 0; j < ensemble.size(); ++j) {
+        next.set_zero(scalar_rows(space), size);
+        for (int j = 0; j < size; ++j) {
             const std::vector<std::vector<double>>& scalars = snapshot.flows[j].scalars;
             if (index >= count(scalars) || scalars[index].size() != space.quadratic.nodes.size())
                 throw InputError("a snapshot needs a value of ", given.name, " at every node");
             set_values(scalars[index], j);
         }
-        accept(snapshot.time);
+        levels.accept(snapshot.time, next);
     }
 }
 
 // To a steady run the initial values are only a guess. If none is given, it takes the middle of the boundary
 // values, or else the value at which no flux would enter where the transfer is strongest.
-std::vector<double> ScalarEnsemble::initial_values(const ScalarField::Sampler& initial, int j,
+std::vector<double> ScalarEnsemble::initial_values(const ScalarField::Sampler& initial, int member, int j,
                                                    bool steady) const {
     std::vector<double> nodal(space.quadratic.nodes.size());
-    if (initial) initial(0, members[j], nodal);
+    if (initial) initial(0, member, nodal);
     if (initial || !steady) return nodal;
     const int p = j / lanes, lane = j % lanes;
     double guess = (boundary.values.least(p)[lane] + boundary.values.most(p)[lane]) / 2, strongest = 0;
@@ -83,63 +86,87 @@ void ScalarEnsemble::set_values(std::span<const double> nodal, int j) {
         next(space.velocity_row[node] / 2, j) = nodal[node] - origin[{0, j / lanes}][j % lanes];
 }
 
-std::vector<double> ScalarEnsemble::values(int j, int age) const {
-    std::vector<double> nodal;
-    nodal.reserve(space.velocity_row.size());
-    for (const int row : space.velocity_row)
-        nodal.push_back(origin[{0, j / lanes}][j % lanes] + levels.state(age)(row / 2, j));
-    return nodal;
-}
-
-Each ScalarEnsemble::size_of(ConstPanel state, int panel) const {
-    return max(norms(state, {}), least_share_of_spread * std::sqrt(count(state)) * spread[{0, panel}]);
+Each ScalarEnsemble::size_of(ConstPanel state, const Each& own_spread) const {
+    return max(norms(state, {}), least_share_of_spread * std::sqrt(count(state)) * own_spread);
 }
 
 // Data are rounded before the origin is taken off them.
 std::vector<StepMeasures> ScalarEnsemble::measures(int order, int rows) const {
-    return step_measures(levels, order, right.rows(), rows, [&](int p) {
+    return step_measures(levels, order, scalar_rows(space), rows, [&](int p) {
         const Each rounding = std::numeric_limits<double>::epsilon() * abs(origin[{0, p}]);
-        return VelocitySize{size_of(levels.state(0).panel(p), p), rounding};
+        return VelocitySize{size_of(levels.state(0).panel(p), spread[{0, p}]), rounding};
     });
 }
 
 void ScalarEnsemble::begin_step(double t) {
-    source.set_time(t);
     boundary.set_time(t);
     levels.extrapolate(t, next);
-    for (int p = 0; p < right.panels(); ++p)
+    for (int p = 0; p < next.panels(); ++p) {
         for (int k = 0; k < count(boundary.fixed_rows); ++k)
-            next.panel(p)[boundary.fixed_rows[k]] = boundary.values[{k, p}] - origin[{0, p}];
+            for (int lane = 0; lane < next.columns_in(p); ++lane)
+                next.panel(p)[boundary.fixed_rows[k]][lane] =
+                    (boundary.values[{k, p}] - origin[{0, p}])[lane];
+    }
 }
 
-void ScalarEnsemble::solve(double t, const SolverSettings& settings) {
-    const std::vector<int>& fixed = boundary.fixed_rows;
-    for (int p = 0; p < right.panels(); ++p) {
-        for (int k = 0; k < count(fixed); ++k) {
-            reactions.panel(p)[k] = -right.panel(p)[fixed[k]];
-            right.panel(p)[fixed[k]] = next.panel(p)[fixed[k]];
+// After a flow that had its own equations, or that a scheme found by its own means, the scalars have theirs.
+void ScalarEnsemble::follow(Ensemble& ensemble) {
+    const double t = ensemble.time();
+    const Ensemble::LastSolve& solve = ensemble.last_solve();
+    if (!solve.implicit && solve.time >= 0) return scalar_step(*this, ensemble);
+    if (solved_until != t) solve_scalars_from(ensemble, index);
+    require_balance(ensemble);
+
+    State state = state_with(ensemble, t, ensemble.state());
+    const Slope rate = slope(levels, t, ensemble.method.steady ? 0 : solve.order);
+    state.rates.resize(2 + index);
+    state.rates.back() = Combination(rate.known).add(rate.of_next, next);
+    gauges.measure_fluxes(*this, ensemble, state, {});
+}
+
+void ScalarEnsemble::fix_free_level(Model& model) const {
+    const auto reads_own_value = [&](const Formula& formula) {
+        return std::any_of(formula.inputs.begin(), formula.inputs.end(), [&](Formula::Input input) {
+            return input.field == Formula::Input::first_scalar + index && input.part == Formula::Input::value;
+        });
+    };
+    bool is_set = !boundary.fixed_rows.empty() || reads_own_value(given.source_formula);
+    for (const auto& [edge, c] : boundary.conditions)
+        is_set = is_set || given.boundaries[c].transfer || reads_own_value(given.boundaries[c].flux_formula);
+    for (const Term& term : model.d.problem.terms) is_set = is_set || term.scalar == index;
+    if (is_set) return;
+    const std::vector<double>& shares = gauges.shares();
+    std::vector<double> means(model.members.size());
+    for (int j = 0; j < count(means); ++j)
+        for (int i = 0; i < count(shares); ++i) means[j] += shares[i] * levels.state(0)(i, j);
+    const std::string name = "the level of " + given.name;
+    model.constraints.push_back(
+        {name, name, 1 + index, shares, shares, shares, [means](double, int j) { return means[j]; }});
+}
+
+// The constraint's drive is the uniform source that had to be added. It is compared with all that a uniform
+// scalar would gain and lose.
+void ScalarEnsemble::require_balance(Ensemble& ensemble) const {
+    for (const Constraint& constraint : ensemble.model.constraints) {
+        if (constraint.equation != 1 + index) continue;
+        State uniform = state_with(ensemble, ensemble.time(), ensemble.state());
+        uniform.values[1 + index] = {};
+        Fault unheeded;
+        for (int p = 0; p < next.panels(); ++p) {
+            const LaneMembers own = panel_members(p, ensemble.viscosities());
+            AlignedVector<Pack> supply(next.rows());
+            add_terms(ensemble.model, -1, ensemble.model.terms_of({1 + index, 2 + index}), uniform, own,
+                      std::vector(2 + index, supply.data()), unheeded);
+            Each gross{};
+            for (const Pack& row : supply) gross += abs(row);
+            for (const int lane : own.in_use)
+                if (const double net = -drives_of(ensemble, constraint)[p * lanes + lane];
+                    gross[lane] > 0 && std::abs(net) > tolerated_imbalance * gross[lane])
+                    throw InputError("member ", ensemble.members()[p * lanes + lane] + 1, " has no steady ",
+                                     given.name, ": its fluxes and source add up to ", significant(net, 3),
+                                     ", and not to 0. Give ", given.name,
+                                     " a value on some boundary, or a flux that depends on it");
         }
-    }
-    const SolveResult result = shared.solve(right, next, settings);
-    if (!result.converged())
-        throw RunError("no convergence for ", given.name, " at t = ", t, ": block GMRES ",
-                       describe(result.stop), " after ", counted(result.iterations, "iteration"),
-                       ", with a relative residual of ", significant(result.worst_residual, 3),
-                       " for member ", members[result.worst_column] + 1);
-
-    // As for the flow, the error must also be small beside the step's change and the members' differences.
-    const std::vector<double> changes = relative_changes(levels.state(0), next, next.rows());
-    const double smallest =
-        std::min(*std::min_element(changes.begin(), changes.end()), relative_extent(next, next.rows()));
-    shared.refine(right, next, std::sqrt(settings.tolerance) * smallest, result);
-
-    for (int p = 0; p < right.panels(); ++p) {
-        shared.apply_on_fixed_rows(next.panel(p), right.panel(p));
-        for (int k = 0; k < count(fixed); ++k) reactions.panel(p)[k] += right.panel(p)[fixed[k]];
-        for (const Place& at : boundary.places)
-            inflows.panel(p)[at.where.point] -=
-                left_transfer[at.where.point] *
-                value_of(gather_scalar(space.cells[at.cell], next.panel(p)), at.phi);
     }
 }
 

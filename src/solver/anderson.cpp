@@ -30,9 +30,11 @@ FloatPack column_sums(FloatPack sums, int width) {
 
 }  // namespace
 
-void Anderson::restart(int rows, int velocity_rows, int columns) {
+void Anderson::restart(int rows, std::span<const int> ends, int columns) {
     width_ = row_width(columns);
-    velocity_numbers_ = velocity_rows * width_;
+    ends_.clear();
+    for (const int end : ends) ends_.push_back(end * width_);
+    weights_.assign(ends.size(), FloatPack{} + 1);
     steps_ = 0;
     for (History* history : {&z_, &last_z_, &last_rest_}) {
         history->resize(packs_for(rows * width_, float_lanes));
@@ -40,35 +42,54 @@ void Anderson::restart(int rows, int velocity_rows, int columns) {
     }
 }
 
-Anderson::Lanes Anderson::measure() {
-    const int newest = (steps_ + depth - 1) % depth, terms = kept(),
-              packs = packs_for(velocity_numbers_, float_lanes);
-    if (terms > 0) dz_[newest].resize(packs);
-    FloatPack is_velocity{};  // in the last pack, where the pressures begin
-    std::fill_n(numbers(&is_velocity), velocity_numbers_ - (packs - 1) * float_lanes, 1.0F);
-    const Products sums = parallel_sum(packs, [&](int first, int last) {
-        Products own;
-        for (int i = first; i < last; ++i) {
-            const FloatPack counts = i + 1 < packs ? FloatPack{} + 1 : is_velocity, z = counts * z_[i];
-            own.square += z * z;
-            if (terms == 0) continue;
-            const FloatPack change = dz_[newest][i] = z - counts * last_z_[i];
-#pragma GCC unroll 8
-            for (int k = 0; k < depth; ++k) {
-                if (k >= terms) break;
-                own.with_change[k] += change * dz_[k][i];
-                own.with_z[k] += z * dz_[k][i];
-            }
-        }
-        return own;
-    });
-    for (int k = 0; k < terms; ++k) {
-        gram_[newest][k] = gram_[k][newest] = column_sums(sums.with_change[k], width_);
-        right_[k] = column_sums(sums.with_z[k], width_);
+void Anderson::weigh(int field, const std::array<Pack, 2>& size) {
+    constexpr float least = 1e-30F;  // keeps a weight in range
+    FloatPack largest = FloatPack{} + least;
+    for (int i = first_pack(field); i < ends_[field] / float_lanes; ++i) {
+        const FloatPack entry = z_[i] < 0 ? -z_[i] : z_[i];
+        largest = entry > largest ? entry : largest;
     }
-    const FloatPack squares = column_sums(sums.square, width_);
-    Lanes sizes{};
-    for (int lane = 0; lane < width_; ++lane) sizes[lane] = std::sqrt(squares[lane]);
+    for (int lane = 0; lane < float_lanes; ++lane) {
+        double most = std::min<double>(numbers(size.data())[lane % width_], 1 / least);
+        for (int k = lane % width_; k < float_lanes; k += width_) most = std::max<double>(most, largest[k]);
+        weights_[field][lane] = static_cast<float>(1 / most);
+    }
+}
+
+std::vector<Anderson::Lanes> Anderson::measure() {
+    const int newest = (steps_ + depth - 1) % depth, terms = kept();
+    if (terms > 0) dz_[newest].resize(packs_for(ends_.back(), float_lanes));
+    Products all;
+    std::vector<Lanes> sizes(ends_.size());
+    for (int field = 0; field < count(ends_); ++field) {
+        const int start = first_pack(field), end = packs_for(ends_[field], float_lanes);
+        FloatPack in_field{};  // of the last pack, where the pressures may begin
+        std::fill_n(numbers(&in_field), ends_[field] - (end - 1) * float_lanes, 1.0F);
+        const Products sums = parallel_sum(end - start, [&, weight = weights_[field]](int first, int last) {
+            Products own;
+            for (int i = start + first; i < start + last; ++i) {
+                const FloatPack counts = i + 1 < end ? weight : weight * in_field, z = counts * z_[i];
+                own.square += z * z;
+                if (terms == 0) continue;
+                const FloatPack change = dz_[newest][i] = z - counts * last_z_[i];
+#pragma GCC unroll 8
+                for (int k = 0; k < depth; ++k) {
+                    if (k >= terms) break;
+                    own.with_change[k] += change * dz_[k][i];
+                    own.with_z[k] += z * dz_[k][i];
+                }
+            }
+            return own;
+        });
+        all += sums;
+        const FloatPack squares = column_sums(sums.square, width_);
+        for (int lane = 0; lane < width_; ++lane)
+            sizes[field][lane] = std::sqrt(squares[lane]) / static_cast<double>(weights_[field][lane]);
+    }
+    for (int k = 0; k < terms; ++k) {
+        gram_[newest][k] = gram_[k][newest] = column_sums(all.with_change[k], width_);
+        right_[k] = column_sums(all.with_z[k], width_);
+    }
     return sizes;
 }
 

@@ -2,7 +2,7 @@
 //
 // With ΔZ the last few changes of z and ΔG those of x + z, the next iterate is
 //
-//     x + z - ΔG γ,      where γ makes ‖z - ΔZ γ‖ least over the velocities.
+//     x + z - ΔG γ,      where γ makes ‖z - ΔZ γ‖ least over the fields, but not the pressure.
 //
 // Only changes are stored, so single precision will do. The rows are packed (linalg/float_rows.hpp), so
 // lane k of any FloatPack belongs to the column k % width.
@@ -17,13 +17,18 @@ class Anderson {
     static constexpr int depth = 6;
     using Lanes = std::array<double, float_lanes>;
 
-    void restart(int rows, int velocity_rows, int columns);
+    // `ends` has the row after each field. All but the last are multiples of float_lanes.
+    void restart(int rows, std::span<const int> ends, int columns);
+
+    // Several fields are weighed against each other: by 1 / the size that is given here for their entries, or
+    // by 1 / the largest entry of the present z if that is less.
+    void weigh(int field, const std::array<Pack, 2>& size);
 
     // Room for the next z, each lane at a scale of the caller's that stays until restart().
     std::span<FloatPack> correction() { return z_; }
 
-    // Takes that z in, and returns its norm over the velocities.
-    Lanes measure();
+    // Takes that z in, and returns its norm over each field.
+    std::vector<Lanes> measure();
 
     // x += (z - ΔG γ) × factors. A lane whose factor is 0 stays as it is.
     void advance(const std::array<Pack, 2>& factors, Block& x);
@@ -34,7 +39,11 @@ class Anderson {
     int kept() const { return std::min(steps_, depth); }
     std::array<FloatPack, depth> coefficients() const;
 
-    int width_ = 1, velocity_numbers_ = 0, steps_ = 0;
+    int first_pack(int field) const { return field == 0 ? 0 : ends_[field - 1] / float_lanes; }
+
+    int width_ = 1, steps_ = 0;
+    std::vector<int> ends_;  // counted in numbers
+    AlignedVector<FloatPack> weights_;
     History z_, last_z_, last_rest_;  // rest = -ΔG γ
     std::array<History, depth> dz_, dg_;
     std::array<std::array<FloatPack, depth>, depth> gram_{};

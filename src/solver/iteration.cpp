@@ -1,5 +1,8 @@
 #include "solver/iteration.hpp"
 
+#include <numeric>
+
+#include "base/stop.hpp"
 #include "base/stopwatch.hpp"
 #include "linalg/float_rows.hpp"
 
@@ -8,6 +11,7 @@ namespace {
 
 constexpr double rounding_level = 1e-10;  // a correction this small that has stopped shrinking is noise
 constexpr double noise_margin = 100;      // so is one within this factor of the estimated noise
+constexpr int slow_start = 5;  // iterations in which old factors alone may keep a correction from shrinking
 constexpr double divergence_factor = 30;  // a correction that has grown so much will not come back
 constexpr double block_tolerance = 1e-3;  // a rough solve will do, and one that stops short does no harm
 // A flow whose convection is so many times its other terms has run away. Its corrections would soon vanish in
@@ -27,35 +31,32 @@ std::span<const int> in_panel(std::span<const int> columns, int p) {
     return columns.subspan(static_cast<std::size_t>(p) * lanes, std::min(lanes, count(columns) - p * lanes));
 }
 
-// What is left after a correction, if the corrections go on shrinking as they do.
-double error_left(double correction, double before) {
-    const double rate = before > 0 ? std::min(correction / before, 0.9) : 0.5;
-    return correction * std::max(0.5, rate / (1 - rate));
+double ratio(double a, double b) { return a == 0 ? 0 : a / b; }
+
+// One over the order of magnitude of the correction, from a sample of the rows.
+Pack scale_for(std::span<const double> scale, ConstPanel r, ConstPanel x) {
+    Pack size{};
+    for (int i = 0; i < count(r); i += 1 + count(r) / 500) {
+        const Pack guess = scale[i] * scale[i] * r[i];
+        size += (guess < 0 ? -guess : guess) + 1e-8 * (x[i] < 0 ? -x[i] : x[i]);
+    }
+    return size > 1e-250 ? 1 / size : Pack{} + 1;
 }
 
 }  // namespace
 
-void Iteration::find_scales() {
-    for (int p = 0; p < r_.panels(); ++p) {
-        Pack size{};
-        for (int i = 0; i < r_.rows(); i += 1 + r_.rows() / 500) {  // its order of magnitude is enough
-            const Pack guess = a_.scale()[i] * a_.scale()[i] * r_.panel(p)[i];
-            size +=
-                (guess < 0 ? -guess : guess) + 1e-8 * (x_.panel(p)[i] < 0 ? -x_.panel(p)[i] : x_.panel(p)[i]);
-        }
-        scales_[p] = size > 1e-250 ? 1 / size : Pack{} + 1;
-    }
+float& Iteration::correction(std::ptrdiff_t row, int lane) {
+    return numbers(anderson_.correction().data())[row * row_width(x_.columns()) + lane];
 }
 
 void Iteration::precondition(Profile& profile) {
     const std::span<FloatPack> z = anderson_.correction();
-    if (LuPreconditioner* lu = solver_.lu()) {
+    if (SparseLu* lu = equations_->factors()) {
         const Timed timed(profile.seconds[Profile::precondition]);
         return lu->solve_packed(r_, scales_, z);
     }
     z_.set_zero(r_.rows(), r_.columns());
-    static_cast<void>(
-        solver_.solve_with_block(r_, z_, {.tolerance = block_tolerance, .max_iterations = 200}, profile));
+    equations_->solve_without_factors(r_, z_, block_tolerance);
     with_row_width(z_.columns(), [&](auto width) {
         constexpr int Width = decltype(width)::value;
         for (int p = 0; p < z_.panels(); ++p)
@@ -65,42 +66,112 @@ void Iteration::precondition(Profile& profile) {
     });
 }
 
+void Iteration::find_responses() {
+    const std::vector<Border>& borders = equations_->borders;
+    if (borders.empty()) return;
+    z_.set_zero(x_.rows(), count(borders));
+    responses_ = z_;
+    for (int k = 0; k < count(borders); ++k)
+        for (int i = 0; i < count(borders[k].load); ++i) z_(borders[k].first_row + i, k) = borders[k].load[i];
+    if (SparseLu* lu = equations_->factors()) return lu->solve(z_, responses_);
+    equations_->solve_without_factors(z_, responses_, block_tolerance);
+}
+
+// Adds to the correction so much of the response to a border's load that the border's equation holds. The
+// result does not depend on the value that the border's unknown had, so the acceleration need not know of it.
+void Iteration::meet_borders(std::span<const int> columns) {
+    for (int k = 0; k < count(equations_->borders); ++k) {
+        Border& border = equations_->borders[k];
+        for (int lane = 0; lane < count(columns); ++lane) {
+            const double scale = numbers(scales_.data())[lane];
+            double miss = border.wanted[columns[lane]], slope = 0;
+            for (int i = 0, row = border.first_row; i < count(border.measure); ++i, ++row) {
+                if (border.measure[i] == 0) continue;
+                miss -= border.measure[i] * (x_(row, lane) + correction(row, lane) / scale);
+                slope += border.measure[i] * responses_(row, k);
+            }
+            const double change = miss / slope;
+            if (lanes_[lane].stopped || !std::isfinite(change)) continue;
+            border.unknown[columns[lane]] += change;
+            for (int row = 0; row < x_.rows(); ++row)
+                correction(row, lane) += static_cast<float>(scale * change * responses_(row, k));
+        }
+    }
+}
+
+void Iteration::weigh_fields() {
+    const std::vector<int>& ends = equations_->ends;
+    for (int f = 0; f < count(ends); ++f) {
+        const int first = f == 0 ? 0 : ends[f - 1], rows = ends[f] - first;
+        std::array<Pack, 2> sizes{};
+        for (int p = 0; p < x_.panels(); ++p)
+            sizes[p] = scales_[p] * norms(x_.panel(p).subspan(first, rows), {}) / std::sqrt(rows);
+        anderson_.weigh(f, sizes);
+    }
+}
+
+// Correction number k, and its norms.
+void Iteration::find_correction(int k, std::span<const int> columns, const Block& b,
+                                std::span<const Progress> progress, Profile& profile) {
+    for (int p = 0; p < x_.panels(); ++p) {
+        const Timed timed(profile.seconds[Profile::right_side]);
+        const std::span<const int> own = in_panel(columns, p),
+                                   wanted = k == 0 ? own : still_wanted(columns, progress, p);
+        if (wanted.empty()) continue;
+        const Panel r = r_.panel(p);
+        equations_->residual(wanted, x_.panel(p), b.panel(&b == &b_ ? p : own[0] / lanes), r);
+        for (const Border& border : equations_->borders) {
+            Pack unknown{};
+            for (int lane = 0; lane < count(own); ++lane) unknown[lane] = border.unknown[own[lane]];
+            for (int i = 0; i < count(border.load); ++i) r[border.first_row + i] += border.load[i] * unknown;
+        }
+        if (k == 0) scales_[p] = scale_for(equations_->scale(), r, x_.panel(p));
+    }
+    precondition(profile);
+    meet_borders(columns);
+    if (k == 0 && equations_->ends.size() > 1) weigh_fields();
+    const std::vector<Anderson::Lanes> norms = anderson_.measure();
+    for (int lane = 0; lane < count(columns); ++lane)
+        for (int f = 0; f < count(norms); ++f)
+            lanes_[lane].fields[f].now = norms[f][lane] / numbers(scales_.data())[lane];
+}
+
 // A guess may lack a large part of the pressure, such as the atmosphere's or the fluid's weight. A correction
 // is accurate only beside its own size, so its velocity is then mostly error. This applies its pressure
 // alone, and returns whether it did.
-bool Iteration::correct_pressure_alone(const Anderson::Lanes& velocity_corrections) {
+bool Iteration::correct_pressure_alone() {
     constexpr double single_precision = 1e-7, tolerated_share = 0.01;
-    const int first = a_.space().velocity_rows(), width = row_width(x_.columns());
-    const float* const rows = numbers(anderson_.correction().data());
-    const auto z = [&](std::ptrdiff_t i, int j) { return rows[i * width + j]; };
+    const SharedOperator* a = equations_->flow;
+    if (a == nullptr) return false;
+    const int first = equations_->ends.back(), width = row_width(x_.columns());
     std::array<float, float_lanes> squares{};
-    for (int i = first; i < x_.rows(); ++i)
-        for (int j = 0; j < width; ++j) squares[j] += z(i, j) * z(i, j);
-    const bool rough = solver_.lu() == nullptr;
+    for (const float* z = &correction(first, 0); z <= &correction(x_.rows() - 1, 0); z += width)
+        for (int j = 0; j < width; ++j) squares[j] += z[j] * z[j];
+    const bool rough = equations_->factors() == nullptr;
     const double leak =
-        (rough ? block_tolerance : single_precision) * mobility(a_.space(), a_.coefficients());
+        (rough ? block_tolerance : single_precision) * mobility(a->space(), a->least_coefficients());
     bool spoilt = false;
     for (int j = 0; j < x_.columns(); ++j) {
-        const double error = leak * std::sqrt(squares[j]);
-        if (!(error > tolerated_share * velocity_corrections[j] && std::isfinite(error))) continue;
+        const double error = leak * std::sqrt(squares[j]) / numbers(scales_.data())[j];
+        if (!(error > tolerated_share * lanes_[j].fields.back().now && std::isfinite(error))) continue;
         // A rough correction always has such an error, so there it must also matter beside the flow.
-        spoilt = spoilt || !rough ||
-                 error > tolerated_share *
-                             (scales_[j / lanes] * norms(x_.panel(j / lanes).first(first), {}))[j % lanes];
+        const ConstPanel velocity = x_.panel(j / lanes).first(first).subspan(equations_->flow_row);
+        spoilt = spoilt || !rough || error > tolerated_share * norms(velocity, {})[j % lanes];
     }
     for (int j = 0; j < x_.columns() && spoilt; ++j)
-        for (int i = first; i < x_.rows(); ++i) x_(i, j) += z(i, j) / numbers(scales_.data())[j];
+        for (int i = first; i < x_.rows(); ++i) x_(i, j) += correction(i, j) / numbers(scales_.data())[j];
     return spoilt;
 }
 
 // The columns of a panel that need another residual, with -1 for the others; or nothing, if none does.
 // Members that have converged go on with the rest for as long as that costs nothing.
 std::span<const int> Iteration::still_wanted(std::span<const int> columns, std::span<const Progress> progress,
-                                             int p, Lanes& state) {
+                                             int p) {
     const std::span<const int> own = in_panel(columns, p);
-    if (solver_.lu() == nullptr) return own;  // block GMRES would solve for whatever the other lanes hold
+    if (equations_->factors() == nullptr)
+        return own;  // block GMRES would solve for whatever the other lanes hold
     const auto is_open = [&](int lane) {
-        return !state[p * lanes + lane].stopped && !progress[own[lane]].converged;
+        return !lanes_[p * lanes + lane].stopped && !progress[own[lane]].converged;
     };
     int open = 0;
     for (int lane = 0; lane < count(own); ++lane) open += is_open(lane) ? 1 : 0;
@@ -109,48 +180,87 @@ std::span<const int> Iteration::still_wanted(std::span<const int> columns, std::
     for (int lane = 0; lane < count(own); ++lane) {
         if (is_open(lane)) continue;
         wanted_[lane] = -1;
-        state[p * lanes + lane].stopped = true;
+        lanes_[p * lanes + lane].stopped = true;
     }
     return std::span(wanted_).first(open > 0 ? own.size() : 0);
 }
 
+// A drive may hold back a force, as the pressure does, and then its rounding stirs the flow too.
+double Iteration::noise_of_drives(int column) const {
+    constexpr double rounding = 1e-14;
+    double noise = 0;
+    for (int k = 0; k < count(equations_->borders); ++k) {
+        const Border& border = equations_->borders[k];
+        if (border.first_row != equations_->flow_row) continue;
+        const ConstPanel velocity =
+            responses_.panel(k / lanes).first(equations_->ends.back()).subspan(border.first_row);
+        noise += rounding * std::abs(border.known[column] + border.unknown[column]) *
+                 norms(velocity, {})[k % lanes];
+    }
+    return noise;
+}
+
 // In a fluid at rest, corrections are measured against a multiple of the noise, so that it is not taken for a
 // flow.
-void Iteration::measure_sizes(Lanes& state) const {
+void Iteration::measure_sizes(std::span<const int> columns) {
     constexpr double least_flow = 1e3;  // times the noise
+    const SharedOperator* a = equations_->flow;
     for (int p = 0; p < x_.panels(); ++p) {
-        const VelocitySize size = velocity_size(a_.space(), a_.coefficients(), x_.panel(p));
-        for (int lane = 0; lane < lanes; ++lane) {
-            Lane& own = state[p * lanes + lane];
-            // A flow that has just come to rest keeps the rounding of the correction that stopped it.
-            own.noise = std::max(size.noise[lane], 1e-15 * own.first);
-            own.size = std::max(size.flow[lane], least_flow * own.noise);
-            own.ran_away = size.flow[lane] * mobility(a_.space(), a_.coefficients()) > runaway;
+        for (int f = 0; f < count(equations_->ends); ++f) {
+            const VelocitySize size = equations_->size_of(f, in_panel(columns, p), x_.panel(p));
+            for (int lane = 0; lane < x_.columns_in(p); ++lane) {
+                Field& own = lanes_[p * lanes + lane].fields[f];
+                // A flow that has just come to rest keeps the rounding of the correction that stopped it.
+                own.noise = std::max(size.noise[lane], 1e-15 * own.first);
+                if (a != nullptr && f + 1 == count(equations_->ends))
+                    own.noise = std::max(own.noise, noise_of_drives(columns[p * lanes + lane]));
+                own.size = std::max(size.flow[lane], least_flow * own.noise);
+                lanes_[p * lanes + lane].ran_away =  // the velocity is the last field
+                    a != nullptr && size.flow[lane] * mobility(a->space(), a->coefficients()) > runaway;
+            }
         }
     }
 }
 
 // Records correction number k. A member that has converged goes on while others do, until it is far better
 // still.
-void Iteration::judge(double correction, int k, Lane& lane, Progress& progress) {
+void Iteration::judge(int k, Lane& lane, Progress& progress) {
+    // A correction, over the error that is allowed, in the field where that is worst.
+    const auto worst = [&](double Field::*correction) {
+        double most = 0;
+        for (const Field& f : lane.fields)
+            most = std::max(most, ratio(f.*correction, std::max(progress.tolerance * f.size, f.noise)));
+        return most;
+    };
     ++progress.iterations;
-    progress.last = correction == 0 ? 0 : correction / lane.size;
+    progress.last = 0;
+    bool is_noise = true;
+    for (const Field& f : lane.fields) {
+        progress.last = std::max(progress.last, ratio(f.now, f.size));
+        is_noise = is_noise &&
+                   f.now <= std::max(k < slow_start ? 0 : rounding_level * f.size, noise_margin * f.noise);
+    }
     if (k == 0) progress.first = progress.last;
-    const double error = error_left(correction, lane.before),
-                 allowed = std::max(progress.tolerance * lane.size, lane.noise);
-    const bool at_rounding = k > 0 && correction > lane.before / 2 &&
-                             correction < std::max(rounding_level * lane.size, noise_margin * lane.noise);
-    progress.converged = error <= allowed || at_rounding;
+
+    // The error is what is left if the corrections go on shrinking as they do.
+    const double now = worst(&Field::now), before = worst(&Field::before), mark = worst(&Field::mark);
+    const double rate = before > 0 ? std::min(now / before, 0.9) : 0.5,
+                 error = now * std::max(0.5, rate / (1 - rate));
+    progress.converged = error <= 1 || (k > 0 && now > before / 2 && is_noise);
     const bool window_ends = k % stall_window == 0;
-    const bool stalled =
-        k > 0 && (correction > divergence_factor * lane.mark || (window_ends && correction > lane.mark / 2));
-    if (window_ends) lane.mark = correction;
-    lane.before = correction;
-    lane.stopped = error <= allowed / 100 || (stalled && !progress.converged);
+    const bool stalled = k > 0 && (now > divergence_factor * mark || (window_ends && now > mark / 2));
+    for (Field& f : lane.fields) {
+        if (window_ends) f.mark = f.now;
+        f.before = f.now;
+    }
+    lane.stopped = error <= 0.01 || (stalled && !progress.converged);
 }
 
 void Iteration::hand_back(std::span<const int> columns, std::span<const Progress> progress, Block& x) {
-    const auto better = [&](int j) { return progress[j].converged || progress[j].last <= progress[j].first; };
+    const auto better = [&](int j) {
+        return progress[j].converged ||
+               (progress[j].last <= progress[j].first && std::isfinite(progress[j].last));
+    };
     if (count(columns) == x.columns() && std::is_sorted(columns.begin(), columns.end()) &&
         std::all_of(columns.begin(), columns.end(), better))
         return std::swap(x, x_);
@@ -165,68 +275,71 @@ void Iteration::hand_back(std::span<const int> columns, std::span<const Progress
     }
 }
 
-int Iteration::run(const Residual& residual, std::span<const int> columns, const Block& b, Block& x,
-                   int patience, std::span<Progress> progress, Profile& profile) {
+int Iteration::run(Equations& equations, std::span<const int> columns, const Block& b, Block& x, int patience,
+                   std::span<Progress> progress, Profile& profile, const std::function<void()>& renew) {
     const Stopwatch watch;
-    double elsewhere = 0;
+    const auto all_seconds = [&] {
+        return std::accumulate(profile.seconds.begin(), profile.seconds.end(), 0.0);
+    };
+    const double counted_before = all_seconds();
+    equations_ = &equations;
     copy_columns(x, columns, x_);
     r_.reshape(x_.rows(), x_.columns());
     const bool in_place =
         is_panel(in_panel(columns, 0), b) && is_panel(in_panel(columns, x_.panels() - 1), b);
     if (!in_place) copy_columns(b, columns, b_);
-    anderson_.restart(x_.rows(), a_.space().velocity_rows(), x_.columns());
-    Lanes state{};
-
-    // Finds the next correction, and returns its norms.
-    const auto find_correction = [&](bool first) {
-        const Stopwatch busy;
-        for (int p = 0; p < x_.panels(); ++p) {
-            const Timed timed(profile.seconds[Profile::right_side]);
-            const std::span<const int> own = in_panel(columns, p),
-                                       wanted = first ? own : still_wanted(columns, progress, p, state);
-            if (!wanted.empty())
-                residual(wanted, x_.panel(p), in_place ? b.panel(own[0] / lanes) : b_.panel(p), r_.panel(p));
-        }
-        if (first) find_scales();
-        precondition(profile);
-        elsewhere += busy.seconds();
-        return anderson_.measure();
-    };
+    anderson_.restart(x_.rows(), equations.ends, x_.columns());
+    lanes_.fill({std::vector<Field>(equations.ends.size())});
+    find_responses();
 
     int k = 0;
     for (bool more = true; more; ++k) {
-        Anderson::Lanes norms = find_correction(k == 0);
-        for (int pass = 0; k == 0 && pass < most_pressure_passes && correct_pressure_alone(norms); ++pass)
-            norms = find_correction(true);
+        if (equations.steady && stop_requested) throw Stopped{};
+        if (k > 0 && renew) {
+            for (int lane = 0; lane < count(columns); ++lane)
+                for (int i = 0; i < x.rows(); ++i) x(i, columns[lane]) = x_(i, lane);
+            renew();
+            find_responses();
+        }
+        int passes = k == 0 ? most_pressure_passes : 0;
+        do find_correction(k, columns, in_place ? b : b_, progress, profile);
+        while (passes-- > 0 && correct_pressure_alone());
 
         std::array<Pack, 2> factors{};
-        bool resized = k == 0;  // the size of the velocity is not known, or may have changed much
+        std::array<bool, float_lanes> broken{};
+        bool resized = k == 0;  // the sizes are not known, or may have changed much
         for (int lane = 0; lane < count(columns); ++lane) {
-            Lane& own = state[lane];
-            own.stopped = own.stopped || !std::isfinite(norms[lane]);
+            Lane& own = lanes_[lane];
             if (own.stopped) continue;
-            numbers(factors.data())[lane] = 1 / numbers(scales_.data())[lane];
-            if (k == 0) own.first = norms[lane] * numbers(factors.data())[lane];
-            resized = resized || own.before > 0.01 * own.size;
+            for (Field& f : own.fields) {
+                broken[lane] = broken[lane] || !std::isfinite(f.now);
+                resized = resized || f.before > 0.01 * f.size;
+                if (k == 0) f.first = f.now;
+            }
+            own.stopped = broken[lane];
+            if (!own.stopped) numbers(factors.data())[lane] = 1 / numbers(scales_.data())[lane];
         }
         anderson_.advance(factors, x_);
-        a_.slip.project(x_);
-        if (resized) measure_sizes(state);
+        for (int p = 0; p < x_.panels() && equations.flow != nullptr; ++p)
+            equations.flow->slip.project(x_.panel(p).subspan(equations.flow_row));
+        if (resized) measure_sizes(columns);
 
         more = false;
         for (int lane = 0; lane < count(columns); ++lane) {
             Progress& own = progress[columns[lane]];
-            state[lane].stopped = state[lane].stopped || state[lane].ran_away;
-            if (state[lane].ran_away || (!std::isfinite(norms[lane]) && (k == 0 || !own.converged)))
-                own = {own.tolerance, 1, HUGE_VAL, own.iterations, false};
-            if (state[lane].stopped) continue;
-            judge(norms[lane] * numbers(factors.data())[lane], k, state[lane], own);
-            more = more || (!own.converged && !state[lane].stopped && k + 1 < patience);
+            Lane& state = lanes_[lane];
+            state.stopped = state.stopped || state.ran_away;
+            if (state.ran_away || (broken[lane] && (k == 0 || !own.converged)))
+                own = {own.tolerance, k == 0 ? HUGE_VAL : 1, HUGE_VAL, own.iterations + 1, false,
+                       own.reached};
+            if (state.stopped) continue;
+            judge(k, state, own);
+            more = more || (!own.converged && !state.stopped && k + 1 < patience);
         }
     }
 
     hand_back(columns, progress, x);
-    profile.seconds[Profile::iterate] += watch.seconds() - elsewhere;
+    profile.seconds[Profile::iterate] += watch.seconds() - (all_seconds() - counted_before);
     return k;
 }
 

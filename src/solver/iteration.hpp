@@ -1,59 +1,64 @@
-// Solves each member's own equations r(x) = 0, with the shared operator A as the preconditioner:
+// Solves each member's own equations r(x) = 0, with an operator A that they share as the preconditioner:
 //
 //     x ← x + A⁻¹ r(x),      accelerated, for up to float_lanes members at a time.
 #pragma once
 
 #include "solver/anderson.hpp"
-#include "solver/solver.hpp"
+#include "solver/equations.hpp"
 
 namespace ensflow::detail {
-
-// r = b - N(x), for the members in the lanes of one panel. It is zero where the velocity is prescribed.
-// A negative column marks a lane whose residual is not needed.
-using Residual = std::function<void(std::span<const int> columns, ConstPanel x, ConstPanel b, Panel r)>;
 
 // Up to so many members of a panel cost less one by one than the whole panel does (fem/cell_pack.hpp).
 constexpr int few_members = std::max(1, lanes / 4);
 
-// How one member's iteration went. Corrections are relative to the velocity.
+// How one member's iteration went. Corrections are relative, in the field that changes most.
 struct Progress {
     double tolerance = 0;
     double first = 0, last = 0;
     int iterations = 0;
     bool converged = false;
+    Easing reached = {HUGE_VAL, 0};  // the nearest easier problem that continuation has solved
 };
 
 class Iteration {
   public:
-    Iteration(const SharedOperator& a, Solver& solver) : a_(a), solver_(solver) {}
-
     // Improves these columns of x, and returns the iterations. It gives up on a member that stalls, and
-    // leaves one that got worse as it was. `progress` has an entry for every column of x.
-    int run(const Residual& residual, std::span<const int> columns, const Block& b, Block& x, int patience,
-            std::span<Progress> progress, Profile& profile);
+    // leaves one that got worse as it was. `progress` has an entry for every column of x. If `renew` is
+    // given, it is called with the newest x before each further correction, to make A anew.
+    int run(Equations& equations, std::span<const int> columns, const Block& b, Block& x, int patience,
+            std::span<Progress> progress, Profile& profile, const std::function<void()>& renew = {});
 
   private:
-    // How one lane is faring. These are norms over the velocity rows.
-    struct Lane {
+    // Norms over the rows of one field, in one lane.
+    struct Field {
         double size = 0, noise = 0;
-        double first = 0, before = 0, mark = 0;  // corrections: the first, the last, and that of a window ago
+        double first = 0, now = 0, before = 0, mark = 0;  // corrections; the last is that of a window ago
+    };
+    struct Lane {
+        std::vector<Field> fields;
         bool stopped = false, ran_away = false;
     };
-    using Lanes = std::array<Lane, float_lanes>;
 
-    void find_scales();
+    float& correction(std::ptrdiff_t row, int lane);
+    void find_responses();
+    void find_correction(int k, std::span<const int> columns, const Block& b,
+                         std::span<const Progress> progress, Profile& profile);
     void precondition(Profile& profile);
-    bool correct_pressure_alone(const Anderson::Lanes& velocity_corrections);
-    std::span<const int> still_wanted(std::span<const int> columns, std::span<const Progress> progress, int p,
-                                      Lanes& state);
-    void measure_sizes(Lanes& state) const;
-    static void judge(double correction, int k, Lane& lane, Progress& progress);
+    void meet_borders(std::span<const int> columns);
+    void weigh_fields();
+    bool correct_pressure_alone();
+    std::span<const int> still_wanted(std::span<const int> columns, std::span<const Progress> progress,
+                                      int p);
+    double noise_of_drives(int column) const;
+    void measure_sizes(std::span<const int> columns);
+    static void judge(int k, Lane& lane, Progress& progress);
     void hand_back(std::span<const int> columns, std::span<const Progress> progress, Block& x);
 
-    const SharedOperator& a_;
-    Solver& solver_;
+    Equations* equations_ = nullptr;
     Anderson anderson_;
+    std::array<Lane, float_lanes> lanes_;
     Block x_, b_, r_, z_;
+    Block responses_;  // to the load of each border
     std::vector<int> wanted_;
     std::array<Pack, 2> scales_{};  // that keep z in the range of single precision
 };

@@ -6,6 +6,18 @@
 
 namespace ensflow {
 
+namespace detail {
+
+// The constant pressure of an enclosed flow is fixed by leaving out this one, on an interior edge. Else it is
+// -1.
+int pinned_row(const SharedOperator& a);
+
+// Estimates from operation counts, in one unit. Clocks would make runs irreproducible.
+double cost_of_factoring(const LuAnalysis& lu);
+double cost_of_iterating(const LuAnalysis& lu, int rows, int columns);
+
+}  // namespace detail
+
 class LuPreconditioner {
   public:
     explicit LuPreconditioner(const SharedOperator& a);
@@ -21,10 +33,12 @@ class LuPreconditioner {
         lu_.solve_packed(r, factors, z);
     }
     void use_slot(int slot) { lu_.use_slot(slot); }
+    SparseLu& factors() { return lu_; }
 
-    // Estimates from operation counts, in one unit. Clocks would make runs irreproducible.
-    double update_cost() const;
-    double iteration_cost(int columns) const;
+    double update_cost() const { return detail::cost_of_factoring(analysis()); }
+    double iteration_cost(int columns) const {
+        return detail::cost_of_iterating(analysis(), a_.space().rows(), columns);
+    }
 
     const LuAnalysis& analysis() const { return lu_.analysis(); }
 

@@ -1,10 +1,9 @@
 #include "solver/nonlinear_solver.hpp"
 
-#include <numeric>
 #include <utility>
 
 #include "base/limits.hpp"
-#include "solver/pseudo_time.hpp"
+#include "solver/lu_preconditioner.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -25,7 +24,7 @@ constexpr int most_setbacks = 2;          // rounds that gain too little, after 
 constexpr double factor_bytes = 200e6;  // for all the teams' factors
 constexpr int most_slots = 16;          // one for each member of a usual group
 
-int slots_for_factors(const LuPreconditioner* lu) {
+int slots_for_factors(const SparseLu* lu) {
     if (lu == nullptr) return 1;
     const double share_of_memory = available_memory() / (8.0 * max_threads());
     const double bytes_each = sizeof(float) * static_cast<double>(lu->analysis().factor_numbers);
@@ -49,12 +48,9 @@ bool has_gained(int round, double distance_before, const Progress& now) {
 
 }  // namespace
 
-NonlinearSolver::NonlinearSolver(const SharedOperator& a, Solver& solver)
-    : a_(a), solver_(solver), iteration_(a, solver), slots_(slots_for_factors(solver.lu())) {}
-
 // Returns whether the slot still holds what this team last factored.
-bool NonlinearSolver::select_factors(int team) {
-    LuPreconditioner* lu = solver_.lu();
+bool NonlinearSolver::select_factors(const Task& task, int team) {
+    SparseLu* lu = task.equations.factors();
     if (lu == nullptr) return false;
     lu->use_slot(std::min(team, slots_ - 1));
     return team < slots_ - 1 || std::exchange(team_in_last_slot_, team) == team;
@@ -62,30 +58,22 @@ bool NonlinearSolver::select_factors(int team) {
 
 void NonlinearSolver::linearise(const Task& task, Team& team, std::span<const int> about, double shift,
                                 bool newton) {
-    mean_.resize(a_.space().velocity_rows());
-    for_each_row(count(mean_), [&](int i) {
-        double sum = 0;
-        for (const int j : about) sum += task.x(i, j);
-        mean_[i] = sum / count(about);
-    });
-    double nu = 0;
-    for (const int j : about) nu += task.equations.viscosities[j] / count(about);
-    const LuPreconditioner* lu = solver_.lu();
-    task.equations.linearise({mean_, nu, shift, newton && lu != nullptr});
-    solver_.update(task.profile);
+    const SparseLu* lu = task.equations.factors();
+    task.equations.linearise(task.x, about, shift, newton && lu != nullptr);
     // Assembling Newton's operator costs about as much again as factoring it.
-    team.policy.factored(lu == nullptr ? 0 : 2 * lu->update_cost());
+    team.policy.factored(lu == nullptr ? 0 : 2 * cost_of_factoring(lu->analysis()));
 }
 
-// Returns the cost, in the units of LuPreconditioner.
+// Returns the cost.
 double NonlinearSolver::iterate(const Task& task, std::span<const int> columns, int patience) {
     double cost = 0;
     for (std::size_t first = 0; first < columns.size(); first += float_lanes) {
         const std::span<const int> some =
             columns.subspan(first, std::min<std::size_t>(float_lanes, columns.size() - first));
         const int iterations =
-            iteration_.run(task.equations.residual, some, task.b, task.x, patience, progress_, task.profile);
-        if (const LuPreconditioner* lu = solver_.lu()) cost += iterations * lu->iteration_cost(count(some));
+            iteration_.run(task.equations, some, task.b, task.x, patience, progress_, task.profile);
+        if (const SparseLu* lu = task.equations.factors())
+            cost += iterations * cost_of_iterating(lu->analysis(), task.x.rows(), count(some));
     }
     return cost;
 }
@@ -115,8 +103,8 @@ bool NonlinearSolver::solve_together(const Task& task, int t) {
     if (open.empty()) return true;
     if (is_too_viscous(team, task.equations.viscosities)) return false;
     const Effort effort = team.columns.size() == 1 ? effort_alone : effort_in_team;
-    const int limit = worst(open).iterations + std::min(solver_.settings().max_iterations, effort.in_all);
-    const bool has_factors = select_factors(t) && !team.policy.due();
+    const int limit = worst(open).iterations + std::min(max_iterations_, effort.in_all);
+    const bool has_factors = select_factors(task, t) && !team.policy.due();
 
     for (int round = 0, setbacks = 0; setbacks < most_setbacks && worst(open).iterations < limit; ++round) {
         const Progress before = worst(open);
@@ -141,46 +129,99 @@ bool NonlinearSolver::solve_together(const Task& task, int t) {
     return false;
 }
 
-void NonlinearSolver::solve_alone(const Task& task, Team& team) {
-    const ShiftedIteration shifted = [&](double shift, int iterations) {
-        ++task.profile.escalations[Profile::pseudo_time];
-        linearise(task, team, team.columns, shift, true);
-        iterate(task, team.columns, iterations);
-        team.policy = {};
+// Near a yield surface the viscosity changes so fast that neither Newton's operator nor an old one is any
+// guide. Picard's iteration, with a new operator every time, still converges, and Anderson's acceleration
+// makes up for its slowness (Pollock, Rebholz and Vargun).
+bool NonlinearSolver::solve_following_law(const Task& task, int t) {
+    Team& team = teams_[t];
+    const auto renew = [&] { linearise(task, team, team.columns, 0, false); };
+    Progress& progress = progress_[team.columns[0]];
+    const int limit = progress.iterations + std::min(max_iterations_, effort_alone.in_all);
+    for (int stalls = 0; stalls < most_setbacks && progress.iterations < limit && !progress.converged;) {
+        renew();
+        iteration_.run(task.equations, team.columns, task.b, task.x, limit - progress.iterations, progress_,
+                       task.profile, renew);
+        if (!(progress.last < progress.first / 2)) ++stalls;
+    }
+    team.policy = {};
+    return progress.converged;
+}
+
+// The guess gains what the member before has gained on its own guess.
+bool NonlinearSolver::solve_from_neighbour(const Task& task, int t) {
+    const int j = teams_[t].columns[0], before = teams_[t - 1].columns[0];
+    if (!progress_[before].converged) return false;
+    for (int i = 0; i < task.x.rows(); ++i) task.x(i, j) += task.x(i, before) - guess_(i, before);
+    progress_[j].last = near_enough / 2;
+    if (solve_together(task, t)) {
+        last_follower_ = j;
+        return true;
+    }
+    SavedColumn(guess_, j).restore(task.x);
+    progress_[j].first = progress_[j].last = 1;
+    return false;
+}
+
+// From afar, pseudo-time comes first if the solution is to be a stable one, and continuation if there is a
+// law.
+bool NonlinearSolver::solve_alone(const Task& task, int t) {
+    const Equations& equations = task.equations;
+    const int j = teams_[t].columns[0];
+    const auto from_guess = [&](bool (NonlinearSolver::*remedy)(const Task&, int)) {
+        SavedColumn(guess_, j).restore(task.x);
+        return (this->*remedy)(task, t);
     };
-    const int j = team.columns[0];
-    solve_in_pseudo_time(a_.space(), task.equations.viscosities[j], solver_.settings().max_iterations,
-                         shifted, task.x, j, progress_[j]);
+    select_factors(task, t);
+    if (in_file_ && t > 0 && solve_from_neighbour(task, t)) return true;
+    if (equations.has_law) {
+        if (!equations.steady && (solve_together(task, t) || solve_following_law(task, t))) return true;
+        return from_guess(&NonlinearSolver::solve_by_continuation) ||
+               from_guess(&NonlinearSolver::solve_in_pseudo_time);
+    }
+    if (equations.growth_rates[j] == 0 && solve_together(task, t)) return true;
+    return solve_in_pseudo_time(task, t) ||
+           (equations.steady && from_guess(&NonlinearSolver::solve_by_continuation));
 }
 
 void NonlinearSolver::split(const Task& task, int team) {
     ++task.profile.escalations[Profile::split];
     auto [kept, parted] =
-        halves(teams_[team], task.x, a_.space().velocity_rows(), task.equations.viscosities);
+        halves(teams_[team], task.x, task.equations.ends.back(), task.equations.viscosities);
     teams_[team] = std::move(kept);
     teams_.push_back(std::move(parted));
 }
 
-const std::vector<Progress>& NonlinearSolver::solve(const Equations& equations, const Block& b, Block& x,
+// From afar, the steady equations of a law or of coupled fields differ too much for one operator to serve a
+// team. So there the members go in single file, from the least buoyant on.
+void NonlinearSolver::form_teams(const Task& task) {
+    const Equations& equations = task.equations;
+    std::vector<int> columns = columns_;
+    for (int j = 0; j < task.x.columns() && columns_.empty(); ++j) columns.push_back(j);
+    std::stable_sort(columns.begin(), columns.end(),
+                     [&](int a, int b) { return equations.growth_rates[a] < equations.growth_rates[b]; });
+    in_file_ = equations.steady && (equations.has_law || equations.ends.size() > 1);
+    teams_.clear();
+    for (const int j : columns) {
+        if (in_file_ || teams_.empty()) teams_.emplace_back();
+        teams_.back().columns.push_back(j);
+    }
+    progress_.assign(task.x.columns(), {.first = 1});
+    slots_ = equations.steady ? 1 : slots_for_factors(task.equations.factors());
+}
+
+const std::vector<Progress>& NonlinearSolver::solve(Equations& equations, const Block& b, Block& x,
                                                     Profile& profile) {
     const Task task{equations, b, x, profile};
-    if (count(progress_) != x.columns()) {
-        teams_ = {{std::vector<int>(x.columns())}};
-        std::iota(teams_[0].columns.begin(), teams_[0].columns.end(), 0);
-        progress_.assign(x.columns(), {.first = 1});
-    }
+    equations.growth_rates.resize(x.columns());
+    if (count(progress_) != x.columns()) form_teams(task);
+    if (equations.steady || equations.has_law) guess_ = x;
     for (int j = 0; j < x.columns(); ++j)  // the guess is taken to be as good as the last one was
         progress_[j] = {
             .tolerance = equations.tolerances[j], .first = progress_[j].first, .last = progress_[j].first};
 
     for (int t = 0; t < count(teams_); ++t) {
-        while (!solve_together(task, t)) {
-            if (teams_[t].columns.size() == 1) {
-                solve_alone(task, teams_[t]);
-                break;
-            }
-            split(task, t);
-        }
+        while (teams_[t].columns.size() > 1 && !solve_together(task, t)) split(task, t);
+        if (teams_[t].columns.size() == 1 && !progress_[teams_[t].columns[0]].converged) solve_alone(task, t);
     }
     // A cut for the sake of speed pays only while each team can keep its own factors.
     for (int t = count(teams_) - 1; t >= 0; --t)

@@ -133,10 +133,12 @@ SolveResult Solver::solve_with_block(const Block& b, Block& x, SolveOptions opti
     options.max_width = lanes;
     options.max_basis = 5 * lanes;
     options.grown_basis = static_cast<int>(std::min(bytes / (2.0 * sizeof(Pack) * b.rows()), 200.0)) * lanes;
-    const Preconditioner m = [&](const Block& r, Block& z) {
-        if (block_) block_->apply(r, z);
-    };
-    return iterate(m, b, x, options, profile);
+    return iterate([&](const Block& r, Block& z) { precondition(r, z); }, b, x, options, profile);
+}
+
+void Solver::precondition(const Block& r, Block& z) {
+    if (block_) block_->apply(r, z);
+    if (lu_) lu_->apply(r, z);
 }
 
 SolveResult Solver::solve(const Block& b, Block& x, Profile& profile) {

@@ -36,6 +36,7 @@ class Solver {
     // For solver/iteration.cpp, to which the operator is only a preconditioner.
     LuPreconditioner* lu() { return lu_ ? &*lu_ : nullptr; }
     void update(Profile& profile);  // the preconditioner, to the operator as it is now
+    void precondition(const Block& r, Block& z);
     SolveResult solve_with_block(const Block& b, Block& x, SolveOptions options, Profile& profile);
     void remove_pressure_mean(Block& x) const;  // if the flow is enclosed
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "solver/iteration.hpp"
+#include "solver/refactor_policy.hpp"
 
 namespace ensflow::detail {
 

@@ -3,17 +3,10 @@
 #include <utility>
 
 #include "ensemble/implicit_solve.hpp"
-#include "schemes/step.hpp"
 #include "study/blow_up.hpp"
 #include "study/trust.hpp"
 
 namespace ensflow {
-namespace {
-
-// A reference to the paper's step, so that the linker takes the schemes from the library.
-[[gnu::used]] void (*const link_schemes)(Ensemble&, double) = step;
-
-}  // namespace
 
 TimeLoop::TimeLoop(Discretization& discretization, Monitor& monitor, const TimeSettings& time,
                    const Group& members)
@@ -78,12 +71,10 @@ TimeLoop::Taken TimeLoop::take_step(double remaining) {
             if (!shorten_for_one && !time_.adaptive && ensemble_.size() > 1) throw;
             if (!can_shorten)
                 throw NotConverged(
-                    text(error.what(),
-                         time_.steady
-                             ? ". It may have none on this mesh. Raise solver.max_iterations; "
-                               "or, in a new run, give a guess under [initial], refine the "
-                               "mesh or march in time"
-                             : ", even at the floor time.min_dt. " + detail::likely_cause(ensemble_, time_)),
+                    text(error.what(), time_.steady ? ". It may have none, or none that this mesh can hold: "
+                                                      "march in time to see what it does, or refine the mesh"
+                                                    : ", even at the floor time.min_dt. " +
+                                                          detail::likely_cause(ensemble_, time_)),
                     error.members);
             most = dt / 2;
             ++record_.profile.escalations[Profile::shortened];

@@ -1,7 +1,7 @@
 // A few members have their triangles in the lanes, and must get what a full panel gives them.
 #include <numeric>
 
-#include "ensemble/implicit_solve.hpp"
+#include "ensemble/flow_equations.hpp"
 #include "support/checks.hpp"
 
 namespace ensflow {
@@ -30,7 +30,7 @@ TEST_CASE(
     const auto residual_of = [&](const std::vector<int>& columns) {
         Block r(space.rows(), lanes);
         detail::sweep_residual(space, detail::cell_residual(space, terms), columns,
-                               detail::lane_members(columns, nu, 0.3), x.panel(0), b.panel(0), r.panel(0));
+                               detail::lane_members(columns, nu), x.panel(0), b.panel(0), r.panel(0));
         return r;
     };
 

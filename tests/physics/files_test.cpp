@@ -38,10 +38,8 @@ TEST_CASE("bad scalars and laws are refused, with their line") {
         {{"boundary lid.dye flow=1"}, "the keys for this scalar are 'dye' and 'dye flux'"},
         {{"boundary lid.haet=1"}, "did you mean 'heat'"},
         {{"boundary roof.dye=1"}, "roof"},
-        {{"fluid.viscosity=nu*exp(-heat)"}, "set time.scheme = implicit"},
         {{"fluid.drag=-1"}, "must not be negative"},
         {{"fluid.density=1"}, "unknown key 'density'"},
-        {{"time.steady=true", "scalar salt.diffusivity=1"}, "a steady salt needs a value on some boundary"},
     };
     for (const auto& fault : faults) {
         const std::string message = refusal([&] { run_case(read_case(cooled_pin, fault.first)); });

@@ -152,15 +152,18 @@ TEST_CASE("a viscosity that is not positive and finite is an error with its memb
     CHECK_SAYS(late, "must be positive and finite, but is -1 for member 2");
 }
 
-TEST_CASE("a program poses a law with a lambda, which the paper's step refuses") {
+TEST_CASE("a program poses a law with a lambda, for a steady flow and for the paper's step") {
     Case c = read_case("data/power_law.ini");
     c.problem.fluid.viscosity_law = [](Point, int member, double shear, std::span<const double>) {
         return std::pow(std::max(shear, 1e-6), member == 0 ? -0.5 : 0.5);
     };
     CHECK(relative_error(Finished(c)("flow_right", 1), 0.75) < 2e-4);
-    Discretization d(c.problem);
-    Ensemble ensemble(d);
-    CHECK_SAYS(refusal([&] { step(ensemble, 0.1); }), "set time.scheme = implicit");
+    c.time = {.dt = 0.05, .end = 8};
+    c.problem.viscosity = {1};
+    c.problem.fluid.viscosity_law = [](Point, int, double shear, std::span<const double>) {
+        return std::sqrt(std::max(shear, 1e-6));
+    };
+    CHECK(relative_error(Finished(c)("flow_right"), 0.75) < 2e-4);
 }
 
 TEST_SUITE_END();

@@ -100,7 +100,7 @@ TEST_CASE("conduction to a cooled side, with a source, has the fluxes of its clo
     CHECK(run.warnings() == "");
 }
 
-TEST_CASE("a stratified fluid at rest stays at rest, to the order of the mesh") {
+TEST_CASE("a stratified fluid at rest stays at rest, however coarse the mesh") {
     const Words layered = {"boundary top.u=0",     "scalar dye.diffusivity=0.01",
                            "scalar dye.initial=y", "scalar dye.buoyancy=(0, 10)",
                            "boundary top.dye=1",   "boundary bottom.dye=0",
@@ -111,9 +111,7 @@ TEST_CASE("a stratified fluid at rest stays at rest, to the order of the mesh") 
             const Finished run(case_of(stirred_dye, layered + way + Words{text("mesh.cells=", cells)}));
             return std::sqrt(2 * run("energy"));
         };
-        const double coarse = speed(4), fine = speed(8);
-        CHECK(fine < 0.003 * std::sqrt(10));  // of the speed that such a buoyancy can give
-        CHECK(std::log2(coarse / fine) > 2.8);
+        CHECK(speed(4) < 1e-9 * std::sqrt(10));  // of the speed that such a buoyancy can give
     }
 }
 

@@ -5,10 +5,10 @@
 #include <sstream>
 
 #include "ensemble/boundary_data.hpp"
-#include "ensemble/periodic_flux.hpp"
 #include "ensemble/scheme.hpp"
 #include "io/case/sections.hpp"
 #include "io/decoding.hpp"
+#include "physics/periodic_flux.hpp"
 
 namespace ensflow::detail {
 namespace {

@@ -2,12 +2,12 @@
 #include <optional>
 #include <set>
 
+#include "ensemble/member_values.hpp"
 #include "ensemble/scheme.hpp"
 #include "io/case/evaluator.hpp"
 #include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 #include "physics/checks.hpp"
-#include "physics/member_values.hpp"
 #include "physics/scalar_boundary.hpp"
 
 namespace ensflow::detail {
@@ -94,7 +94,7 @@ void read_flux(const Entry& entry, int scalar, FieldReader& reader, ScalarCondit
             Sign::not_negative, text(flux.source, ": the flux counts inward, so h in q - h*", entry.name));
 }
 
-FluidLaws read_fluid(const Keys& keys, const std::shared_ptr<Formulas>& formulas, const TimeSettings& time) {
+FluidLaws read_fluid(const Keys& keys, const std::shared_ptr<Formulas>& formulas) {
     FieldReader reader(formulas, true);
     FluidLaws fluid;
     if (const Entry* entry = keys.find("drag"))
@@ -108,7 +108,6 @@ FluidLaws read_fluid(const Keys& keys, const std::shared_ptr<Formulas>& formulas
     }
     fluid.viscosity_law = viscosity_law(formulas, viscosity.id);
     fluid.viscosity_law.name = viscosity.source;
-    if (!scheme_of(time).independent) throw law_needs_implicit(fluid);
     return fluid;
 }
 
@@ -210,10 +209,10 @@ void read_physics_sections(const Ini& ini, const std::shared_ptr<Formulas>& form
     for (const Section& section : ini.all("scalar")) {
         c.problem.scalars.push_back(read_scalar(Keys(section), formulas, c));
         read_conditions(ini, FieldReader(formulas, true), count(c.problem.scalars) - 1, c);
-        located(section.where, [&] { check_physics(c.problem.mesh, c.problem, c.time.steady); });
+        located(section.where, [&] { check_physics(c.problem.mesh, c.problem); });
     }
     c.problem.time_signals = time_signals_of(formulas, c.problem.mesh.vertices[0]);
-    c.problem.fluid = read_fluid(Keys(ini.section("fluid")), formulas, c.time);
+    c.problem.fluid = read_fluid(Keys(ini.section("fluid")), formulas);
 }
 
 }  // namespace ensflow::detail

@@ -2,7 +2,6 @@
 #include "io/case/sections.hpp"
 #include "io/decoding.hpp"
 #include "io/state/stored_start.hpp"
-#include "physics/checks.hpp"
 #include "physics/shift_invert.hpp"
 
 namespace ensflow::detail {
@@ -53,7 +52,6 @@ void read_start(const std::shared_ptr<Formulas>& formulas, Case& c) {
     } else if (c.time.steady) {
         c.warnings.push_back(text(from->where, ": from = steady has no effect in a steady run"));
     } else {
-        located(from->where, [&] { check_physics(c.problem.mesh, c.problem, true); });
         if (mode != nullptr) require_few_scalars(c, mode->where);
         c.problem.start =
             steady_start(c.time, c.solver, FieldReader(formulas, false).scalar(mode, Expressions::on_member));
