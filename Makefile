@@ -39,6 +39,7 @@ units    = $(patsubst %,$(BUILD)/obj/%.unit.o,$(1))
 objects  = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(1))
 SCHEMES := $(call objects,$(call sources,src/schemes))
 LIBRARY := $(call units,$(filter-out src/schemes src/ensemble src/physics,$(call folders,src/*/*/*.cpp) $(call folders,src/*/*.cpp)))
+CORE    := $(call units,$(addprefix src/,ensemble linalg solver fem mesh study base)) $(SCHEMES)
 SUPPORT := $(call units,tests/support)
 TESTS   := $(call objects,tests/main.cpp) $(call units,$(call folders,tests/*/*_test.cpp))
 LESSONS := $(patsubst data/%.cpp,$(BUILD)/%,$(sort $(wildcard data/lessons/*.cpp)))
@@ -46,7 +47,7 @@ LESSONS := $(patsubst data/%.cpp,$(BUILD)/%,$(sort $(wildcard data/lessons/*.cpp
 TESTS   += $(call objects,$(filter-out $(patsubst src/schemes/%,data/exercises/%,$(wildcard src/schemes/*.cpp)),$(wildcard data/exercises/*.cpp)))
 BENCH   := $(call units,tests/bench)
 
-.PHONY: all run lessons check paper validate laws bench plots mutants fuzz install dist clean help FORCE
+.PHONY: all run lessons tables mhd check paper validate laws bench plots mutants fuzz install dist clean help FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/ensflow ## build the program, build/ensflow
@@ -57,17 +58,20 @@ run: all ## run the paper's offset cylinders, Case 1
 lessons: $(LESSONS) ## build and run the five lessons in data/lessons/
 	@for lesson in $(LESSONS); do $$lesson || exit 1; done
 
-# The paper's tables have a program of their own, so that they come before the other tests are compiled.
-check: $(BUILD)/tables ## print the paper's tables and the rates, then run the other tests
-	@$(BUILD)/tables --test-suite=tables --source-file='*green_taylor*' $(TEST)
-	@OMP_NUM_THREADS=1 $(BUILD)/tables --test-suite=tables --source-file='*rates*' $(TEST)
+tables: $(BUILD)/tables ## build the core alone, and print the paper's four tables
+	@$(BUILD)/tables
+
+mhd: $(BUILD)/mhd ## on the core alone: an ensemble step for MHD, beside its published errors
+	@$(BUILD)/mhd
+
+check: tables ## print the paper's tables, then run the tests, which print the other rates
 	@$(MAKE) all $(BUILD)/tests $(LESSONS)
-	@sh tests/run_by_file.sh $(BUILD)/tests $(JOBS) --test-suite-exclude=tables,paper,benchmarks,validate,laws $(TEST)
+	@sh tests/run_by_file.sh $(BUILD)/tests $(JOBS) --test-suite-exclude=paper,benchmarks,validate,laws $(TEST)
 
 paper: all $(BUILD)/tests ## reproduce the paper's tables in full, and redraw its figures in plots/
 	@$(BUILD)/tests --test-suite=paper
 
-validate: all $(BUILD)/tests ## run the long tests and the benchmark flows: DFG, cavity, Kovasznay, step, wakes
+validate: all mhd $(BUILD)/tests ## run the long tests and the benchmark flows: DFG, cavity, Kovasznay, step, wakes
 	@sh tests/run_by_file.sh $(BUILD)/tests $(JOBS) --test-suite=benchmarks,validate $(TEST)
 
 laws: $(BUILD)/tests ## try the laws that every flow must obey on five thousand random cases
@@ -121,11 +125,11 @@ help: ## list the targets
 
 $(BUILD)/ensflow: $(call objects,src/app/main.cpp) $(BUILD)/libensflow.a
 $(BUILD)/tests: $(TESTS) $(SUPPORT) $(BUILD)/libensflow.a
-$(BUILD)/tables: $(call objects,tests/main.cpp) $(call units,tests/convergence) $(SUPPORT) $(BUILD)/libensflow.a
+$(BUILD)/tables $(BUILD)/mhd: $(BUILD)/%: $(CORE) $(BUILD)/obj/data/programs/%.o
 $(BUILD)/bench: $(BENCH) $(SUPPORT) $(BUILD)/libensflow.a
 $(LESSONS): $(BUILD)/%: $(BUILD)/obj/data/%.o $(BUILD)/libensflow.a
 $(BUILD)/fuzzer: $(call objects,tests/fuzz/fuzzer.cpp) $(SUPPORT) $(BUILD)/libensflow.a
-$(BUILD)/ensflow $(BUILD)/tests $(BUILD)/tables $(BUILD)/bench $(BUILD)/fuzzer $(LESSONS):
+$(BUILD)/ensflow $(BUILD)/tests $(BUILD)/tables $(BUILD)/mhd $(BUILD)/bench $(BUILD)/fuzzer $(LESSONS):
 	@echo "link    $@"
 	@mkdir -p $(@D)
 	@$(CXX) $(FLAGS) $^ $(LDFLAGS) $(if $(filter %/fuzzer,$@),-fsanitize=fuzzer) -o $@
@@ -144,7 +148,7 @@ $(BUILD)/obj/joined.o: $(call units,src/ensemble src/physics) $(SCHEMES) src/sch
 extra = $(if $(filter src/mesh src/study src/analysis,$(1)),-ffp-contract=off,-ffp-contract=fast) \
         $(if $(filter src/io% src/app% src/study src/analysis src/compat tests/% data/%,$(filter-out tests/bench $(APART:.cpp=),$(1))),$(LIGHT)) \
         $(if $(filter tests/%,$(1)),-Itests -isystem $(BUILD)/include -DENSFLOW_BUILD='"$(BUILD)"' $(TESTFLAGS))
-$(TESTS) $(call units,tests/convergence): $(BUILD)/include/found
+$(TESTS): $(BUILD)/include/found
 
 # One unit goes without the precompiled headers, so that a second core has work while they are made.
 PRECOMPILED := $(if $(call supported,--param=ggc-min-expand=100),$(BUILD)/obj/precompiled.hpp.gch)

@@ -1,4 +1,6 @@
 // The paper's Tables 1 to 4, and the same errors from another code.
+#include "../data/programs/green_taylor.hpp"
+
 #include "io/results/study_tables.hpp"
 #include "support/checks.hpp"
 
@@ -55,9 +57,16 @@ void check_table(int number, const Convergence& study, int levels) {
 
 }  // namespace
 
-TEST_CASE("Tables 1 to 4, for 1/h = 20, 40, 80" * doctest::test_suite("tables")) {
-    const std::array<Convergence, 4> studies = run_tables(3);
-    for (int number = 1; number <= 4; ++number) check_table(number, studies[number - 1], 3);
+TEST_CASE("green_taylor.ini is the problem that make tables poses in C++") {
+    const Case c = read_case("data/green_taylor.ini");
+    Discretization d(green_taylor(20, {0.2, 0.3}));
+    const std::vector<ErrorSums> plain = run_group(d, {.dt = 0.4 / 20, .end = 1}).errors,
+                                 read = run_case(c).errors;
+    REQUIRE(read.size() == 2);
+    for (int j = 0; j < 2; ++j) {
+        CHECK(relative_error(read[j].l2_max, plain[j].l2_max) < 1e-7);
+        CHECK(relative_error(read[j].h1_squares, plain[j].h1_squares) < 1e-7);
+    }
 }
 
 TEST_CASE("Tables 1 to 4 in full, and their figures" * doctest::test_suite("paper")) {

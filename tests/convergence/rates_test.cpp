@@ -29,7 +29,7 @@ void check_rates(const Convergence& study, std::array<double, 3> expected, doubl
 
 }  // namespace
 
-TEST_SUITE_BEGIN("tables");
+TEST_SUITE_BEGIN("rates");
 
 TEST_CASE("the rate in time is the order") {
     for (const int order : {1, 2}) {  // with a = 0 the solution lies in the element space
