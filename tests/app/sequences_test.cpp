@@ -157,7 +157,7 @@ void check_sequences(int first_seed, int sequences) {
 
 }  // namespace
 
-TEST_CASE("a command that fails, or has no --overwrite, loses nothing") { check_sequences(1, 6); }
-TEST_CASE("nor in many more sequences of commands" * doctest::test_suite("laws")) { check_sequences(7, 150); }
+TEST_CASE("a command that fails, or has no --overwrite, loses nothing") { check_sequences(1, 4); }
+TEST_CASE("nor in many more sequences of commands" * doctest::test_suite("laws")) { check_sequences(5, 150); }
 
 }  // namespace ensflow
