@@ -166,5 +166,6 @@ TEST_CASE("and in format version 3") {
     check_stored_run("version3", 0.2, {});
     check_stored_run("version3/heated", 0.2, {});
 }
+TEST_CASE("and in format version 4") { check_stored_run("version4", 0.2, {}); }
 
 }  // namespace ensflow
