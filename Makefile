@@ -144,9 +144,11 @@ $(BUILD)/obj/joined.o: $(call units,src/ensemble src/physics) $(SCHEMES) src/sch
 	@$(CXX) $(filter-out -fsanitize% -fprofile% --coverage,$(CXXFLAGS)) -r -nostdlib $(filter %.o,$^) -o $@
 
 # Flags by path. Exact predicates, and random draws that are the same everywhere, need every product rounded.
+# A loop over square roots is vectorised only if they need not set errno.
 # Code outside the time loop gets LIGHT: it compiles faster with -O1, and runs as fast.
 extra = $(if $(filter src/mesh src/study src/analysis,$(1)),-ffp-contract=off,-ffp-contract=fast) \
         $(if $(filter src/io% src/app% src/study src/analysis src/compat tests/% data/%,$(filter-out tests/bench $(APART:.cpp=),$(1))),$(LIGHT)) \
+        $(if $(filter src/io/case/operations,$(1)),-fno-math-errno) \
         $(if $(filter tests/%,$(1)),-Itests -isystem $(BUILD)/include -DENSFLOW_BUILD='"$(BUILD)"' $(TESTFLAGS))
 $(TESTS): $(BUILD)/include/found
 

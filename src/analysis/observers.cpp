@@ -1,6 +1,8 @@
 #include "analysis/observers.hpp"
 
+#include "analysis/explicit_sources.hpp"
 #include "analysis/false_flow.hpp"
+#include "analysis/integrals.hpp"
 #include "analysis/scalar_errors.hpp"
 #include "analysis/scalar_watch.hpp"
 #include "physics/periodic_flux.hpp"
@@ -59,10 +61,9 @@ Observer periodic_flux_observer(const Problem& problem) {
 
 // A new feature joins the time loop here. The columns come in this order.
 Observers observers_of_features(const Problem& problem) {
-    return {scalars_and_fluid(problem),
-            periodic_flux_observer(problem),
-            {check_false_flow},
-            {check_layered_outlets}};
+    return {scalars_and_fluid(problem),  periodic_flux_observer(problem),
+            integrals_observer(problem), {check_explicit_sources},
+            {check_false_flow},          {check_layered_outlets}};
 }
 
 Observers observers_of_features(const Discretization& discretization) {

@@ -66,7 +66,8 @@ double largest_magnitude(std::span<const double> values) {
 }  // namespace
 
 Surface::Surface(const Mesh& mesh, const std::string& name, const std::vector<BoundaryCondition>& conditions,
-                 const ViscosityLaw& viscosity) {
+                 Formula viscosity)
+    : viscosity_(std::move(viscosity)) {
     const Topology topology = find_topology(mesh);
     mesh_ = quadratic_mesh(mesh, topology);
     std::set<Edge> slipping, images;  // the second has the pairs of vertices that periodic sides join
@@ -83,7 +84,7 @@ Surface::Surface(const Mesh& mesh, const std::string& name, const std::vector<Bo
     }
     std::vector<Point> points(readings_.size());
     for (int r = 0; r < count(readings_); ++r) points[r] = stations_[readings_[r].station].position;
-    if (viscosity) viscosity_ = viscosity.sampler_at(points);
+    for (const ScalarField& field : viscosity_.data) viscosity_data_.push_back(field.sampler_at(points));
 }
 
 void Surface::add_piece(const Topology& topology, const std::vector<Edge>& edges,
@@ -113,10 +114,36 @@ void Surface::add_piece(const Topology& topology, const std::vector<Edge>& edges
     readings_.insert(readings_.end(), {start, end});
 }
 
+std::vector<double> Surface::viscosities(const Flow& flow, int member) const {
+    using Input = Formula::Input;
+    std::vector<double> values(readings_.size());
+    std::vector<std::vector<double>> lists;
+    for (const ScalarField::Sampler& sample : viscosity_data_) sample(0, member, lists.emplace_back(values));
+    if (!viscosity_.evaluate) return lists[0];
+    for (const auto [field, part] : viscosity_.inputs) {
+        const auto& nodal = field == Input::u   ? flow.u
+                            : field == Input::v ? flow.v
+                                                : flow.scalars[field - Input::first_scalar];
+        std::vector<double>& list = lists.emplace_back(values);
+        for (int r = 0; r < count(readings_); ++r) {
+            const auto [triangle, at] = readings_[r].where;
+            const std::array<Vector, 6> slopes = p2_gradients(mesh_.geometry(triangle, at), at);
+            for (int i = 0; i < 6; ++i)
+                list[r] += nodal[mesh_.triangles[triangle][i]] *
+                           std::array{p2_values(at)[i], slopes[i].x, slopes[i].y}[part];
+        }
+    }
+    std::vector<const double*> arguments(lists.size());
+    for (int k = 0; k < count(lists); ++k) arguments[k] = lists[k].data();
+    viscosity_.evaluate(count(values), arguments, values.data(), nullptr);
+    return values;
+}
+
 Surface::Stresses Surface::stresses(const Flow& flow, int member, double nu) const {
     const int size = count(readings_);
-    std::vector<double> strains(size), viscosities(size, nu);
-    std::vector state(1 + flow.scalars.size(), strains);  // the shear rate, then the scalars
+    std::vector<double> strains(size);
+    const std::vector<double> viscosities =
+        viscosity_ ? this->viscosities(flow, member) : std::vector(size, nu);
     for (int r = 0; r < size; ++r) {
         const Reading& reading = readings_[r];
         const Vec2<Vector> grad = velocity_at(mesh_, flow, reading.where.triangle, reading.where.at).grad;
@@ -124,12 +151,7 @@ Surface::Stresses Surface::stresses(const Flow& flow, int member, double nu) con
         const Vec2<Vector> twice_strain = {{2 * grad.x.x, mixed}, {mixed, 2 * grad.y.y}};
         const Vector inward{-reading.tangent.y, reading.tangent.x};
         strains[r] = reading.slips ? 0 : dot(reading.tangent, dot(inward, twice_strain));
-        state[0][r] =
-            std::sqrt((dot(twice_strain.x, twice_strain.x) + dot(twice_strain.y, twice_strain.y)) / 2);
-        for (int k = 0; k < count(flow.scalars); ++k)
-            state[1 + k][r] = value_at(mesh_, flow.scalars[k], reading.where);
     }
-    if (viscosity_) viscosity_(member, state, viscosities);
 
     Stresses result{std::vector<double>(stations_.size()), std::vector<double>(stations_.size()), {}};
     std::vector<double> weights(stations_.size());

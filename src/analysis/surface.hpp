@@ -12,7 +12,7 @@ class Surface {
   public:
     // Of the conditions only the names and kinds count. An absent `viscosity` is each member's constant one.
     Surface(const Mesh& mesh, const std::string& name, const std::vector<BoundaryCondition>& conditions,
-            const ViscosityLaw& viscosity);
+            Formula viscosity);
 
     struct Station {
         double s;
@@ -43,13 +43,15 @@ class Surface {
 
     void add_piece(const Topology& topology, const std::vector<Edge>& edges, const std::vector<bool>& slips,
                    bool closed);
+    std::vector<double> viscosities(const Flow& flow, int member) const;  // at the readings
     void find_reversals(const Piece& piece, double noise, Stresses& stresses) const;
 
     QuadraticMesh mesh_;
     std::vector<Station> stations_;
     std::vector<Reading> readings_;
     std::vector<Piece> pieces_;
-    ViscosityLaw::Sampler viscosity_;
+    Formula viscosity_;
+    std::vector<ScalarField::Sampler> viscosity_data_;
 };
 
 }  // namespace ensflow::detail

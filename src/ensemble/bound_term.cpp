@@ -38,10 +38,11 @@ std::string describe_fault(const Coefficient& coefficient, double value, const P
     const bool unsheared = in_lanes(dot(grad.x, grad.x) + dot(grad.y, grad.y))[lane] == 0;
     const bool of_shear = std::any_of(coefficient.formula.inputs.begin(), coefficient.formula.inputs.end(),
                                       [](Input input) { return input.field <= Input::v && input.part != 0; });
-    return text(
-        of_shear && unsheared ? "where the shear is 0 (a power law needs a floor, as in max(shear, 1e-6)), "
-                              : "",
-        coefficient.formula.name, " must ", wanted[static_cast<int>(coefficient.sign)], ", but is ", value);
+    return text(of_shear && unsheared
+                    ? "where the shear is 0 (a power law needs a floor, as in max(shear, 1e-6)), "
+                    : "",
+                coefficient.formula.name, " must ", wanted[static_cast<int>(coefficient.sign)], ", but is ",
+                value, std::isnan(value) ? coefficient.formula.hint : "");
 }
 
 }  // namespace
@@ -138,7 +139,7 @@ struct BoundTerm::Batch {
 
 template <class T>
 void BoundTerm::evaluate(int c, int first_point, const Patch<T>& patch, const LaneMembers& own, Batch& batch,
-                         Fault& fault) const {
+                         Fault& fault, std::span<const int> averaged) const {
     const Coefficient& coefficient = term_.coefficients[c];
     const Formula& formula = coefficient.formula;
     const int width = count(own.in_use), inputs = count(formula.inputs), lists = count(data_[c]) + inputs;
@@ -156,7 +157,10 @@ void BoundTerm::evaluate(int c, int first_point, const Patch<T>& patch, const La
         }
     };
     for (int k = 0; k < count(data_[c]); ++k)
-        fill(k, [&](int q) { return data_[c][k].at(first_point + q, own.panel, own.columns); });
+        fill(k, [&](int q) {
+            return averaged.empty() ? data_[c][k].at(first_point + q, own.panel, own.columns)
+                                    : Each{} + data_[c][k].mean(first_point + q, averaged);
+        });
     for (int k = 0; k < inputs; ++k)
         fill(count(data_[c]) + k, [&](int q) { return in_lanes(input_at(patch, q, formula.inputs[k])); });
 
@@ -229,18 +233,20 @@ void BoundTerm::add(int k, Patch<Dual>& patch, std::span<const int> team, Fault&
             continue;
         }
         means.assign(rule_size * (1 + formula.inputs.size()), 0);
-        for (int first = 0; first < count(team); first += lanes) {
-            const int width = std::min(lanes, count(team) - first);
+        const int evaluations = formula.is_linear_in_data ? 1 : count(team);
+        for (int first = 0; first < evaluations; first += lanes) {
+            const int width = std::min(lanes, evaluations - first);
             own.in_use.resize(width);
             std::iota(own.in_use.begin(), own.in_use.end(), 0);
             for (int lane = 0; lane < lanes; ++lane)
                 own.columns[lane] = team[first + std::min(lane, width - 1)];
-            evaluate(c, first_point, patch, own, batch, fault);
+            evaluate(c, first_point, patch, own, batch, fault,
+                     team.first(formula.is_linear_in_data ? team.size() : 0));
             for (int list = 0; list <= count(formula.inputs); ++list) {
                 const double* from =
                     list == 0 ? batch.values : batch.slopes + std::ptrdiff_t{batch.n} * (list - 1);
                 for (int q = 0; q < patch.points; ++q, from += width)
-                    means[rule_size * list + q] += std::accumulate(from, from + width, 0.0) / count(team);
+                    means[rule_size * list + q] += std::accumulate(from, from + width, 0.0) / evaluations;
             }
         }
         for (int q = 0; q < patch.points; ++q) patch.coefficients[c][q] = mean_formula(q, patch, c, means);

@@ -69,7 +69,8 @@ class BoundTerm {
     struct Batch;
     template <class T>
     void evaluate(int c, int first_point, const Patch<T>& patch, const LaneMembers& own, Batch& batch,
-                  Fault& fault) const;
+                  Fault& fault,
+                  std::span<const int> averaged = {}) const;  // the data of these columns, if any
     Dual mean_formula(int q, const Patch<Dual>& patch, int c, std::span<const double> sums) const;
 
     Term term_;

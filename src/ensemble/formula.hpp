@@ -21,8 +21,10 @@ struct Formula {
 
     std::vector<ScalarField> data = {};  // its parts that do not read the solution
     std::vector<Input> inputs = {};
-    Function evaluate = {};  // if absent, the formula is just data[0]
-    std::string name = {};   // in messages
+    Function evaluate = {};          // if absent, the formula is just data[0]
+    std::string name = {};           // in messages
+    std::string hint = {};           // joins the message about a NaN
+    bool is_linear_in_data = false;  // in those that vary by member: its mean is then its value at theirs
 
     explicit operator bool() const { return evaluate || !data.empty(); }  // absent means zero
 };

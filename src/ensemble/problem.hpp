@@ -49,6 +49,14 @@ namespace detail {
 // Gives these members their flows at t = 0, with every scalar, on the mesh of the discretization.
 using Start = std::function<std::vector<Flow>(const Discretization&, const std::vector<int>& members)>;
 
+// A column of the history: a formula's integral along these boundaries, or if there are none, over the
+// domain.
+struct NamedIntegral {
+    std::string name;
+    Formula formula;
+    std::vector<std::string> boundaries;
+};
+
 // What the formulas of a case's data do in time, so that a step need not pass over it unseen.
 struct TimeSignals {
     struct Reading {
@@ -88,6 +96,7 @@ struct Problem {
     FluidLaws fluid = {};
     detail::Start start = {};      // a developed flow, to which `initial` is then added
     std::vector<Term> terms = {};  // of your own: see ensemble/term.hpp
+    std::vector<detail::NamedIntegral> integrals = {};
 };
 
 namespace detail {

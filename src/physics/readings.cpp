@@ -10,7 +10,7 @@
 namespace ensflow::detail {
 namespace {
 
-constexpr int sampled_times = 16;  // of a transfer coefficient that varies in time
+constexpr int sampled_times = 16;  // of a coefficient that varies in time
 
 // Three on each edge of these boundaries.
 std::vector<Point> points_on(const Mesh& mesh, const std::vector<std::string>& names) {
@@ -21,6 +21,38 @@ std::vector<Point> points_on(const Mesh& mesh, const std::vector<std::string>& n
             for (const double s : {0.1, 0.5, 0.9})
                 points.push_back((1 - s) * opened.vertices[a] + s * opened.vertices[b]);
     return points;
+}
+
+// A coefficient, with the scalars at their initial values and the fluid at rest. Where it then has no value
+// it is 1, and the run itself says what is wrong.
+ScalarField at_rest(const Formula& formula, const Problem& problem) {
+    if (!formula.evaluate) return formula ? formula.data[0] : ScalarField();
+    std::vector<ScalarField> parts = formula.data;
+    for (const auto [field, part] : formula.inputs)
+        parts.push_back(field >= Formula::Input::first_scalar && part == Formula::Input::value
+                            ? problem.scalars[field - Formula::Input::first_scalar].initial
+                            : ScalarField());
+    ScalarField result;
+    result.varies_in_time = false;
+    result.varies_by_member = std::any_of(
+        parts.begin(), parts.end(), [](const ScalarField& part) { return part && part.varies_by_member; });
+    result.sampler_at =
+        [parts, evaluate = formula.evaluate](const std::vector<Point>& points) -> ScalarField::Sampler {
+        std::vector<ScalarField::Sampler> samplers(parts.size());
+        for (int k = 0; k < count(parts); ++k) samplers[k] = parts[k] ? parts[k].sampler_at(points) : nullptr;
+        return [samplers, evaluate](double t, int member, std::span<double> values) {
+            std::vector lists(samplers.size(), std::vector<double>(values.size()));
+            std::vector<const double*> arguments(lists.size());
+            for (int k = 0; k < count(lists); ++k) {
+                if (samplers[k]) samplers[k](t, member, lists[k]);
+                arguments[k] = lists[k].data();
+            }
+            evaluate(count(values), arguments, values.data(), nullptr);
+            std::replace_if(
+                values.begin(), values.end(), [](double c) { return !(c >= 0 && std::isfinite(c)); }, 1);
+        };
+    };
+    return result;
 }
 
 }  // namespace
@@ -115,13 +147,12 @@ std::vector<SharedCoefficient> shared_coefficients(const Problem& problem, const
             coefficient.times.push_back(time.end * k / sampled_times);
         all.push_back(std::move(coefficient));
     };
-    const auto as_field = [](const Formula& f) { return f && !f.evaluate ? f.data[0] : ScalarField(); };
-    add({"viscosity", as_field(problem.fluid.viscosity_formula), inside});
-    add({"drag", as_field(problem.fluid.drag_formula), inside, 1 / time.dt});
+    add({"viscosity", at_rest(problem.fluid.viscosity_formula, problem), inside});
+    add({"drag", at_rest(problem.fluid.drag_formula, problem), inside, 1 / time.dt});
     for (const CarriedScalar& scalar : problem.scalars) {
         all.push_back({"diffusivity of " + scalar.name, diffusivity_of(scalar), inside});
-        add({"diffusivity of " + scalar.name, as_field(scalar.diffusivity_formula), inside});
-        add({"capacity of " + scalar.name, as_field(scalar.capacity), inside});
+        add({"diffusivity of " + scalar.name, at_rest(scalar.diffusivity_formula, problem), inside});
+        add({"capacity of " + scalar.name, at_rest(scalar.capacity, problem), inside});
         for (const ScalarCondition& condition : scalar.boundaries) {
             if (!condition.transfer) continue;
             add({"transfer coefficient of " + scalar.name, transfer_of(scalar, condition),

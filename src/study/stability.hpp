@@ -5,7 +5,7 @@
 //
 // h is the longest edge. The paper leaves C open; it has the unit of a length, so here it is
 // TimeSettings::stability_constant times the square root of the domain's area, and 4 times that at second
-// order. data/REFERENCE.md says how the default was found.
+// order. data/ACCURACY.md says how the default was found.
 #pragma once
 
 #include <span>

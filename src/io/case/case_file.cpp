@@ -17,16 +17,10 @@
 namespace ensflow {
 namespace {
 
-void check_steady_data(const Ini& ini, Case& c) {
-    const auto varies = [](const auto& field) { return field && field.varies_in_time; };
-    bool unsteady = varies(c.problem.force);
-    for (const BoundaryCondition& b : c.problem.boundaries)
-        unsteady = unsteady || varies(b.velocity) || varies(b.pressure) || varies(b.flux);
-    for (const CarriedScalar& scalar : c.problem.scalars) {
-        unsteady = unsteady || varies(scalar.source);
-        for (const ScalarCondition& b : scalar.boundaries)
-            unsteady = unsteady || varies(b.value) || varies(b.flux) || varies(b.transfer);
-    }
+void check_steady_data(const Ini& ini, const Formulas& formulas, Case& c) {
+    const bool unsteady = std::any_of(
+        formulas.drivers.begin(), formulas.drivers.end(),
+        [&](Expressions::Id id) { return (formulas.graph[id].depends & Expressions::on_time) != 0; });
     const Section time = ini.section("time");
     if (unsteady && time.find("end") == nullptr)
         throw time.require("steady").error("the data depend on t; give end, the time at which to take them");
@@ -60,8 +54,8 @@ void slit_thin_walls(const Ini& ini, Mesh& mesh, std::vector<std::string>& notes
 detail::RandomSections detail::declare_names(const Ini& ini, const std::vector<LookupTable>& tables,
                                              Formulas& formulas, std::vector<std::string>& notes) {
     define_tables(tables, formulas.graph);
-    declare_flow_variables(ini, formulas.members, formulas.graph, notes);
     RandomSections random(ini, formulas.members, formulas.graph);
+    declare_flow_variables(ini, formulas.graph, notes);
     Expressions& graph = formulas.graph;
     graph.inside = std::make_shared<Inside>();
     if (graph.function("inside") == nullptr)  // else it is a table or a random field of the case's own
@@ -138,8 +132,9 @@ Case detail::make_case_with(const Ini& ini, const Mesh* regions) {
     read_physics_sections(ini, formulas, c);
     for (std::string& doubt : doubts_about_narrow_data(c.problem, c.time))
         c.warnings.push_back(std::move(doubt));
-    if (c.time.steady) check_steady_data(ini, c);
+    if (c.time.steady) check_steady_data(ini, *formulas, c);
     read_output_section(ini.section("output"), values, c);
+    read_integrals(ini.section("integrals"), formulas, c.problem);
     read_stability_sections(formulas, c);
     // They are read again after the run. Here it is so that a mistake shows before it.
     read_quantities(c.ini, {c.members, history_columns(c.problem), c.tables}, c.time);

@@ -71,8 +71,8 @@ void Evaluator::keep_static_values(const std::vector<Point>& points) {
     }
 }
 
-void Evaluator::evaluate(double t, const std::function<double(int)>& parameter, const Receiver& receive,
-                         std::span<const std::vector<double>> flow_variables) const {
+void Evaluator::evaluate(double t, const std::function<double(int)>& parameter,
+                         const Receiver& receive) const {
     std::vector<double> scratch(steps_.size() * chunk_);
     std::vector<const double*> values(steps_.size()), results(results_.size());
     const auto room = [&](int step) { return &scratch[static_cast<std::size_t>(step) * chunk_]; };
@@ -98,8 +98,6 @@ void Evaluator::evaluate(double t, const std::function<double(int)>& parameter, 
         for (int s = 0; s < count(steps_); ++s) {
             if (!kept_[s].empty())
                 values[s] = &kept_[s][first];
-            else if ((steps_[s].depends & Expressions::on_flow) != 0 && arity(steps_[s]) == 0)
-                values[s] = &flow_variables[static_cast<int>(steps_[s].value)][first];
             else if (remembered.contains(s) && remembered[s])
                 values[s] = &(*remembered[s])[first];
             else if (!is_uniform(steps_[s]) && !is_static(steps_[s]))

@@ -23,10 +23,9 @@ class Evaluator {
     // Receives the values of the results at the points first..first+size-1, an array for each result.
     using Receiver = std::function<void(int first, int size, std::span<const double* const> results)>;
 
-    // `parameter` gives the member's value in a column. Each of the flow's variables has a value at every
-    // point.
-    void evaluate(double t, const std::function<double(int column)>& parameter, const Receiver& receive,
-                  std::span<const std::vector<double>> flow_variables = {}) const;
+    // `parameter` gives the member's value in a column.
+    void evaluate(double t, const std::function<double(int column)>& parameter,
+                  const Receiver& receive) const;
 
   private:
     void keep_static_values(const std::vector<Point>& points);

@@ -117,8 +117,18 @@ class Parser {
         while (is_letter(at(position_)) || is_digit(at(position_))) ++position_;
         const std::string_view word = source_.substr(start, position_ - start);
         if (!take("(")) return find_(std::string(word));
+        if ((word == "dx" || word == "dy") && graph_.function(word) == nullptr) return slope(word);
         const auto form = graph_.forms.find(word);
         return form == graph_.forms.end() ? call(word) : form->second(rest_of_brackets());
+    }
+
+    Id slope(std::string_view word) {
+        const Id id = nested(&Parser::conditional);
+        expect(")");
+        if ((graph_[id].depends & Expressions::on_space) == 0)
+            throw InputError(word,
+                             "() needs what varies in space; a parameter named u or v hides the velocity");
+        return graph_.derivative(id, word == "dx" ? Expressions::x : Expressions::y);
     }
 
     std::string rest_of_brackets() {

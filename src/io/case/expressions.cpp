@@ -12,6 +12,7 @@ namespace ensflow {
 
 Expressions::Expressions() : nodes_{{.depends = on_space}, {.depends = on_space}, {.depends = on_time}} {
     names_ = {{"x", x}, {"y", y}, {"t", t}, {"pi", number(std::numbers::pi)}};
+    define_function(detail::finite_part());
 }
 
 Expressions::Id Expressions::add(const Node& node) {
@@ -30,8 +31,12 @@ Expressions::Id Expressions::number(double value) { return add({.value = value})
 Expressions::Id Expressions::add_parameter(int column) {
     return add({.parameter = column, .depends = on_member});
 }
-Expressions::Id Expressions::flow_variable(int index) {
-    return add({.value = static_cast<double>(index), .depends = on_space | on_flow});
+Expressions::Id Expressions::input(detail::Formula::Input part_of_solution) {
+    using enum detail::Formula::Input::Field;
+    const auto [field, part] = part_of_solution;
+    const int kind = field == p ? on_pressure : field == nx || field == ny ? on_normal : 0;
+    return add(
+        {.value = 3.0 * field + part, .depends = on_space | on_flow | kind, .input = part_of_solution});
 }
 Expressions::Id Expressions::parse(std::string_view source) {
     return parse_expression(lower_case(source), names_, *this);
@@ -56,7 +61,8 @@ const Operation* Expressions::function(std::string_view name) const {
 }
 
 // The result of the operation if an operand of 0 settles it, as in 0*b or a + 0; else -1.
-Expressions::Id Expressions::without_zeros(std::string_view operation, Id a, Id b) {
+Expressions::Id Expressions::without_zeros(std::string_view operation, Id a, Id b, Id c) {
+    if (operation == "if") return is(b, 0) && is(c, 0) ? b : -1;
     if (is(a, 0) && (operation == "*" || operation == "/")) return a;
     if (is(b, 0) && operation == "*") return b;
     if (is(b, 0) && (operation == "+" || operation == "-")) return a;
@@ -65,7 +71,7 @@ Expressions::Id Expressions::without_zeros(std::string_view operation, Id a, Id 
 
 Expressions::Id Expressions::apply(std::string_view operation, std::array<Id, 3> operands) {
     const auto [a, b, c] = operands;
-    if (const Id shortcut = differentiating_ ? without_zeros(operation, a, b) : -1; shortcut >= 0)
+    if (const Id shortcut = differentiating_ ? without_zeros(operation, a, b, c) : -1; shortcut >= 0)
         return shortcut;
     if (operation == "*" && (is(a, 1) || is(b, 1))) return is(a, 1) ? b : a;
     for (int power = 2; operation == "pow" && power <= 4; ++power)
@@ -79,10 +85,12 @@ Expressions::Id Expressions::apply(std::string_view operation, std::array<Id, 3>
     return number(value);
 }
 
-std::vector<Expressions::Id> Expressions::needed_for(std::span<const Id> results) const {
+std::vector<Expressions::Id> Expressions::needed_for(std::span<const Id> results,
+                                                     std::span<const Id> given) const {
     std::vector<Id> needed(results.begin(), results.end());
     std::vector<bool> seen(nodes_.size());
     for (std::size_t i = 0; i < needed.size(); ++i) {
+        if (std::find(given.begin(), given.end(), needed[i]) != given.end()) continue;
         const Node& node = nodes_[needed[i]];
         for (int k = 0; node.operation != nullptr && k < node.operation->arity; ++k) {
             if (!seen[node.operands[k]]) needed.push_back(node.operands[k]);
@@ -108,22 +116,49 @@ std::vector<double> Expressions::values_at(std::span<const Id> needed, Point poi
     return values;
 }
 
-// The chain rule, from the leaves up, with each operation's own formula.
-Expressions::Id Expressions::derivative(Id id, Id coordinate) {
+// The chain rule, from the leaves up, with each operation's own formula. Where a function of the solution has
+// no slope, as the speed has none at rest, 0 stands for it.
+Expressions::Id Expressions::derivative(Id id, Id variable) {
     const Id zero = number(0);
     std::vector<Id> slope(nodes_.size(), zero);
-    slope[coordinate] = number(1);
+    slope[variable] = number(1);
     differentiating_ = true;
     for (const Id f : needed_for(std::array{id})) {
         const Node node = nodes_[f];
-        if (node.operation == nullptr || (node.depends & on_space) == 0) continue;
+        const bool of_flow = (node.depends & on_flow) != 0;
+        if (node.operation == nullptr && of_flow && variable <= y) {
+            if (node.input.part != detail::Formula::Input::value || node.depends != (on_space | on_flow))
+                throw InputError(
+                    "there are no slopes of p, the normal, the shear or a slope of the solution");
+            slope[f] = input(
+                {node.input.field, variable == x ? detail::Formula::Input::dx : detail::Formula::Input::dy});
+        }
         const auto [a, b, c] = node.operands;
+        if (node.operation == nullptr ||
+            std::all_of(&node.operands[0], &node.operands[0] + node.operation->arity,
+                        [&](Id k) { return slope[k] == zero; }))
+            continue;
         const Names names = {{"a", a},         {"b", b},         {"c", c}, {"da", slope[a]},
                              {"db", slope[b]}, {"dc", slope[c]}, {"f", f}, {"pi", names_["pi"]}};
         slope[f] = parse_expression(node.operation->derivative, names, *this);
+        if (of_flow && !node.operation->is_among({"+", "-", "*", "if", "min", "max"}))
+            slope[f] = apply(detail::finite_part().name, {slope[f]});
     }
     differentiating_ = false;
     return slope[id];
+}
+
+Expressions::Id Expressions::substitute(Id id, Id variable, double value) {
+    std::map<Id, Id> changed = {{variable, number(value)}};
+    differentiating_ = true;
+    for (const Id f : needed_for(std::array{id})) {
+        Node node = nodes_[f];
+        for (int k = 0; node.operation != nullptr && k < node.operation->arity; ++k)
+            if (changed.contains(node.operands[k])) node.operands[k] = changed[node.operands[k]];
+        if (node.operands != nodes_[f].operands) changed[f] = apply(node.operation->name, node.operands);
+    }
+    differentiating_ = false;
+    return changed.emplace(id, id).first->second;
 }
 
 }  // namespace ensflow

@@ -9,6 +9,7 @@
 
 #include "base/error.hpp"
 #include "base/vec2.hpp"
+#include "ensemble/formula.hpp"
 #include "io/case/operations.hpp"
 #include "io/decoding.hpp"
 
@@ -24,14 +25,23 @@ class Expressions {
     using Names = std::map<std::string, Id, std::less<>>;
 
     static constexpr Id x = 0, y = 1, t = 2;
-    enum Dependence : std::uint8_t { on_space = 1, on_time = 2, on_member = 4, on_flow = 8 };
+    // What depends on the flow also does on space. The last two come with on_flow.
+    enum Dependence : std::uint8_t {
+        on_space = 1,
+        on_time = 2,
+        on_member = 4,
+        on_flow = 8,
+        on_pressure = 16,
+        on_normal = 32
+    };
 
     struct Node {
         const Operation* operation = nullptr;  // none for a number, a coordinate, time or a parameter
         std::array<Id, 3> operands{};
-        double value = 0;    // of a number
-        int parameter = -1;  // its column
-        int depends = 0;     // 0 for a number: constants are folded
+        double value = 0;                   // of a number
+        int parameter = -1;                 // its column
+        int depends = 0;                    // 0 for a number: constants are folded
+        detail::Formula::Input input = {};  // of a node that depends on the flow, and has no operation
     };
 
     Expressions();
@@ -40,14 +50,15 @@ class Expressions {
     void define(const std::string& name, Id id);
     void define_function(Operation operation);
     Id add_parameter(int column);
-    Id flow_variable(
-        int index);  // given point by point, as the shear rate is. Its node's value is that index
+    Id input(detail::Formula::Input part_of_solution);
     Id parse(std::string_view source);
-    Id derivative(Id id, Id coordinate);
+    Id derivative(Id id, Id variable);  // by x, y or an input
+    Id substitute(Id id, Id variable, double value);
 
     int size() const { return static_cast<int>(nodes_.size()); }
     const Node& operator[](Id id) const { return nodes_[id]; }
-    std::vector<Id> needed_for(std::span<const Id> results) const;  // ascending, and with the results
+    // Ascending, and with the results. What is needed only for those that are `given` is left out.
+    std::vector<Id> needed_for(std::span<const Id> results, std::span<const Id> given = {}) const;
     // The values of such a list at one point, by id. For many points, an Evaluator is faster.
     std::vector<double> values_at(std::span<const Id> needed, Point point, double time,
                                   const std::function<double(int column)>& parameter) const;
@@ -66,7 +77,7 @@ class Expressions {
   private:
     Id add(const Node& node);
     bool is(Id id, double value) const { return nodes_[id].depends == 0 && nodes_[id].value == value; }
-    Id without_zeros(std::string_view operation, Id a, Id b);
+    Id without_zeros(std::string_view operation, Id a, Id b, Id c);
 
     std::vector<Node> nodes_;
     std::map<std::tuple<const Operation*, std::array<Id, 3>, std::uint64_t, int, int>, Id> known_;

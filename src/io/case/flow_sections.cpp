@@ -11,10 +11,10 @@ using detail::Written;
 using Kind = BoundaryCondition::Kind;
 
 // Absent if neither component is given.
-VectorField read_vector(const Keys& keys, const char* x, const char* y, FieldReader& reader) {
-    if (keys.find(x) == nullptr && keys.find(y) == nullptr) return {};
-    const Written along_x = reader.read(keys[x]);
-    return reader.vector(along_x, reader.read(keys[y]));
+VectorField read_velocity(const Keys& keys, FieldReader& reader) {
+    if (keys.find("u") == nullptr && keys.find("v") == nullptr) return {};
+    const Written u = reader.read(keys["u"]);
+    return reader.vector(u, reader.read(keys["v"]));
 }
 
 // (u + ∂ψ/∂y, v - ∂ψ/∂x)
@@ -30,13 +30,26 @@ VectorField read_with_stream(const Keys& keys, FieldReader& reader) {
 
 void read_initial(const Keys& keys, FieldReader& reader, Problem& problem) {
     problem.initial =
-        keys.find("stream") == nullptr ? read_vector(keys, "u", "v", reader) : read_with_stream(keys, reader);
+        keys.find("stream") == nullptr ? read_velocity(keys, reader) : read_with_stream(keys, reader);
     problem.initial_pressure = reader.scalar(keys.find("p"));
     if (const Entry* stokes = keys.find("stokes_nu")) {
         if (problem.initial || problem.initial_pressure)
             throw stokes->error("give either this or u and v (and p)");
         problem.stokes_viscosity = reader.positive(*stokes);
     }
+}
+
+// A component that reads the solution is a term of its own. Any other is data.
+void read_force(const Keys& keys, FieldReader& reader, Problem& problem) {
+    if (keys.entries.empty()) return;
+    std::array force = {reader.read(keys["x"], FieldReader::in_cells),
+                        reader.read(keys["y"], FieldReader::in_cells)};
+    for (const int k : {0, 1}) {
+        if (!reader.depends(force[k], Expressions::on_flow)) continue;
+        problem.fluid.force[k] = reader.formula(force[k]);
+        force[k].id = reader.graph().number(0);
+    }
+    problem.force = reader.vector(force[0], force[1]);
 }
 
 ExactSolution read_exact(const Keys& keys, FieldReader& reader) {
@@ -65,7 +78,10 @@ BoundaryCondition read_boundary(const Keys& keys, FieldReader& reader, const Mes
             throw entry->error("this is for an open boundary: one with p, or type = outflow");
     if (flux != nullptr && condition.kind != Kind::velocity && condition.kind != Kind::periodic)
         throw flux->error("this scales a profile, so give u and v too; or it is for type = periodic");
-    condition.velocity = read_vector(keys, "u", "v", reader);
+    if (keys.find("traction") != nullptr && condition.kind != Kind::slip)
+        throw keys["traction"].error("this is for type = slip");
+    reader.read_formulas(keys.find("traction"), "(-u/b, 0)", FieldReader::on_edges, condition.traction);
+    condition.velocity = read_velocity(keys, reader);
     condition.pressure = reader.scalar(p);
     condition.flux = reader.scalar(flux, Expressions::on_time | Expressions::on_member);
     condition.backflow = flag(keys["backflow"]);
@@ -97,7 +113,7 @@ void read_flow_sections(const Ini& ini, const std::shared_ptr<Formulas>& formula
     FieldReader once(formulas, false), driving(formulas, true);
     read_initial(Keys(ini.section("initial")), once, problem);
     problem.exact = read_exact(Keys(ini.section("exact")), once);
-    problem.force = read_vector(Keys(ini.section("force")), "x", "y", driving);
+    read_force(Keys(ini.section("force")), driving, problem);
     for (const Section& section : ini.all("boundary"))
         problem.boundaries.push_back(read_boundary(Keys(section), driving, problem.mesh));
     problem.time_signals = detail::time_signals_of(formulas, problem.mesh.vertices[0]);

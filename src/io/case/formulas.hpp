@@ -22,7 +22,7 @@ void require_numbers(const MemberTable& table, const Expressions& graph,
 
 namespace detail {
 
-// A formula, and how to name it in a message.
+// A formula, and how to name it in a message. The Field of one that has no name may be NaN.
 struct Written {
     Expressions::Id id;
     std::string source;
@@ -34,7 +34,8 @@ class FieldReader : public Values {
   public:
     // `may` is what a formula may depend on.
     static constexpr int timeless = Expressions::on_space | Expressions::on_member,
-                         given = timeless | Expressions::on_time, anything = given | Expressions::on_flow;
+                         given = timeless | Expressions::on_time, in_cells = given | Expressions::on_flow,
+                         on_edges = in_cells | Expressions::on_normal;
 
     // With `drives`, what it reads is watched for jumps in time. A start or an exact solution is not.
     FieldReader(const std::shared_ptr<Formulas>& formulas, bool drives)
@@ -48,6 +49,16 @@ class FieldReader : public Values {
     ScalarField scalar(const Written& formula) const;
     ScalarField scalar(const Entry* entry, int may = given);  // absent if the entry is null
     VectorField vector(const Written& x, const Written& y) const;
+
+    Formula formula(const Written& written);
+    template <std::size_t N>
+    void read_formulas(const Entry* entry, std::string_view example, int may,
+                       std::array<Formula, N>& formulas) {
+        if (entry == nullptr) return;
+        const std::vector<Written> components = read_tuple(*entry, example, may);
+        for (std::size_t k = 0; k < N; ++k) formulas[k] = formula(components[k]);
+    }
+    bool depends(const Written& written, int on) { return (graph()[written.id].depends & on) != 0; }
 
   private:
     Written read(const Entry& entry, const std::string& source, int may);

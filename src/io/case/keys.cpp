@@ -91,10 +91,12 @@ const std::vector<SectionKeys>& key_table() {
             {"p", "", "the pressure, which makes the boundary open"},
             {"backflow", "false", "on an open boundary: keeps fluid that comes back in stable", after_failure},
             {"tangential", "", "on an open boundary: 0 makes the flow cross along the normal", after_failure},
+            {"traction", "", "on a slip wall: the force `(x, y)` on the fluid per unit length"},
             {"NAME", "", "the value of the scalar NAME"},
             {"NAME flux", "", "the inward diffusive flux κ ∂θ/∂n of that scalar. With neither key it is 0"}}},
         {"scalar", true, "a field θ that the flow carries, such as heat or a dye", by_text_if_given, {
             {"diffusivity", "", "κ, which is required and must be positive"},
+            {"capacity", "1", "c, the factor on ∂θ/∂t + u·∇θ, which must be positive"},
             {"source", "0", "s, the rate at which θ is produced"},
             {"initial", "0", "θ at t = 0, or the first guess of a steady run"},
             {"buoyancy", "", "a vector `(x, y)`: the flow feels the force `buoyancy` × (θ - `reference`)"},
@@ -102,7 +104,8 @@ const std::vector<SectionKeys>& key_table() {
             {"exact", "", "an exact θ, to measure errors against"}}},
         {"fluid", false, "a fluid or a medium that varies", by_text_if_given, {
             {"viscosity", "", "ν in the stress 2ν D(u), in place of `nu`"},
-            {"drag", "0", "s in the force -s u"}}},
+            {"drag", "0", "s in the force -s u"},
+            {"stress", "", "a further stress `(xx, xy, yy)`, whose divergence joins the force"}}},
         {"exact", false, "an exact solution, to measure errors against", by_text, {
             {"u", "", "its velocity along x"},
             {"v", "", "its velocity along y"},
@@ -159,6 +162,9 @@ const std::vector<SectionKeys>& key_table() {
             {"surfaces", "", "boundaries along which to write the pressure and the wall shear stress", freely},
             {"checkpoint_every", "0", "the interval between checkpoints, written like `fields_every`", freely},
             {"window", "", "the two times between which quantities are taken; else the second half", freely}}},
+        {"integrals", false, "further columns of the history", by_text_if_given, {
+            {"NAME", "", "a formula, which is integrated over the domain"},
+            {"NAME on BOUNDARY", "", "the same along one boundary, or several"}}},
         {"line", true, "a profile of the last flow along a straight line", by_outcome, {
             {"from", "", "its first point, `(x, y)`", freely},
             {"to", "", "its last point", freely},

@@ -79,6 +79,10 @@ std::span<const Operation> operations() {
     return table;
 }
 
+Operation detail::finite_part() {
+    return operation("finite part", "da", [](double a) { return std::isfinite(a) ? a : 0; });
+}
+
 const Operation* find_operation(std::string_view name) {
     const auto found = std::find_if(operations().begin(), operations().end(),
                                     [&](const Operation& o) { return o.name == name; });

@@ -1,6 +1,7 @@
 // The operators and functions that expressions are made of.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <functional>
@@ -25,6 +26,10 @@ struct Operation {
     std::function<void(int size, const Operands& operands, double* results)> field = {};
     int implied = -1;
 
+    bool is_among(std::initializer_list<std::string_view> names) const {
+        return std::find(names.begin(), names.end(), name) != names.end();
+    }
+
     void run(int size, const Operands& operands, double* results) const {
         if (field) return field(size, operands, results);
         if (!function) return apply(size, operands, results);
@@ -34,5 +39,9 @@ struct Operation {
 
 std::span<const Operation> operations();
 const Operation* find_operation(std::string_view name);
+
+namespace detail {
+Operation finite_part();  // its operand, or 0 if that is not finite. No formula can name it
+}
 
 }  // namespace ensflow

@@ -49,12 +49,13 @@ constexpr double bytes_of_parameter = 6 * sizeof(double);
 
 BoundaryCondition bare_condition(const Section& boundary);  // with its names and its kind, but no data
 
-// physics_sections.cpp: [scalar], [fluid], and the scalars' keys in [boundary].
-void declare_flow_variables(const Ini& ini, const MemberTable& members, Expressions& graph,
-                            std::vector<std::string>& notes);  // before [define] is read
+// solution_names.cpp: names the solution's parts, unless the case has taken those names. Before [define].
+void declare_flow_variables(const Ini& ini, Expressions& graph, std::vector<std::string>& notes);
+
+// physics_sections.cpp: [scalar], [fluid], [integrals], and the scalars' keys in [boundary].
 Ini without_scalar_conditions(Ini ini);  // a [boundary] that is about scalars alone is dropped
 void read_physics_sections(const Ini& ini, const std::shared_ptr<Formulas>& formulas, Case& c);
-ViscosityLaw viscosity_law(const std::shared_ptr<const Formulas>& formulas, Expressions::Id id);
+void read_integrals(const Section& section, const std::shared_ptr<Formulas>& formulas, Problem& problem);
 
 // stability_sections.cpp: [modes], and `from` and `mode` of [initial]. The count of modes is written back
 // into c.ini as a plain number, so that it can be found in the settings of a stored run too.

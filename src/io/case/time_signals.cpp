@@ -4,16 +4,12 @@
 namespace ensflow::detail {
 namespace {
 
-bool is_among(std::string_view name, std::initializer_list<std::string_view> names) {
-    return std::find(names.begin(), names.end(), name) != names.end();
-}
-
 // A difference counts as a kink where it is zero, since a smooth pulse or ramp is written about such a time,
 // as in exp(-((t - 2)/0.01)^2).
 void note_piece(const Operation& operation, double a, double b, double result,
                 TimeSignals::Reading& reading) {
     const std::string_view name = operation.name;
-    if (is_among(name, {"<", ">", "<=", ">=", "sign", "floor", "ceil"})) reading.jumps.push_back(result);
+    if (operation.is_among({"<", ">", "<=", ">=", "sign", "floor", "ceil"})) reading.jumps.push_back(result);
     if (name == "mod") reading.jumps.push_back(std::floor(a / b));
     if (name == "min" || name == "max") reading.kinks.push_back(a < b ? 1 : 0);
     if (name == "abs") reading.kinks.push_back(a > 0 ? 1 : 0);
@@ -27,8 +23,9 @@ void note_piece(const Operation& operation, double a, double b, double result,
 TimeSignals time_signals_of(const std::shared_ptr<const Formulas>& formulas, Point watched) {
     const Expressions& graph = formulas->graph;
     std::vector<Expressions::Id> of_time = graph.needed_for(formulas->drivers);
-    std::erase_if(of_time,
-                  [&](Expressions::Id id) { return (graph[id].depends & Expressions::on_time) == 0; });
+    std::erase_if(of_time, [&](Expressions::Id id) {
+        return (graph[id].depends & (Expressions::on_time | Expressions::on_flow)) != Expressions::on_time;
+    });
     const std::vector<Expressions::Id> steps = graph.needed_for(of_time);
 
     TimeSignals signals;

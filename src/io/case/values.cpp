@@ -69,8 +69,9 @@ Expressions::Id Values::expression(const Entry& entry, std::string source) {
     const Expressions::Id id = law(entry, std::move(source));
     if ((graph_[id].depends & Expressions::on_flow) != 0)
         throw entry.error(
-            "it cannot depend on a scalar or on the shear. Only the fluid's viscosity can, and a "
-            "scalar's flux on that scalar");
+            "it cannot read the solution (u, v, p, speed, shear, a scalar) or the normal. Only [force], "
+            "[fluid], "
+            "[integrals], a scalar's source, diffusivity, capacity and flux, and a traction can");
     return id;
 }
 

@@ -112,11 +112,18 @@ Views read_views(const Ini& ini, const Mesh& mesh, const MemberTable& members,
         located(surfaces->where, [&] { return find_boundaries(mesh, name); });
         claim_stem(name, surfaces->where, taken);
     }
-    for (const Section& section : without_scalar_conditions(ini).all("boundary"))
+    for (const Section& section : without_scalar_conditions(ini).all("boundary")) {
         views.conditions.push_back(bare_condition(section));
+        if (section.find("traction") != nullptr)  // its shear is not 0
+            views.conditions.back().kind = BoundaryCondition::Kind::velocity;
+    }
     if (const Entry* viscosity = fluid.find("viscosity")) {
         graph.inside->bind(mesh);
-        views.viscosity = viscosity_law(formulas, values.law(*viscosity));
+        const Section time = ini.section("time");
+        const double end = time.find("end") == nullptr ? 0 : values.number(time.require("end"));
+        views.viscosity = FieldReader(formulas, false)
+                              .formula({graph.substitute(values.law(*viscosity), Expressions::t, end),
+                                        source_of(*viscosity)});
     }
     return views;
 }

@@ -35,7 +35,7 @@ struct Views {
 
     // What the surfaces need to know: the names and kinds of the conditions, and a viscosity that varies.
     std::vector<BoundaryCondition> conditions = {};
-    ViscosityLaw viscosity = {};
+    Formula viscosity = {};  // at the end of the run
 };
 
 // Throws InputError. The mesh must have its thin walls.

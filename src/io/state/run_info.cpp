@@ -52,7 +52,7 @@ std::string sections_digest(const Ini& ini, std::string_view name) {
         for (const Entry& entry : section.entries)
             if (const Key* key = detail::find_key(name, entry.name);
                 key == nullptr || key->may_change == never)
-                all += entry.name + "=" + entry.value + "\n";
+                all += entry.name + (name == "integrals" ? entry.argument : "") + "=" + entry.value + "\n";
     }
     std::erase_if(all, [](char c) { return c == ' ' || c == '\t'; });
     return digest(lower_case(all));
