@@ -10,6 +10,7 @@ void make_rigid(Recipe& recipe, bool turning) {
         turning ? Recipe::Formula{"a*(0.3 - eta)", "a*xi"} : Recipe::Formula{"a", "0"};
     recipe.initial = motion;
     recipe.drag = 0;
+    recipe.nonlinear = recipe.resists = false;
     recipe.rough = false;
     if (recipe.heat) recipe.heat->buoyancy = {};
     recipe.force = turning ? Recipe::Formula{"-a^2*xi", "a^2*(0.3 - eta)"} : Recipe::Formula{"0", "0"};
@@ -53,7 +54,7 @@ void a_shrinking_disturbance(Trial& trial) {
 void the_balance_of_momentum(Trial& trial) {
     Recipe recipe = random_recipe(trial.random, {.steady = true});
     recipe.force = {"a*(1 + eta)", "-2*a"};
-    recipe.rough = false;
+    recipe.rough = recipe.resists = false;
     // Along a curved slip wall the balance of a force holds only to the mesh's order: see curved_balance.cpp.
     const double strength = recipe.mesh.curved && recipe.has(Kind::slip) ? 0 : 1;
     if (strength == 0) recipe.force = {"0", "0"};

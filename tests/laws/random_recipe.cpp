@@ -169,6 +169,15 @@ void add_random_drivers(Random random, Recipe& recipe, const std::string& clock)
         if (side.kind == Kind::periodic && one_in(random, 2)) side.flux = "0.3*a*" + clock;
 }
 
+// Likewise.
+void add_random_formulas(Random random, Recipe& recipe, Wishes wishes) {
+    random = Random(random.bits() + 1);
+    recipe.nonlinear = one_in(random, 2);
+    recipe.resists = one_in(random, 5);
+    for (Recipe::Side& side : recipe.sides)
+        side.rubs = one_in(random, 3) && !(wishes.mirror_line && side.name == "bottom");
+}
+
 }  // namespace
 
 double between(Random& random, double low, double high) { return low + (high - low) * random.uniform(); }
@@ -197,6 +206,7 @@ Recipe random_recipe(Random& random, Wishes wishes) {
     choose_method(random, recipe, steady);
     add_random_physics(random, recipe, wishes, clock);
     add_random_drivers(random, recipe, clock);
+    add_random_formulas(random, recipe, wishes);
     return recipe;
 }
 

@@ -18,6 +18,7 @@ struct Recipe {
         Kind kind;
         Formula velocity = {};
         std::string pressure = {}, flux = {};
+        bool rubs = false;  // a slip wall has Navier's friction, and with heat the Marangoni effect
     };
 
     // A scalar named `heat`. Its diffusivity is in proportion to nu.
@@ -42,9 +43,12 @@ struct Recipe {
 
     std::optional<Heat> heat;
     std::string viscosity;  // a factor on nu, if it varies
-    bool thins = false;     // then also with the shear and the heat, where the scheme allows that
+    bool thins = false;     // then also with the shear and the heat
     bool rough = false;     // the force has a random field, which differs with a member's number
     double drag = 0;        // s = drag a² (1 + eta²)
+    // With `nonlinear`, the heat's coefficients read the solution and a region, and it exerts a stress.
+    bool nonlinear = false;
+    bool resists = false;  // the force has a part like -|u|² u
 
     bool has(Kind kind) const;
     bool is_open() const { return has(Kind::open) || has(Kind::guarded) || has(Kind::straight_in); }

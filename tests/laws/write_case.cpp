@@ -50,6 +50,12 @@ Mesh mesh_in_view(const Recipe& recipe, const View& view) {
         renumber(arc.edge);
         arc.middle = view.placed(arc.middle);
     }
+    detail::Region& outer = mesh.regions.emplace_back(detail::Region{"outer", 0, {}});
+    for (int t = 0; t < count(mesh.triangles); ++t) {
+        const auto [a, b, c] = mesh.triangles[t];
+        const Point centroid = view.placed_back((mesh.vertices[a] + mesh.vertices[b] + mesh.vertices[c]) / 3);
+        if (std::abs(centroid.y) > 2.0 / 3) outer.triangles.push_back(t);
+    }
     return mesh;
 }
 
@@ -89,9 +95,14 @@ class CaseWriter {
     }
 
     std::string flow() const {
-        const Recipe::Formula force = {
+        Recipe::Formula force = {
             recipe_.force[0] + (recipe_.rough ? " + rough(xi, eta)" : "") + " + " + number(view_.gravity.x),
             recipe_.force[1] + " + " + number(view_.gravity.y)};
+        for (int k = 0; recipe_.resists && k < 2; ++k) {
+            const Vector axis = view_.turned(k == 0 ? Vector{1, 0} : Vector{0, 1});
+            force[k] += text(" - 0.5*", k == 0 ? "" : "flip*", "speed^2*(", number(axis.x), "*u + ",
+                             number(axis.y), "*v)/", number(speed_), "^3");
+        }
         std::string lines = "[initial]\n" + vector("u", "v", recipe_.initial, speed_) + "[force]\n" +
                             vector("x", "y", force, speed_ / view_.time);
         if (recipe_.rough) lines += "[random rough]\nlength = 0.3\nperiod = 1, 0\n";
@@ -105,16 +116,23 @@ class CaseWriter {
         if (recipe_.drag > 0) lines += "drag = " + number(recipe_.drag / view_.time) + "*a^2*(1 + eta^2)\n";
         if (!recipe_.viscosity.empty()) {
             lines += "viscosity = nu*" + recipe_.viscosity;
-            if (recipe_.thins && recipe_.is_independent())
+            if (recipe_.thins)
                 lines += text("/(1 + (shear*", number(view_.time), ")^2)^0.2",
                               recipe_.heat ? "*exp(-0.2*" + own_heat() + ")" : "");
             lines += "\n";
         }
         if (!recipe_.heat) return lines;
         const Recipe::Heat& heat = *recipe_.heat;
-        lines += text("[scalar heat]\ndiffusivity = nu*(0.5 + 0.2*sin(2*pi*xi))\ninitial = ",
-                      heat_in_view(heat.initial), "\nsource = ", number(view_.degree / view_.time), "*",
-                      heat.source, "\n");
+        const std::string h = own_heat(), size = number(0.005 * std::pow(speed_ * view_.length, 2));
+        if (recipe_.nonlinear)
+            lines += text("stress = (", size, "*dx(", h, ")^2, ", size, "*dx(", h, ")*dy(", h, "), ", size,
+                          "*dy(", h, ")^2)\n");
+        lines +=
+            text("[scalar heat]\ndiffusivity = nu*(0.5 + 0.2*sin(2*pi*xi))",
+                 recipe_.nonlinear ? "*(1 + inside(outer) + 0.1*tanh(" + h + "))" : "",
+                 "\ninitial = ", heat_in_view(heat.initial), "\nsource = ", number(view_.degree / view_.time),
+                 "*(", heat.source, recipe_.nonlinear ? " - 0.3*" + h + "^3" : "", ")\n");
+        if (recipe_.nonlinear) lines += "capacity = 1 + 0.1*" + h + "^2\n";
         if (heat.buoyancy == Vector{}) return lines;
         const double unit = speed_ / view_.time / view_.degree;
         const Vector first = unit * view_.turned({heat.buoyancy.x, 0}),
@@ -128,7 +146,8 @@ class CaseWriter {
         Words names = {"whole"}, probes;
         for (const Recipe::Side& side : recipe_.sides) names.push_back(side.name);
         for (const Point p : recipe_.probes) probes.push_back(point_text(view_.placed(p)));
-        std::string lines = "[output]\nprobes = " + join(probes) +
+        std::string lines = "[integrals]\nspin = (dx(v) - dy(u))^2\ncrossing on whole = (u*nx + v*ny)^2/" +
+                            number(view_.length) + "\n[output]\nprobes = " + join(probes) +
                             "\ntorque_centre = " + point_text(view_.placed({0, 0})) + "\n";
         for (const char* key : {"forces", "torques", "flow_rates", "mean_pressures"})
             lines += text(key, " = ", join(names), "\n");
@@ -150,7 +169,8 @@ class CaseWriter {
         if (wall == Wall::insulated) return "";
         if (wall == Wall::value) return "heat = " + heat_in_view(recipe_.heat->outside) + "\n";
         return text("heat flux = ", number(view_.degree * speed_), "*(", recipe_.heat->outside,
-                    wall == Wall::transfer ? " - " + own_heat() : "", ")\n");
+                    wall == Wall::transfer ? " - " + own_heat() : "",
+                    recipe_.nonlinear ? " - 0.05*" + own_heat() + "^3" : "", ")\n");
     }
 
     std::string vector(const char* x, const char* y, const Recipe::Formula& formula, double unit) const {
@@ -162,6 +182,14 @@ class CaseWriter {
 
     std::string condition(const Recipe::Side& side) const {
         if (side.kind == Kind::wall) return "type = wall\n";
+        const auto traction = [&](const char* velocity, const char* slope) {
+            return text("-", number(speed_), "*", velocity,
+                        recipe_.heat ? text(" - ", number(0.05 * speed_ * speed_ * view_.length), "*", slope,
+                                            own_heat())
+                                     : "");
+        };
+        if (side.kind == Kind::slip && side.rubs)
+            return text("type = slip\ntraction = (", traction("u", "dx"), ", ", traction("v", "dy"), ")\n");
         if (side.kind == Kind::slip) return "type = slip\n";
         const std::string flux =
             side.flux.empty() ? "" : text("flux = ", number(speed_ * view_.length), "*", side.flux, "\n");
