@@ -1,11 +1,12 @@
 // A triangle's part in a quantity's error is taken to be the flow's roughness there, with a weight. Without
-// one, the triangles go to far vortices that no force feels. A steady force has its adjoint flow for that;
+// one, the triangles go to far vortices that no force feels. A steady quantity has its adjoint flow for that;
 // otherwise the weight falls with the distance from where the quantity is measured. Edges f times shorter
 // divide the part by f⁴, and cost f² triangles. The cheapest way to a given sum is then f ∝ part^(1/6),
 // wherever that is above 1.
 #include "analysis/adaptation.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "analysis/adjoint.hpp"
 #include "ensemble/problem_checks.hpp"
@@ -32,6 +33,9 @@ constexpr double most_steady_cut = 10, most_unsteady_cut = 30, most_edge_factor 
 // An unsteady round multiplies the triangles by at most this, so that a wild estimate does not overshoot. All
 // the rounds before the last then still cost less than it does.
 constexpr double most_growth = 2.65;
+
+constexpr double near_miss = 2;           // times the error that is allowed
+constexpr double even_edge_factor = 1.3;  // which cuts each triangle about once
 
 // The factors for an error that has no estimate, or one that does not converge yet.
 constexpr double blind_error_factor = 4, blind_edge_factor = 1.5, blind_step_factor = 2;
@@ -72,13 +76,9 @@ std::vector<double> cheapest_factors(const std::vector<double>& parts, double er
     return factors;
 }
 
-// Each vertex's part in the error of a member at a site.
-std::vector<double> error_parts(const ErrorStudy& study, int member, const HistoryColumn& site,
-                                const std::vector<double>& roughness) {
-    if (std::vector<double> both = adjoint_roughness(study, member, site); !both.empty()) {
-        for (int t = 0; t < count(both); ++t) both[t] = std::sqrt(both[t] * roughness[t]);
-        return at_vertices(study.shape, both);
-    }
+// Each vertex's part in the error at a site, where no adjoint gives it.
+std::vector<double> parts_by_distance(const ErrorStudy& study, const HistoryColumn& site,
+                                      const std::vector<double>& roughness) {
     const std::vector<Point> points = points_of(site, study.problem.mesh);
     const double extent = extent_of(site, study.problem.mesh);
     std::vector<double> parts = at_vertices(study.shape, roughness);
@@ -87,16 +87,12 @@ std::vector<double> error_parts(const ErrorStudy& study, int member, const Histo
     return parts;
 }
 
-std::vector<double> edge_factors(const Mesh& mesh, const HistoryColumn& site,
-                                 const std::vector<double>& parts, double error_factor) {
-    std::vector<double> factors = cheapest_factors(parts, error_factor);
-    if (!site.probe) return factors;
-    // A value at a point also has the error of its own triangle, which for the pressure is of order 2.
+// A value at a point also has the error of its own triangle, which for the pressure is of order 2.
+void refine_at(const Mesh& mesh, Point probe, double error_factor, std::vector<double>& factors) {
     const QuadraticMesh quadratic = quadratic_mesh(mesh, find_topology(mesh));
     for (const int v :
-         mesh.triangles[nearest_location(quadratic, *site.probe, 0, count(mesh.triangles)).first.triangle])
+         mesh.triangles[nearest_location(quadratic, probe, 0, count(mesh.triangles)).first.triangle])
         factors[v] = std::max(factors[v], std::sqrt(error_factor));
-    return factors;
 }
 
 // By how much the two errors of a quantity must fall. Each gets half of what is allowed, and whatever the
@@ -135,15 +131,24 @@ std::vector<double> all_factors(const ErrorStudy& study, const ErrorEstimate& es
     const std::vector<HistoryColumn> sites = columns_of(study.problem);
     const std::vector<QuantityRules::Rule>& rules = study.quantities.rules;
     std::vector<double> factors(study.shape.vertices.size(), 1);
-    for (const QuantityError& e : estimate.errors) {
+    std::optional<ErrorParts> by_adjoint;
+    for (int member = -1; const QuantityError& e : estimate.errors) {
         const double cut = std::min(cut_in_round(cuts_for(e, within).mesh, study.time, round), most_cut);
         if (cut == 1) continue;
         const auto rule =
             std::find_if(rules.begin(), rules.end(), [&](const auto& r) { return r.name == e.quantity; });
+        const bool has_adjoint = study.time.steady && !rule->reads_mode;
+        if (has_adjoint && std::exchange(member, e.member) != e.member)
+            by_adjoint.emplace(study, member, estimate.flows.at(member));
         for (const int column : rule->columns) {
             const HistoryColumn& site = sites[column];
-            const std::vector<double> own = edge_factors(
-                study.shape, site, error_parts(study, e.member, site, estimate.roughness.at(e.member)), cut);
+            std::vector<double> parts = has_adjoint ? by_adjoint->of(site) : std::vector<double>();
+            // The adjoint sees the error of a probe's own triangle, unless it is that of the linear pressure.
+            const bool adds_own = site.probe && (parts.empty() || site.is_stress());
+            parts = parts.empty() ? parts_by_distance(study, site, estimate.roughness.at(e.member))
+                                  : at_vertices(study.shape, parts);
+            std::vector<double> own = cheapest_factors(parts, cut);
+            if (adds_own) refine_at(study.shape, *site.probe, cut, own);
             for (int v = 0; v < count(own); ++v) factors[v] = std::max(factors[v], own[v]);
         }
     }
@@ -168,11 +173,29 @@ std::optional<double> cut_of_step_alone(const ErrorEstimate& estimate, double wi
     return cut;
 }
 
+// Even refinement divides an error at least by the growth of the triangles, so their product should not rise.
+// One rise may be only the end of a cancellation, and a near miss is given more time.
+bool has_not_paid(const std::vector<double>& costs, bool near) {
+    return count(costs) > (near ? 4 : 2) && costs.back() > std::max(costs.end()[-2], costs.end()[-3]);
+}
+
 }  // namespace
 
-Proposal propose(const ErrorStudy& study, const ErrorEstimate& estimate, double within, int round) {
+Proposal Proposer::operator()(const ErrorStudy& study, const ErrorEstimate& estimate, double within,
+                              int round) {
     if (const std::optional<double> cut = cut_of_step_alone(estimate, within))
         return {study.shape, step_factor_for(study.time, *cut), true};
+    double step_cut = 1, worst = 0;
+    for (const QuantityError& e : estimate.errors) {
+        step_cut = std::max(step_cut, cuts_for(e, within).step);
+        if (cuts_for(e, within).mesh > 1) worst = std::max(worst, e.share(e.mesh));
+    }
+    costs_.push_back(worst * count(study.shape.triangles));
+    if (has_not_paid(costs_, worst < near_miss * within)) {
+        costs_.clear();
+        return {refined_shape(study, std::vector(study.shape.vertices.size(), even_edge_factor)),
+                step_factor_for(study.time, step_cut)};
+    }
     constexpr double notch = 0.95;
     Mesh mesh = refined_shape(study, all_factors(study, estimate, within, round,
                                                  study.time.steady ? most_steady_cut : most_unsteady_cut));
@@ -180,8 +203,6 @@ Proposal propose(const ErrorStudy& study, const ErrorEstimate& estimate, double 
          !study.time.steady && most > 1 && count(mesh.triangles) > most_growth * count(study.shape.triangles);
          most *= notch)
         mesh = refined_shape(study, all_factors(study, estimate, within, round, most));
-    double step_cut = 1;
-    for (const QuantityError& e : estimate.errors) step_cut = std::max(step_cut, cuts_for(e, within).step);
     return {std::move(mesh), step_factor_for(study.time, step_cut)};
 }
 

@@ -12,9 +12,16 @@ struct Proposal {
     bool same_mesh = false;
 };
 
-// Aims at a relative error of `within` for each quantity that is in `estimate`. One that has it already is
-// taken to be in doubt, and its larger error is cut anyway.
-Proposal propose(const ErrorStudy& study, const ErrorEstimate& estimate, double within, int round);
+class Proposer {
+  public:
+    // Aims at a relative error of `within` for each quantity that is in `estimate`. One that has it already
+    // is taken to be in doubt, and its larger error is cut anyway. After a round that has not paid, it
+    // refines evenly.
+    Proposal operator()(const ErrorStudy& study, const ErrorEstimate& estimate, double within, int round);
+
+  private:
+    std::vector<double> costs_;  // of each round since the last even one: its mesh error, times its triangles
+};
 
 // For a case that fails as it is: everything a little finer.
 Proposal propose_blindly(const ErrorStudy& study);

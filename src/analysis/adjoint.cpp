@@ -1,91 +1,104 @@
 #include "analysis/adjoint.hpp"
 
+#include <numeric>
+
+#include "analysis/false_flow.hpp"
 #include "analysis/roughness.hpp"
-#include "ensemble/vocabulary.hpp"
-#include "study/time_loop.hpp"
+#include "ensemble/plain_terms.hpp"
+#include "ensemble/scheme.hpp"
 
 namespace ensflow::detail {
 namespace {
 
-bool holds_velocity(const BoundaryCondition& condition) {
-    return condition.kind == BoundaryCondition::Kind::wall ||
-           condition.kind == BoundaryCondition::Kind::velocity;
-}
+using ColumnKind = HistoryColumn::Kind;
 
-// On a curve with ends, z would jump there, and draw all the triangles to them.
-bool is_solid_body(const Problem& problem, const std::string& name) {
-    if (!problem.mesh.inner_curves.empty()) return false;
-    const std::vector<std::pair<Edge, int>> conditions = assign_conditions(problem.mesh, problem.boundaries);
-    std::map<int, int> balance;  // of the edges that leave a vertex, and those that reach it
-    for (const Edge& edge : edges_named(problem.mesh, name)) {
-        const int c = std::lower_bound(conditions.begin(), conditions.end(), std::pair{edge, 0})->second;
-        if (!holds_velocity(problem.boundaries[c])) return false;
-        ++balance[edge[0]];
-        --balance[edge[1]];
+// The points and weights of the sum that a column is.
+std::vector<Place> places_of(const Space& space, const HistoryColumn& site) {
+    if (!site.boundary.empty()) return places_on(space, edges_named(space.mesh, site.boundary));
+    if (site.probe) {
+        const auto [triangle, at] = locate(space.quadratic, *site.probe);
+        return {{{}, space.cell_of[triangle], *site.probe, {}, 1, p2_values(at), {}, at}};
     }
-    return std::all_of(balance.begin(), balance.end(), [](const auto& entry) { return entry.second == 0; });
+    std::vector<Place> places;
+    for (int c = 0; c < count(space.cells); ++c)
+        for (const Place& at : places_in(space, c)) places.push_back(at);
+    return places;
 }
 
-Problem adjoint_problem(const Problem& problem, int member, const HistoryColumn& site) {
-    using Kind = BoundaryCondition::Kind;
-    const VectorField rest = [](Point, double, int) { return Vector{}; };
-    Problem adjoint;
-    adjoint.mesh = problem.mesh;
-    adjoint.viscosity = {problem.viscosity[member]};
-    for (const BoundaryCondition& c : problem.boundaries)  // a wall would win over the body's own condition
-        adjoint.boundaries.push_back(
-            holds_velocity(c)
-                ? BoundaryCondition{c.names, Kind::velocity, rest}
-                : BoundaryCondition{.names = c.names, .kind = c.kind, .along_normal = c.along_normal});
-    const auto motion = [site, centre = problem.torque_centre](Point p, double, int) {
-        return site.kind == HistoryColumn::Kind::force ? site.direction
-                                                       : Vector{centre.y - p.y, p.x - centre.x};
-    };
-    adjoint.boundaries.push_back({{site.boundary}, Kind::velocity, motion});
-    return adjoint;
-}
+// What drives the adjoint of a column, but for a factor: see Adjoint::solve(). A force, or a flux where the
+// scalar is given, is the residual of the boundary's nodes, and so z is given there.
+struct AdjointData {
+    Flow loads, given;
+};
 
-// The left side is b(u, v, z) + b(v, u, z) + ν (∇z, ∇v), with v the test function.
-Flow adjoint_flow(Discretization& d, const Flow& flow) {
-    Ensemble ensemble(d);
-    Block rows(d.space.rows(), 1);
-    d.space.set_flow(flow, rows, 0);
-    std::vector<double> velocity(d.space.velocity_rows());
-    row_means(rows, velocity);
-    const SampledVelocity u = ensemble.sample(velocity);
-    const double nu = ensemble.viscosities()[0];
-    ensemble.set_left({.viscosity = nu}, [&](Where at, const Trial& z) {
-        return LeftIntegrand{{}, Vec2{u[at].value.x * z.value, u[at].value.y * z.value} + nu * z.grad};
-    });
-    add_left(ensemble, [&](Where at, const MemberVelocity& z, const Each& /*p*/) {
-        return Terms{
-            Vec2{dot(u[at].grad.x, z.value), dot(u[at].grad.y, z.value)} + 0.5 * divergence(u[at]) * z.value,
-            times_div_v(0.5 * dot(u[at].value, z.value))};
-    });
-    ensemble.set_right(1, [](Where) { return Vec2<Each>{}; });
-    ensemble.solve(1);
-    return ensemble.flow(0);
+AdjointData adjoint_data(const Discretization& d, const Flow& flow, const HistoryColumn& site) {
+    const QuadraticMesh& mesh = d.space.quadratic;
+    const std::vector<double> zero(mesh.nodes.size());
+    Flow loads{zero, zero, std::vector<double>(mesh.vertices), {flow.scalars.size(), zero}}, given = loads;
+    for (const Place& at : places_of(d.space, site)) {
+        const int triangle = d.space.cells[at.cell].triangle;
+        const Sample<Vector> u = velocity_at(mesh, flow, triangle, at.psi);
+        for (int i = 0; i < 6; ++i) {
+            const int node = mesh.triangles[triangle][i];
+            Vector load{}, motion{};
+            if (site.kind == ColumnKind::velocity) load = at.phi[i] * site.direction;
+            if (site.kind == ColumnKind::flow_rate) load = at.phi[i] * at.normal;
+            if (site.kind == ColumnKind::energy) load = at.phi[i] * u.value;
+            if (site.kind == ColumnKind::enstrophy)
+                load = (u.grad.x.y - u.grad.y.x) * Vector{-at.grad_phi[i].y, at.grad_phi[i].x};
+            if (site.kind == ColumnKind::pressure && i < 3) loads.p[node] += at.weight * at.psi[i];
+            if (site.field >= 0) loads.scalars[site.field][node] += at.weight * at.phi[i];
+            loads.u[node] += at.weight * load.x;
+            loads.v[node] += at.weight * load.y;
+            if (site.boundary.empty() || std::abs(at.phi[i]) < 1e-9) continue;  // it is not on the edge
+            const Vector arm = mesh.nodes[node] - d.problem.torque_centre;
+            if (site.kind == ColumnKind::force) motion = site.direction;
+            if (site.kind == ColumnKind::torque) motion = {-arm.y, arm.x};
+            if (site.field >= 0) given.scalars[site.field][node] = 1;
+            given.u[node] = motion.x;
+            given.v[node] = motion.y;
+        }
+    }
+    if (d.boundary.enclosed()) {  // then a pressure is measured from its mean
+        const double total = std::accumulate(loads.p.begin(), loads.p.end(), 0.0) / d.space.measures.area;
+        for (const Place& at : places_of(d.space, {}))
+            for (int i = 0; i < 3; ++i)
+                loads.p[mesh.triangles[d.space.cells[at.cell].triangle][i]] -= total * at.weight * at.psi[i];
+    }
+    return {loads, given};
 }
 
 }  // namespace
 
-std::vector<double> adjoint_roughness(const ErrorStudy& study, int member, const HistoryColumn& site) {
-    const Problem& problem = study.problem;
-    if (!study.time.steady || !site.is_stress() || site.kind == HistoryColumn::Kind::pressure ||
-        !problem.scalars.empty() || problem.fluid.viscosity || problem.fluid.viscosity_law ||
-        problem.fluid.drag || !is_solid_body(problem, site.boundary))
-        return {};
-    std::vector<double> roughness;
+ErrorParts::ErrorParts(const ErrorStudy& study, int member, const Flow& steady)
+    : d_(study.problem, study.solver), member_(member), flow_(steady) {
     try {
-        Flow flow;
-        Discretization primal(problem, study.solver);
-        run_group(primal, study.time, {member}, [&](const Ensemble& ensemble) { flow = ensemble.flow(0); });
-        Discretization d(adjoint_problem(problem, member, site), {study.solver.preconditioner, 1e-6});
-        add_roughness(d.space, adjoint_flow(d, flow), roughness);
-    } catch (const RunError&) {
-        return {};  // near a bifurcation the equations are singular, and the cruder weight must serve
+        adjoint_.emplace(d_, SteadyFlow{member, steady, study.time.end, grad_div(method_of(study.time))});
+    } catch (const std::runtime_error&) {  // a singular matrix, or one that is too large
+        adjoint_.reset();
     }
-    return roughness;
+}
+
+std::vector<double> ErrorParts::of(const HistoryColumn& site) {
+    if (!adjoint_ || site.kind == ColumnKind::of_method || site.kind == ColumnKind::acceleration ||
+        site.kind == ColumnKind::other)
+        return {};
+    const Space& space = d_.space;
+    const auto [loads, given] = adjoint_data(d_, flow_, site);
+    const Flow z = adjoint_->solve(loads, given);
+    std::vector<double> parts(space.cells.size());
+    const auto add = [&](double diffusivity, const std::vector<double>& own,
+                         const std::vector<double>& of_z) {
+        for (int t = 0; t < count(parts); ++t) parts[t] += diffusivity * std::sqrt(own[t] * of_z[t]);
+    };
+    std::vector<double> own, of_z;
+    add_roughness(space, flow_, own);
+    add_roughness(space, z, of_z);
+    add(d_.problem.viscosity[member_], own, of_z);
+    for (int s = 0; s < count(z.scalars); ++s)
+        add(least_diffusivity(d_.problem, space.mesh, s, member_), roughness_of(space, flow_.scalars[s]),
+            roughness_of(space, z.scalars[s]));
+    return std::isfinite(std::accumulate(parts.begin(), parts.end(), 0.0)) ? parts : std::vector<double>();
 }
 
 }  // namespace ensflow::detail

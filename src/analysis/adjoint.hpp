@@ -1,17 +1,30 @@
-// Where a steady force is sensitive to the mesh.
+// Where a steady quantity is sensitive to the mesh.
 //
-// The error of the force on a body is the flow's residual, tested with an adjoint flow z. That solves the
-// transposed, linearised equations, with z on the body equal to the direction of the force, and no other
-// data. The residual is orthogonal to all that the mesh can hold, so what counts is the roughness of z.
+// The error of a column of the history is the flow's residual, tested with an adjoint flow z. That solves the
+// transposed, linearised equations, and is driven by the column's derivative. The residual is orthogonal to
+// all that the mesh can hold, so a triangle's part is the roughness of the flow times that of z, field by
+// field.
 #pragma once
 
 #include "analysis/quantity_errors.hpp"
 #include "analysis/sites.hpp"
+#include "physics/steady_jacobian.hpp"
 
 namespace ensflow::detail {
 
-// That roughness, by triangle. It is empty unless the site is a force or a torque on a closed curve with a
-// given velocity, in a steady flow without scalars or fluid laws.
-std::vector<double> adjoint_roughness(const ErrorStudy& study, int member, const HistoryColumn& site);
+class ErrorParts {
+  public:
+    ErrorParts(const ErrorStudy& study, int member, const Flow& steady);
+
+    // By triangle. There are none for a column whose derivative is not known, or if the equations are
+    // singular.
+    std::vector<double> of(const HistoryColumn& site);
+
+  private:
+    Discretization d_;
+    int member_;
+    const Flow& flow_;
+    std::optional<Adjoint> adjoint_;
+};
 
 }  // namespace ensflow::detail

@@ -258,6 +258,7 @@ ErrorEstimate estimate_errors(const ErrorStudy& study) {
         const std::vector<double> scales = scales_of(study, runs.plain.members.at(member), best[m], best);
         for (int q = 0; q < count(scales); ++q) estimate.errors.push_back(evidence[m].error(q, scales[q]));
         estimate.roughness[member] = roughness_of(runs, member);
+        estimate.flows[member] = runs.plain.members.at(member).last;
     }
     const std::vector<std::string> narrow = doubts_about_narrow_data(study.problem, study.time);
     estimate.warnings.insert(estimate.warnings.end(), narrow.begin(), narrow.end());

@@ -65,6 +65,7 @@ struct QuantityError {
 struct ErrorEstimate {
     std::vector<QuantityError> errors;             // by member, then quantity
     std::map<int, std::vector<double>> roughness;  // by member, then triangle: see TrialRun
+    std::map<int, Flow> flows;                     // by member, if they are steady
     std::vector<std::string> warnings;
     bool misses_data = false;  // that are too narrow for the mesh or too quick for the step
 };

@@ -99,7 +99,7 @@ class Adapter {
             if (blind && ++blind_rounds_ > most_blind_rounds)
                 return "the mesh or the step still misses some of the data";
             Proposal proposal =
-                open && !blind ? propose(study, *open, within_, round) : propose_blindly(study);
+                open && !blind ? propose_(study, *open, within_, round) : propose_blindly(study);
             if (memory_needed(4 * count(proposal.mesh.triangles), count(study.members), c.solver, c.time) >
                 available_memory())
                 return "the memory is too small to check a finer mesh";
@@ -181,6 +181,7 @@ class Adapter {
     Ini ini_;
     Mesh shape_;  // the file keeps only the middle of each arc; this also knows which of them are circles
     ErrorEstimate estimate_;
+    Proposer propose_;
     decltype(ErrorStudy::known_mesh_errors) mesh_errors_;  // for the next round, if it keeps the mesh
     std::set<std::string> chaotic_, hopeless_;             // quantities
     int failures_ = 0, blind_rounds_ = 0;

@@ -1,6 +1,7 @@
 // The commands errors and adapt, against closed forms and published values.
 #include <numbers>
 
+#include "analysis/adaptation.hpp"
 #include "analysis/adjoint.hpp"
 #include "analysis/roughness.hpp"
 #include "analysis/signals.hpp"
@@ -252,14 +253,57 @@ TEST_CASE("adapt checks a mesh only once if a slightly shorter step will do") {
 // does.
 TEST_CASE("the adjoint of a torque in slow flow is as rough as the flow that it must be") {
     const Case c = read_case("data/taylor_couette.ini", {"members.nu=1e6"});
-    const detail::ErrorStudy study{c.problem, c.problem.mesh, c.time, c.solver, {}, {}, {}};
-    const std::vector<double> adjoint =
-        detail::adjoint_roughness(study, 0, {"", detail::HistoryColumn::Kind::torque, "inner"});
-    std::vector<double> primal;
-    Discretization d(c.problem);
-    run_group(d, c.time, {0},
-              [&](const Ensemble& ensemble) { detail::add_roughness(d.space, ensemble.flow(0), primal); });
-    CHECK(largest_difference(adjoint, primal) < 1e-4 * *std::max_element(primal.begin(), primal.end()));
+    const Flow flow = final_flows(c)[0];
+    const std::vector<double> parts =
+        detail::ErrorParts({c.problem, {}, c.time, c.solver, {}, {}, {}}, 0, flow)
+            .of({"", detail::HistoryColumn::Kind::torque, "inner"});
+    std::vector<double> expected;
+    detail::add_roughness(Space(c.problem.mesh), flow, expected);
+    for (double& part : expected) part *= 1e6;
+    CHECK(largest_difference(parts, expected) < 1e-4 * *std::max_element(expected.begin(), expected.end()));
+}
+
+// Ghia's point. The value is that of 64 stretched cells, and the coarsest plain mesh within 1% has 1,003
+// unknowns.
+TEST_CASE("adapt does not lose to a plain mesh on the cavity") {
+    const Scratch scratch;
+    const Csv table = adapted_run(
+        scratch, "data/cavity_re100.ini",
+        {"time.steady=true", "time.dt=", "modes.count=0", "mesh.cells=8", "mesh.stretch=", "members.nu=1/400",
+         "output.probes=(0.5, 0.2813)", "quantities.u=final(u_1)"},
+        0.01);
+    CHECK(relative_error(table(0, "u"), -0.32873) < 0.01);
+    CHECK(number_after(read_file(scratch / "out/summary.json"), "\"unknowns\": ") < 2 * 1003);
+}
+
+// Nothing that is far downstream acts on a probe.
+TEST_CASE("the adjoint of a scalar at a probe looks upstream") {
+    const Case c = read_case(fault("singular_flux.ini"), {"members.k=0.02"});
+    const Flow flow = final_flows(c)[0];
+    const std::vector<double> parts =
+        detail::ErrorParts({c.problem, {}, c.time, c.solver, {}, {}, {}}, 0, flow)
+            .of({"", detail::HistoryColumn::Kind::field_value, "", Point{1.5, 0.2}, {}, 0});
+    double before = 0, behind = 0;
+    for (int t = 0; t < count(parts); ++t) {
+        const double x = c.problem.mesh.vertices[c.problem.mesh.triangles[t][0]].x;
+        before += x < 1 ? parts[t] : 0;
+        behind += x > 2.5 ? parts[t] : 0;
+    }
+    CHECK(behind < before / 100);
+}
+
+TEST_CASE("rounds that do not pay are followed by an even one") {
+    const Case c = read_case("data/cavity_re100.ini", {"mesh.cells=8", "mesh.stretch="});
+    const detail::ErrorStudy study{
+        c.problem, c.problem.mesh, c.time, c.solver, {}, {}, {{{"e", {History::energy}}}, {}, {}}};
+    detail::ErrorEstimate estimate{{{0, "e", 1, 0, 0, 0, 1}}, {{0, std::vector<double>(128, 1e-30)}}, {}, {}};
+    estimate.roughness[0][0] = 1;
+    detail::Proposer propose;
+    for (int round = 1; round <= 3; ++round) {
+        estimate.errors[0].mesh = 0.05 * round;
+        const Mesh mesh = propose(study, estimate, 0.01, round).mesh;
+        CHECK((measure_mesh(mesh).max_edge < 0.9 * measure_mesh(study.shape).max_edge) == (round == 3));
+    }
 }
 
 TEST_CASE("adapt finds data that its first runs all miss, and a step that is longer than the run") {
