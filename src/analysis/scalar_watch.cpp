@@ -4,6 +4,7 @@
 #include "physics/features.hpp"
 #include "physics/rates.hpp"
 #include "physics/scalar_ensemble.hpp"
+#include "study/blow_up.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -106,10 +107,11 @@ bool has_known_range(const CarriedScalar& scalar) {
 }
 
 // A rule of second order overshoots in a long step, and so does what a scheme takes at the old time.
-std::string other_causes(const TimeSettings& time) {
-    if (time.steady) return "";
-    return text(". Or the step is too long: take a smaller time.dt",
-                scheme_of(time).independent ? "" : ", or set time.scheme = implicit");
+std::string other_causes(const Inspection& step) {
+    if (step.time.steady) return "";
+    return text(". ", advice_on_terms(step.ensemble, step.time),
+                "The step may be too long: take a smaller time.dt",
+                scheme_of(step.time).independent ? "" : ", or set time.scheme = implicit");
 }
 
 void check_range(const Inspection& step, const ScalarEnsemble& scalar, Watch::Range& range) {
@@ -123,16 +125,15 @@ void check_range(const Inspection& step, const ScalarEnsemble& scalar, Watch::Ra
     };
     for (int j = 0; j < count(excesses) && !step.time.steady; ++j)
         if (const int member = step.ensemble.members()[j]; excesses[j].of_range > blown_up_excess)
-            throw BlowUp(
-                text("member ", member + 1, " blew up", describe(j),
-                     ". Likely cause: a mesh too coarse for its diffusivity", other_causes(step.time)),
-                member);
+            throw BlowUp(text("member ", member + 1, " blew up", describe(j),
+                              ". Likely cause: a mesh too coarse for its diffusivity", other_causes(step)),
+                         member);
     step.distrust(
         "the range of " + scalar.given.name, beyond_doubt, step.at_end() ? 1 : steps_of_grace, [&](int j) {
             return text(
                 describe(j),
                 ". The mesh is too coarse for its diffusivity: refine it there, or raise the diffusivity",
-                other_causes(step.time));
+                other_causes(step));
         });
 }
 

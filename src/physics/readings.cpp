@@ -107,20 +107,6 @@ double share_of_stable_step(const Ensemble& ensemble) {
     return least / typical;
 }
 
-std::vector<std::string> terms_from_the_past(const Ensemble& ensemble) {
-    std::vector<std::string> names;
-    for (const BoundTerm& term : ensemble.model.terms) {
-        const Term& own = term.term();
-        if (term.traits().is_plain || term.traits().shape != TermTraits::Shape::any ||
-            !term.traits().cells.empty())
-            continue;
-        const bool named = !own.coefficients.empty() && !own.coefficients[0].formula.name.empty();
-        const std::string& name = named ? own.coefficients[0].formula.name : own.name;
-        if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
-    }
-    return names;
-}
-
 // Counted in panels of one number for each triangle. A scalar has 2.1 rows for a triangle and the flow 4.6; a
 // coefficient that varies in space has 7 values.
 double physics_memory(const Problem& problem, int group_size, const TimeSettings& time) {

@@ -18,9 +18,6 @@ void add_scalar_measures(const Ensemble& ensemble, int order, int rows, std::vec
 // The time-step condition must hold for each, so it allows this share of the step. It is 1 at most.
 double share_of_stable_step(const Ensemble& ensemble);
 
-// The names of the terms that are not linear, so that a linear step takes a part of them from the past.
-std::vector<std::string> terms_from_the_past(const Ensemble& ensemble);
-
 double physics_memory(const Problem& problem, int group_size, const TimeSettings& time);  // in bytes, about
 
 // A coefficient whose mean over the members stands on the left, while what they differ by is lagged. Like the

@@ -10,13 +10,13 @@ double last_energy(const GroupRecord& record, int j) {
     return record.history.row(record.history.steps(), j)[History::energy];
 }
 
-// A formula may read the solution, and can then feed in any energy.
+// A formula or a term of the user's may read the solution, and can then feed in any energy.
 bool is_driven_by_formulas(const Problem& problem) {
     const auto any = [](const auto& formulas) {
         return std::any_of(formulas.begin(), formulas.end(),
                            [](const Formula& f) { return static_cast<bool>(f); });
     };
-    return any(problem.fluid.force) || any(problem.fluid.stress) ||
+    return !problem.terms.empty() || any(problem.fluid.force) || any(problem.fluid.stress) ||
            std::any_of(problem.boundaries.begin(), problem.boundaries.end(),
                        [&](const BoundaryCondition& condition) { return any(condition.traction); });
 }
@@ -28,6 +28,21 @@ SizeBound bound_of(const Ensemble& ensemble, const GroupRecord& record, int j) {
     if (record.bounds[j].total() > 0) return record.bounds[j];
     return *std::max_element(record.bounds.begin(), record.bounds.end(),
                              [](const SizeBound& a, const SizeBound& b) { return a.total() < b.total(); });
+}
+
+// The names of the terms that are not linear.
+std::vector<std::string> terms_from_the_past(const Ensemble& ensemble) {
+    std::vector<std::string> names;
+    for (const BoundTerm& term : ensemble.model.terms) {
+        const Term& own = term.term();
+        if (term.traits().is_plain || term.traits().shape != TermTraits::Shape::any ||
+            !term.traits().cells.empty())
+            continue;
+        const bool named = !own.coefficients.empty() && !own.coefficients[0].formula.name.empty();
+        const std::string& name = named ? own.coefficients[0].formula.name : own.name;
+        if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+    }
+    return names;
 }
 
 std::string cause_inside(const Ensemble& ensemble, const TimeSettings& time) {
@@ -44,8 +59,16 @@ std::string cause_inside(const Ensemble& ensemble, const TimeSettings& time) {
 
 }  // namespace
 
+std::string advice_on_terms(const Ensemble& ensemble, const TimeSettings& time) {
+    const std::vector<std::string> names = terms_from_the_past(ensemble);
+    if (names.empty() || scheme_of(time).independent) return "";
+    return text("This scheme takes a part of ", join(names, ", and of "),
+                " from the past, which may be unstable: set time.scheme = implicit. Or else: ");
+}
+
 std::string likely_cause(const Ensemble& ensemble, const TimeSettings& time) {
-    return advice_on_inflow(ensemble) + "Likely cause: " + cause_inside(ensemble, time);
+    return advice_on_inflow(ensemble) + advice_on_terms(ensemble, time) +
+           "Likely cause: " + cause_inside(ensemble, time);
 }
 
 bool is_sound(const Ensemble& ensemble, const GroupRecord& record) {

@@ -11,6 +11,9 @@ void check_size(const Inspection& step, const Observers& drivers);
 // No member has more energy than its data can supply.
 bool is_sound(const Ensemble& ensemble, const GroupRecord& record);
 
+// For a run in trouble: a sentence on the terms that its scheme does not take wholly at the new time, if any.
+std::string advice_on_terms(const Ensemble& ensemble, const TimeSettings& time);
+
 // For a run that has failed: a sentence or two on why, and on what to do.
 std::string likely_cause(const Ensemble& ensemble, const TimeSettings& time);
 

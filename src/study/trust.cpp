@@ -4,6 +4,7 @@
 
 #include "ensemble/problem_checks.hpp"
 #include "ensemble/zigzag.hpp"
+#include "study/blow_up.hpp"
 #include "study/data_events.hpp"
 #include "study/inflow.hpp"
 
@@ -116,7 +117,7 @@ void check_zigzag(const Inspection& step) {
         return text(
             " from t = ", significant(step.ensemble.time(), 5),
             ": its velocity zigzags from step to step, by ", significant(100 * lasting[j], 3),
-            "% of its size. ", advice_on_inflow(step.ensemble),
+            "% of its size. ", advice_on_inflow(step.ensemble), advice_on_terms(step.ensemble, step.time),
             scheme_of(step.time).independent
                 ? "Take a smaller time.dt, or set time.adaptive = true"
                 : "Set time.scheme = implicit, or a smaller time.dt; for a steady flow, time.steady = true");

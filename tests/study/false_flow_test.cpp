@@ -34,6 +34,20 @@ TEST_CASE("a porous edge inside the triangles is named, and both remedies work")
     }
 }
 
+// The wave's amplitude is that of linear theory, and the fingers' rates those of the dispersion relation.
+TEST_CASE("a linear layering stays at rest on any mesh, and has the right waves and modes") {
+    const Verdict tank = verdict_on("still_tank.ini", {"time.end=10"});
+    CHECK(tank.warnings == "");
+    CHECK(tank.quantities(0, "speed") < 1e-9);
+    CHECK(relative_error(tank.quantities(0, "nusselt"), 1) < 1e-4);
+    const Verdict wave = verdict_on("internal_wave.ini", {});
+    CHECK(wave.warnings == "");
+    CHECK(relative_error(wave.quantities(0, "a"), 0.997) < 0.05);
+    const Verdict fingers = verdict_on("salt_fingers.ini", {"members.count=2", "members.rs=48000, 52500"});
+    CHECK(relative_error(fingers.quantities(0, "growth_rate"), -1.10e-5) < 0.01);
+    CHECK(relative_error(fingers.quantities(1, "growth_rate"), 9.7e-6) < 0.01);
+}
+
 TEST_CASE("a thermocline that moves by itself is named, unless it is too slow to carry any heat") {
     const Words thermocline = {"scalar heat.initial=20 + 5*tanh(10*y - 5)", "mesh.size=0.15", "time.dt=1"};
     const Verdict plain = verdict_on("still_tank.ini", thermocline);
@@ -60,6 +74,31 @@ TEST_CASE("a disturbance that grew unseen under adaptive steps is named") {
     const Verdict cured = verdict_on("growing_wave.ini", {"members.eps=1e-8", advised(plain, "time.dt")});
     CHECK(cured.warnings == "");
     CHECK(relative_error(cured.quantities(0, "gain"), 5269) < 0.01);
+}
+
+// The exact solutions are u = cos(πy) exp((8 - π² ν) t) / 100, and a c that grows likewise.
+TEST_CASE("what a formula of the solution feeds is no blow-up, and an unstable one is named") {
+    const auto with = [](const Words& overrides) {
+        return case_of(
+            "[mesh]\nshape = rectangle\ncells = 2, 4\n[members]\nnu = 0.1\n[time]\norder = 2\ndt = 0.02\nend "
+            "= 1\n"
+            "[initial]\nu = cos(pi*y)/100\n[force]\nx = 8*u\n[scalar c]\ndiffusivity = nu\ninitial = "
+            "cos(pi*y)\n"
+            "source = 8*c\n[boundary left, right]\ntype = periodic\n[boundary top, bottom]\ntype = slip\n"
+            "[output]\nprobes = (0.5, 0)\n",
+            overrides);
+    };
+    const GroupRecord record = run_case(with({}));
+    CHECK(join(record.warnings) == "");
+    CHECK(relative_error(100 * last_value(with({}), record, "u_1"), std::exp(8 - 0.987)) < 0.1);
+    CHECK(relative_error(last_value(with({}), record, "c_1"), std::exp(8 - 0.987)) < 0.1);
+
+    // Each member has a friction of its own, and the step takes what they differ by from the past.
+    const Case stiff =
+        with({"members.nu=0.1, 0.1", "members.s=0, 400", "force.x=-s*u", "scalar c.source=", "time.end=2"});
+    std::string warnings;
+    const std::string error = refusal<RunError>([&] { warnings = join(run_case(stiff).warnings); });
+    CHECK_SAYS(warnings + error, "from the past, which may be unstable: set time.scheme = implicit");
 }
 
 }  // namespace ensflow
