@@ -40,7 +40,7 @@ TEST_CASE("the names of the solution mean what the manual says") {
     for (const auto& [formula, value] : {std::pair{"u", 0.1},
                                          {"speed", std::sqrt(0.17)},
                                          {"shear", std::sqrt(2 * (0.04 + 0.36 + 2 * 0.16))},
-                                         {"dy(u) - dx(v) + x*t", 0.4},
+                                         {"dy(u) - dx(v)*x*t", 0.0},
                                          {"dx(x*heat^2)", 2.56 + 0.3 * 2 * 1.6 * 1.7},
                                          {"dy(dye)/y", 10.5},
                                          {"x > 1 ? u*log(x - 1) : v", 0.4}})
@@ -68,6 +68,14 @@ TEST_CASE("a formula knows if its mean over the members is its value at their me
         CHECK_MESSAGE(force_of(text).is_linear_in_data, text);
     for (const char* text : {"exp(nu*u)", "nu*u*kappa", "1/(nu + u)", "speed^nu"})
         CHECK_MESSAGE(!force_of(text).is_linear_in_data, text);
+}
+
+TEST_CASE("what a force has beside the solution stays among the data") {
+    const Problem problem = read_case(cooled_pin, {"force.x=t*(3 - (x - u^2)/2)*5 + v"}).problem;
+    Vector force{};
+    problem.force.sampler_at({{0.3, 0.2}})(2, 1, {&force, 1});
+    CHECK(relative_error(force.x, 28.5) < 1e-14);
+    CHECK(relative_error(evaluated(problem.fluid.force[0], some_state)[0], 0.45) < 1e-14);
 }
 
 TEST_CASE("at rest, what has no slope leaves those of the other parts") {

@@ -39,15 +39,39 @@ void read_initial(const Keys& keys, FieldReader& reader, Problem& problem) {
     }
 }
 
-// A component that reads the solution is a term of its own. Any other is data.
+// A formula as the sum of what does not read the solution, and the rest.
+std::array<Expressions::Id, 2> split_off_data(Expressions& graph, Expressions::Id formula) {
+    const Expressions::Id zero = graph.number(0);
+    const auto is_data = [&](Expressions::Id id) { return (graph[id].depends & Expressions::on_flow) == 0; };
+    std::map<Expressions::Id, std::array<Expressions::Id, 2>> parts;
+    for (const Expressions::Id id : graph.needed_for(std::array{formula})) {
+        parts[id] = is_data(id) ? std::array{id, zero} : std::array{zero, id};
+        const Operation* operation = graph[id].operation;
+        const auto [a, b, unused] = graph[id].operands;
+        if (is_data(id) || operation == nullptr) continue;
+        for (const int k : {0, 1}) {
+            if (operation->is_among({"+", "-"}) && (parts[a][0] != zero || parts[b][0] != zero))
+                parts[id][k] = graph.apply(operation->name, {parts[a][k], parts[b][k]});
+            else if (operation->is_among({"*", "/"}) && is_data(b) && parts[a][0] != zero)
+                parts[id][k] = graph.apply(operation->name, {parts[a][k], b});
+            else if (operation->name == "*" && is_data(a) && parts[b][0] != zero)
+                parts[id][k] = graph.apply("*", {a, parts[b][k]});
+        }
+    }
+    return parts[formula];
+}
+
+// Only what reads the solution becomes a term. The data may be large, like gravity, and are balanced with
+// care.
 void read_force(const Keys& keys, FieldReader& reader, Problem& problem) {
     if (keys.entries.empty()) return;
     std::array force = {reader.read(keys["x"], FieldReader::in_cells),
                         reader.read(keys["y"], FieldReader::in_cells)};
     for (const int k : {0, 1}) {
         if (!reader.depends(force[k], Expressions::on_flow)) continue;
-        problem.fluid.force[k] = reader.formula(force[k]);
-        force[k].id = reader.graph().number(0);
+        const auto [data, rest] = split_off_data(reader.graph(), force[k].id);
+        problem.fluid.force[k] = reader.formula({rest, force[k].source});
+        force[k].id = data;
     }
     problem.force = reader.vector(force[0], force[1]);
 }
@@ -55,11 +79,12 @@ void read_force(const Keys& keys, FieldReader& reader, Problem& problem) {
 ExactSolution read_exact(const Keys& keys, FieldReader& reader) {
     if (keys.entries.empty()) return {};
     const Written u = reader.read(keys["u"]), v = reader.read(keys["v"]);
-    const auto slopes = [&](Expressions::Id along) {
-        return reader.vector(reader.slope(u, along), reader.slope(v, along));
-    };
-    return {reader.vector(u, v), slopes(Expressions::x), slopes(Expressions::y),
-            reader.scalar(keys.find("p"))};
+    ExactSolution exact;
+    exact.velocity = reader.vector(u, v);
+    exact.dx = reader.vector(reader.slope(u, Expressions::x), reader.slope(v, Expressions::x));
+    exact.dy = reader.vector(reader.slope(u, Expressions::y), reader.slope(v, Expressions::y));
+    exact.pressure = reader.scalar(keys.find("p"));
+    return exact;
 }
 
 BoundaryCondition read_boundary(const Keys& keys, FieldReader& reader, const Mesh& mesh) {

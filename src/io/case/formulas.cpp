@@ -186,7 +186,8 @@ ScalarField FieldReader::scalar(const Written& formula) const {
 }
 
 ScalarField FieldReader::scalar(const Entry* entry, int may) {
-    return entry == nullptr ? ScalarField() : scalar(read(*entry, may));
+    if (entry == nullptr) return {};
+    return scalar(read(*entry, may));
 }
 
 VectorField FieldReader::vector(const Written& x, const Written& y) const {
@@ -197,7 +198,11 @@ VectorField FieldReader::vector(const Written& x, const Written& y) const {
 // in each iteration. They may be NaN where a condition does not choose them.
 Formula FieldReader::formula(const Written& written) {
     Expressions& all = graph();
-    if (!reads_solution(all[written.id])) return {.data = {scalar(written)}, .name = written.source};
+    Formula formula{.name = written.source, .is_linear_in_data = degree_in_data(all, written.id) < 2};
+    if (!reads_solution(all[written.id])) {
+        formula.data.push_back(scalar(written));
+        return formula;
+    }
     std::set<Expressions::Id> data;
     std::vector<Expressions::Id> inputs, results = {written.id};
     for (const Expressions::Id id : all.needed_for(results)) {
@@ -209,7 +214,6 @@ Formula FieldReader::formula(const Written& written) {
                 part.depends != 0 && !reads_solution(part))
                 data.insert(node.operands[k]);
     }
-    Formula formula{.name = written.source, .is_linear_in_data = degree_in_data(all, written.id) < 2};
     if (!all.nan_hint.empty()) formula.hint = " (" + trim(all.nan_hint.substr(1)) + ")";
     std::vector<Expressions::Id> arguments(data.begin(), data.end());
     for (const Expressions::Id id : data) formula.data.push_back(scalar({id, ""}));

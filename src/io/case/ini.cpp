@@ -13,7 +13,7 @@ constexpr std::size_t max_entries = 10'000;  // in a section, and sections in a 
 
 // Between double quotes, "" stands for one.
 std::string unquoted(std::string_view raw) {
-    const std::string word = trim(raw);
+    std::string word = trim(raw);
     if (word.size() < 2 || (word[0] != '"' && word[0] != '\'') || word.back() != word[0]) return word;
     std::string inner;
     for (std::size_t i = 1; i + 1 < word.size(); inner += word[i++])

@@ -221,7 +221,8 @@ Keys::Keys(Section section, std::vector<std::string> own, const std::string& sha
 }
 
 const Entry& Keys::operator[](std::string_view key) const {
-    return find(key) == nullptr && defaults_.find(key) != nullptr ? *defaults_.find(key) : require(key);
+    const Entry* fallback = defaults_.find(key);
+    return find(key) == nullptr && fallback != nullptr ? *fallback : require(key);
 }
 
 }  // namespace ensflow::detail
