@@ -157,13 +157,15 @@ std::function<double(Point)> detail::checked_size(const Domain& domain, const Ou
     const auto inside = [&](Point p) { return encloses(outline, p); };
     // Random points miss a size that vanishes only along a line. So some of them walk downhill, in ever
     // shorter steps, until size_at() refuses or the steps are far shorter than any edge may be.
-    constexpr int samples_for_a_walk = 128, moves_of_one_length = 4;
+    constexpr int samples_for_a_walk = 128, moves_of_one_length = 4, most_halvings = 36;
     const auto walk_downhill = [&](Point p) {
-        for (double step = length(extent) / 8; step > 1e-11 * length(extent); step /= 2)
+        for (int halvings = 3; halvings <= most_halvings; ++halvings) {
+            const double step = std::ldexp(length(extent), -halvings);
             for (const Vector way : {Vector{step, 0}, Vector{-step, 0}, Vector{0, step}, Vector{0, -step}})
                 for (int k = 0; k < moves_of_one_length && inside(p + way) && size_at(p + way) < size_at(p);
                      ++k)
                     p = p + way;
+        }
     };
     Random random(1);
     double triangles = 0;
