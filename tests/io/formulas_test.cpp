@@ -44,7 +44,7 @@ TEST_CASE("the names of the solution mean what the manual says") {
                                          {"dx(x*heat^2)", 2.56 + 0.3 * 2 * 1.6 * 1.7},
                                          {"dy(dye)/y", 10.5},
                                          {"x > 1 ? u*log(x - 1) : v", 0.4}})
-        CHECK_MESSAGE(std::abs(evaluated(force_of(formula), some_state)[0] - value) < 1e-14, formula);
+        CHECK(std::abs(evaluated(force_of(formula), some_state)[0] - value) < 1e-14);
 }
 
 TEST_CASE("a formula's slopes are those of its values") {
