@@ -176,7 +176,7 @@ std::optional<double> cut_of_step_alone(const ErrorEstimate& estimate, double wi
 // Even refinement divides an error at least by the growth of the triangles, so their product should not rise.
 // One rise may be only the end of a cancellation, and a near miss is given more time.
 bool has_not_paid(const std::vector<double>& costs, bool near) {
-    return count(costs) > (near ? 4 : 2) && costs.back() > std::max(costs.end()[-2], costs.end()[-3]);
+    return count(costs) > (near ? 6 : 2) && costs.back() > std::max(costs.end()[-2], costs.end()[-3]);
 }
 
 }  // namespace
