@@ -105,6 +105,18 @@ double imbalance_along(const BoundaryCondition& outlet, const std::vector<Place>
     return std::min(imbalance, buoyancy) / (net * (net + 12 * ensemble.viscosities()[j]) / (width * width));
 }
 
+// Does the normal of a slip wall turn under the basis function of a node? The weight of layers then pushes
+// that node along the wall, and the flow which follows has no divergence to show it.
+bool has_turning_slip_wall(const Discretization& d) {
+    const std::map<int, Vector>& normals = d.boundary.slip_nodes().normals;
+    for (const Place& at : d.boundary.slip_places())
+        for (int i = 0; i < 6; ++i)
+            if (const auto own = normals.find(d.space.cells[at.cell].velocity[i]);
+                own != normals.end() && std::abs(at.phi[i] * cross(at.normal, own->second)) > 1e-6)
+                return true;
+    return false;
+}
+
 }  // namespace
 
 double least_diffusivity(const Problem& problem, const Mesh& mesh, int scalar, int member) {
@@ -139,13 +151,22 @@ void check_false_flow(const Inspection& step) {
             std::max({recent[j] * (1 - step.dt / ensemble.time()), norm(j, History::enstrophy), speed(j)});
     if (!step.at_end() && !(step.is_due() && history.steps() > steps_of_start)) return;
     if (step.record.watch.has_warned_of(zigzag_doubt)) return;  // an unstable scheme is the cause then
+    const Discretization& d = ensemble.discretization();
+    const auto carries = [&](int j) {
+        return speed(j) > speed_of_diffusion(d.problem, space.mesh, ensemble.members()[j]);
+    };
+    for (int j = 0; j < ensemble.size() && ensemble.model.find("the weight of its layers") != nullptr; ++j)
+        step.warn_once("the slip along layers", [&]() -> std::string {
+            if (!has_turning_slip_wall(d) || !carries(j)) return "";
+            return "a layered fluid drifts by itself along a slip wall that is not straight, so some of this "
+                   "flow may be false. Refine the mesh along that wall, and check the answer with 'ensflow "
+                   "errors'";
+        });
     const std::vector<Slopes> slopes = slopes_of(ensemble);
     std::vector<double> shares(slopes.size());
     for (int j = 0; j < ensemble.size(); ++j) {
         const double gradient = std::max(slopes[j].gradient, recent[j]);
-        if (slopes[j].divergence > doubtful_divergence * gradient &&
-            speed(j) >
-                speed_of_diffusion(ensemble.discretization().problem, space.mesh, ensemble.members()[j]))
+        if (slopes[j].divergence > doubtful_divergence * gradient && carries(j))
             shares[j] = slopes[j].divergence / gradient;
     }
     step.distrust("false flow", shares, step.at_end() ? 1 : 2, [&](int j) {
