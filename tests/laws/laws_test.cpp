@@ -12,7 +12,7 @@ struct NamedLaw {
     int rarity = 1;  // it gets one in so many of the seeds, since it costs more
 };
 
-constexpr std::array<NamedLaw, 13> all_laws = {{{"moving_the_mesh", moving_the_mesh},
+constexpr std::array<NamedLaw, 15> all_laws = {{{"moving_the_mesh", moving_the_mesh},
                                                 {"other_units", other_units},
                                                 {"a_pressure_level", a_pressure_level},
                                                 {"a_gradient_force", a_gradient_force},
@@ -24,7 +24,9 @@ constexpr std::array<NamedLaw, 13> all_laws = {{{"moving_the_mesh", moving_the_m
                                                 {"a_shrinking_disturbance", a_shrinking_disturbance},
                                                 {"the_balance_of_momentum", the_balance_of_momentum},
                                                 {"rigid_motion", rigid_motion},
-                                                {"a_step_along_a_mode", a_step_along_a_mode}}};
+                                                {"a_step_along_a_mode", a_step_along_a_mode},
+                                                {"marching_to_a_steady_flow", marching_to_a_steady_flow, 10},
+                                                {"a_layering_at_rest", a_layering_at_rest, 2}}};
 
 std::string try_law(int law, int seed) {
     Trial trial(1000003ULL * law + seed);
@@ -36,18 +38,18 @@ std::string try_law(int law, int seed) {
     return trial.report(text(ENSFLOW_BUILD "/laws/", all_laws[law].name, "_", seed));
 }
 
+// Each is a subcase, so that --subcase=NAME picks one.
 void try_all_laws(int seeds) {
-    int cases = 0;
     for (int law = 0; law < count(all_laws); ++law) {
-        Words reports(seeds / all_laws[law].rarity);
-        detail::run_jobs(count(reports), max_threads(),
-                         [&](int /*worker*/, int seed) { reports[seed] = try_law(law, seed); });
-        cases += count(reports);
-        for (int seed = 0; seed < count(reports); ++seed)
-            CHECK_MESSAGE(reports[seed].empty(), std::string(all_laws[law].name), ", seed ", seed, ": ",
-                          reports[seed]);
+        SUBCASE(all_laws[law].name) {
+            Words reports(seeds / all_laws[law].rarity);
+            detail::run_jobs(count(reports), max_threads(),
+                             [&](int /*worker*/, int seed) { reports[seed] = try_law(law, seed); });
+            for (int seed = 0; seed < count(reports); ++seed)
+                CHECK_MESSAGE(reports[seed].empty(), std::string(all_laws[law].name), ", seed ", seed, ": ",
+                              reports[seed]);
+        }
     }
-    std::cout << "\nTried the laws on " << cases << " random cases\n" << std::flush;
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include "ensemble/implicit_solve.hpp"
 #include "laws/laws.hpp"
 
 namespace ensflow::laws {
@@ -31,6 +32,8 @@ void a_shrinking_disturbance(Trial& trial) {
     const Recipe::Formula shape = recipe.initial;
     make_rigid(recipe, false);
     recipe.a.assign(recipe.a.size(), 1);
+    // With a viscosity of up to 2.3 nu, the least disturbance would decay into the rounding of the stream.
+    if (!recipe.viscosity.empty()) recipe.viscosity += "/2.3";
     recipe.tolerance = "";
     recipe.time.adaptive = false;
     recipe.time.dt /= 10;
@@ -105,6 +108,40 @@ void rigid_motion(Trial& trial) {
         for (const auto& [name, values] : answer.columns)
             if (name.starts_with("fx_") || name.starts_with("fy_") || name.starts_with("torque_"))
                 trial.expect(name, values.back(), 0);
+}
+
+// Water or air is layered with a buoyancy frequency near 1, and a source keeps a curved profile from
+// diffusing. It counts as at rest if it carries less heat than diffusion does, or is a thousand times slower
+// than its waves.
+void a_layering_at_rest(Trial& trial) {
+    Random& random = trial.random;
+    const Recipe drawn = random_recipe(random);
+    const double prandtl = random.below(2) == 0 ? 7 : 0.7, rayleigh = std::pow(10, between(random, 3, 10)),
+                 nu = std::sqrt(prandtl / rayleigh), bend = random.below(2) * between(random, 0, 0.3);
+    Recipe recipe = {drawn.shape, drawn.mesh, drawn.sides,  {"0", "0"}, {"0", "0"},
+                     {nu},        {1},        drawn.probes, drawn.time};
+    if (!recipe.time.steady) recipe.time.dt = 0.2, recipe.time.end = 6;
+    const std::string profile = text("(eta + ", bend, "*sin(3*eta))");
+    recipe.heat = {profile,          text("nu/", prandtl, "*9*", bend, "*sin(3*eta)"), profile, {}, {0, 1},
+                   text(1 / prandtl)};
+    for (Recipe::Side& side : recipe.sides) {
+        const bool slips = side.kind == Kind::slip && !recipe.time.steady;
+        side = {side.name, side.kind == Kind::periodic ? side.kind : slips ? Kind::slip : Kind::wall};
+        if (side.kind != Kind::periodic) recipe.heat->walls[side.name] = Recipe::Heat::Wall::value;
+    }
+    const bool exact =
+        bend == 0 && !recipe.mesh.curved && (recipe.shape == Recipe::Shape::box || !recipe.has(Kind::slip));
+    try {
+        const Answer answer = trial.run(recipe, {.angle = between(random, 0, 7)})[0];
+        const double speed = std::sqrt(2 * answer.last("energy") / measure_mesh(recipe.mesh).area);
+        if (exact)
+            trial.expect("the speed in a linear layering", speed, 0);
+        else if (speed > std::max(nu / prandtl, 1e-3) && answer.warnings.find("false") == std::string::npos &&
+                 answer.warnings.find("cannot be trusted") == std::string::npos)
+            trial.failures.push_back(text("the speed is ", speed, ", and there is no warning"));
+    } catch (const NotConverged&) {  // a false flow need not have a steady state, and the run says so
+        if (exact || !recipe.time.steady) throw;
+    }
 }
 
 }  // namespace ensflow::laws

@@ -50,6 +50,27 @@ void the_other_preconditioner(Trial& trial) {
     for (int j = 0; j < count(first); ++j) trial.expect_same(second[j], first[j]);
 }
 
+// At a high Reynolds number there may be several steady flows, and then it is enough that one is found.
+void marching_to_a_steady_flow(Trial& trial) {
+    Recipe recipe = random_recipe(trial.random, {.steady = true});
+    const double reynolds = std::pow(10, between(trial.random, 0, 3));
+    recipe.nu = {recipe.nu[0] / reynolds};
+    recipe.a.resize(1);
+    for (std::string& part : recipe.force) part += text("/", reynolds);  // which keeps the speed near 1
+    Recipe marching = recipe;
+    marching.time = {.dt = 0.5 + reynolds / 100, .end = 100 * (0.5 + reynolds / 100), .scheme = "implicit"};
+    Answer settled;
+    try {
+        settled = trial.run(marching)[0];
+    } catch (const RunError&) {  // open boundaries can feed in any energy
+        return;
+    }
+    for (const auto& [name, values] : settled.columns)
+        if (!(std::abs(values.back() - values[values.size() - 10]) < 1e-8)) return;
+    const Answer steady = trial.run(recipe)[0];
+    if (reynolds < 10) trial.expect("the steady energy", steady.last("energy"), settled.last("energy"));
+}
+
 void stopping_and_sharding(Trial& trial) {
     Recipe recipe = random_recipe(trial.random);
     if (recipe.nu.size() > 1) recipe.groups = "2";

@@ -178,6 +178,22 @@ void add_random_formulas(Random random, Recipe& recipe, Wishes wishes) {
         side.rubs = one_in(random, 3) && !(wishes.mirror_line && side.name == "bottom");
 }
 
+// Likewise. In water or air, Reynolds numbers reach 1e5 and Rayleigh numbers 1e10. So little diffusion cannot
+// take up a given flux of heat, or hold what enters an unguarded opening, and the paper's condition allows no
+// step.
+void make_water_or_air(Random random, Recipe& recipe) {
+    random = Random(random.bits() + 2);
+    if (!one_in(random, 3)) return;
+    const double reynolds = std::pow(10, between(random, 1, 5));
+    for (double& nu : recipe.nu) nu /= reynolds;
+    if (scheme_of(recipe.time).step_condition) recipe.time.adaptive = false;
+    for (Recipe::Side& side : recipe.sides)
+        if (side.kind == Kind::open || side.kind == Kind::straight_in) side.kind = Kind::guarded;
+    if (!recipe.heat) return;
+    recipe.heat->diffusivity += one_in(random, 2) ? "/3.5" : "/0.35";  // Pr is about 7 or 0.7
+    for (auto& [side, wall] : recipe.heat->walls) wall = Recipe::Heat::Wall::value;
+}
+
 }  // namespace
 
 double between(Random& random, double low, double high) { return low + (high - low) * random.uniform(); }
@@ -207,6 +223,7 @@ Recipe random_recipe(Random& random, Wishes wishes) {
     add_random_physics(random, recipe, wishes, clock);
     add_random_drivers(random, recipe, clock);
     add_random_formulas(random, recipe, wishes);
+    if (!steady) make_water_or_air(random, recipe);
     return recipe;
 }
 

@@ -27,6 +27,7 @@ struct Recipe {
         enum class Wall : std::uint8_t { insulated, value, flux, transfer };
         std::map<std::string, Wall> walls = {};  // by the name of a side
         Vector buoyancy = {};
+        std::string diffusivity = "(0.5 + 0.2*sin(2*pi*xi))";  // over nu
     };
 
     Shape shape = Shape::box;
@@ -41,11 +42,11 @@ struct Recipe {
     std::string eta = "own_eta",
                 flip = "1";  // a mirrored half reads the data of the other, with the sign `flip`
 
-    std::optional<Heat> heat;
-    std::string viscosity;  // a factor on nu, if it varies
-    bool thins = false;     // then also with the shear and the heat
-    bool rough = false;     // the force has a random field, which differs with a member's number
-    double drag = 0;        // s = drag a² (1 + eta²)
+    std::optional<Heat> heat = {};
+    std::string viscosity = {};  // a factor on nu, if it varies
+    bool thins = false;          // then also with the shear and the heat
+    bool rough = false;          // the force has a random field, which differs with a member's number
+    double drag = 0;             // s = drag a² (1 + eta²)
     // With `nonlinear`, the heat's coefficients read the solution and a region, and it exerts a stress.
     bool nonlinear = false;
     bool resists = false;  // the force has a part like -|u|² u

@@ -63,7 +63,9 @@ Answers Trial::run(const Recipe& recipe, const View& view) {
         const auto at_end = [&](const Ensemble& ensemble) {
             for (int j = 0; j < count(group); ++j) add_fields(ensemble, j, view, answers[group[j]]);
         };
-        const History history = run_group(d, c.time, group, at_end).history;
+        const GroupRecord record = run_group(d, c.time, group, at_end);
+        const History& history = record.history;
+        for (const int member : group) answers[member].warnings = join(record.warnings);
         for (int step = 1; step <= history.steps(); ++step)
             for (int j = 0; j < count(group) && grid.index_of(history.times[step]) > 0; ++j)
                 add_row(names, history.row(step, j), view, answers[group[j]].columns);

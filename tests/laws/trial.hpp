@@ -10,7 +10,8 @@ struct Answer {
     std::map<std::string, std::vector<double>>
         columns;  // of the history, at each multiple of dt from the first
     QuadraticMesh mesh;
-    Flow flow;  // at the end
+    Flow flow;             // at the end
+    std::string warnings;  // of its group
 
     double last(const std::string& column) const { return columns.at(column).back(); }
 };

@@ -128,7 +128,7 @@ class CaseWriter {
             lines += text("stress = (", size, "*dx(", h, ")^2, ", size, "*dx(", h, ")*dy(", h, "), ", size,
                           "*dy(", h, ")^2)\n");
         lines +=
-            text("[scalar heat]\ndiffusivity = nu*(0.5 + 0.2*sin(2*pi*xi))",
+            text("[scalar heat]\ndiffusivity = nu*", heat.diffusivity,
                  recipe_.nonlinear ? "*(1 + inside(outer) + 0.1*tanh(" + h + "))" : "",
                  "\ninitial = ", heat_in_view(heat.initial), "\nsource = ", number(view_.degree / view_.time),
                  "*(", heat.source, recipe_.nonlinear ? " - 0.3*" + h + "^3" : "", ")\n");
