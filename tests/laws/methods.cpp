@@ -59,6 +59,7 @@ void marching_to_a_steady_flow(Trial& trial) {
     for (std::string& part : recipe.force) part += text("/", reynolds);  // which keeps the speed near 1
     Recipe marching = recipe;
     marching.time = {.dt = 0.5 + reynolds / 100, .end = 100 * (0.5 + reynolds / 100), .scheme = "implicit"};
+    marching.time.min_dt = marching.time.dt / 4;  // a flow that needs shorter steps is not settling
     Answer settled;
     try {
         settled = trial.run(marching)[0];

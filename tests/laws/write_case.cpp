@@ -85,6 +85,8 @@ class CaseWriter {
         if (time.adaptive)
             lines += text("adaptive = true\naccuracy = ", time.accuracy,
                           "\nmin_dt = ", number(time.min_dt * view_.time), "\n");
+        if (!time.adaptive && time.min_dt > time.dt / 8)
+            lines += "min_dt = " + number(time.min_dt * view_.time) + "\n";
         lines += "[scheme]\ngrad_div = " + number(recipe_.grad_div * view_.length * speed_) + "\n";
         if (time.scheme == "sav")
             lines += text("energy = ", number(std::pow(view_.length * speed_, 2)),
