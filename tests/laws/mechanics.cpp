@@ -37,6 +37,7 @@ void a_shrinking_disturbance(Trial& trial) {
     recipe.tolerance = "";
     recipe.time.adaptive = false;
     recipe.time.dt /= 10;
+    recipe.time.min_dt /= 10;
     recipe.time.end /= 2;
     std::vector<double> effects;
     const double small = std::pow(10, between(trial.random, -9, -5));
