@@ -82,7 +82,6 @@ TEST_CASE("random regions keep their areas through meshing, splitting, refinemen
 }
 
 TEST_CASE("regions meet circles on the circle, and periodic sides alike") {
-    const double pi = std::numbers::pi;
     for (int k = 0; k < 10; ++k) {
         const double height = 0.013 + 0.07 * k,
                      segment = std::acos(height) - height * std::sqrt(1 - height * height);
@@ -94,7 +93,7 @@ TEST_CASE("regions meet circles on the circle, and periodic sides alike") {
         mesh.curved = true;
         const Mesh fine = split(mesh, 4);  // the polygons are then short by (2π/128)²/6 or less
         CHECK(relative_error(area_of_region(fine, 0), segment) < 2e-3);
-        CHECK(relative_error(area_of_region(fine, 2), 0.16 * pi) < 5e-4);
+        CHECK(relative_error(area_of_region(fine, 2), 0.16 * std::numbers::pi) < 5e-4);
     }
     CHECK_NOTHROW(case_of(layered_case, {"boundary left, right.type=periodic"}));
 }
