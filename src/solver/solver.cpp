@@ -11,6 +11,7 @@ namespace ensflow {
 namespace {
 
 constexpr int patience_with_old_factors = 12;  // iterations
+constexpr int long_solve = 100;        // iterations, after which it is rounding that stands in the way
 constexpr double krylov_markup = 1.9;  // on the cost of an iteration, for its basis; fitted to the benchmark
 constexpr double block_basis_bytes =
     0.9e9;  // what `block` may spend on its two Krylov bases, if short ones stall
@@ -151,9 +152,11 @@ SolveResult Solver::solve(const Block& b, Block& x, Profile& profile) {
         options.max_iterations = settings_.max_iterations;
     }
     SolveResult result = attempt();
-    if (result.stop ==
-        Stop::stagnated) {  // at rounding level, if the residual is small beside the right side
+    // Either may be at rounding level, if the residual is small beside the right side.
+    if (result.stop == Stop::stagnated ||
+        (result.stop == Stop::iteration_limit && result.iterations >= long_solve)) {
         const int iterations = result.iterations;
+        if (result.stop == Stop::iteration_limit) options.max_iterations = 0;
         options.size_weights = {};
         remove_pressure_mean(x);  // the guess for a flow that dies fast may have left a large one
         result = attempt();
