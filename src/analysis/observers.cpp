@@ -5,6 +5,7 @@
 #include "analysis/integrals.hpp"
 #include "analysis/scalar_errors.hpp"
 #include "analysis/scalar_watch.hpp"
+#include "analysis/step_shares.hpp"
 #include "physics/periodic_flux.hpp"
 #include "physics/readings.hpp"
 #include "study/time_loop.hpp"
@@ -63,6 +64,7 @@ Observer periodic_flux_observer(const Problem& problem) {
 Observers observers_of_features(const Problem& problem) {
     return {scalars_and_fluid(problem),  periodic_flux_observer(problem),
             integrals_observer(problem), {check_explicit_sources},
+            {check_stiff_terms},         {check_capacities},
             {check_false_flow},          {check_layered_outlets}};
 }
 

@@ -49,6 +49,13 @@ class BoundTerm {
     int equation() const { return term_.scalar + 1; }          // 0 for the flow's, then each scalar's
     bool reads_scalar(int s) const;
     bool reads_solution() const { return reads_solution_; }  // in a coefficient
+    // Can its derivative differ without bound between members; between steps?
+    bool can_be_unlike() const {
+        return is_free() && (varies_by_member_ || traits().shape == TermTraits::Shape::any);
+    }
+    bool can_shift() const {
+        return is_free() && (varies_in_time_ || traits().shape == TermTraits::Shape::any);
+    }
     bool has_formulas() const { return !points_.empty(); }
     bool varies_in_time() const { return varies_in_time_; }
     bool varies_by_member() const { return varies_by_member_; }
@@ -66,12 +73,14 @@ class BoundTerm {
     void add(int k, Patch<Dual>& patch, std::span<const int> team, Fault& fault) const;
 
   private:
+    bool is_free() const { return !traits().is_plain && traits().shape != TermTraits::Shape::load; }
+
     struct Batch;
     template <class T>
     void evaluate(int c, int first_point, const Patch<T>& patch, const LaneMembers& own, Batch& batch,
                   Fault& fault,
                   std::span<const int> averaged = {}) const;  // the data of these columns, if any
-    Dual mean_formula(int q, const Patch<Dual>& patch, int c, std::span<const double> sums) const;
+    Dual mean_formula(int q, const Patch<Dual>& patch, int c, std::span<const double> means) const;
 
     Term term_;
     const Space* space_;

@@ -35,7 +35,12 @@ class Combination {
     }
 
     void write(int panel, Panel to) const {  // the first rows
-        for_each_row(count(to), [&](int i) { to[i] = at(panel, std::array{i})[0]; });
+        if (is_zero()) fill_zero(to);
+        for (const Part& part : terms_)
+            for_each_row(count(to), [to, weight = part.weight, from = part.rows + part.stride * panel,
+                                     first = &part == terms_.data()](int i) {
+                to[i] = first ? weight * from[i] : to[i] + weight * from[i];
+            });
     }
     AlignedVector<Pack> written_out(int panel, int rows) const {
         AlignedVector<Pack> result(rows);

@@ -77,6 +77,7 @@ const std::vector<Snapshot>& checked_past(const std::vector<Snapshot>& past, int
 Ensemble::Ensemble(Discretization& discretization, std::vector<int> members)
     : Ensemble(discretization, std::move(members), {}) {}
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is released
 Ensemble::Ensemble(Discretization& discretization, std::vector<int> members,
                    const std::vector<Snapshot>& past, Method chosen)
     : Ensemble(

@@ -10,7 +10,7 @@ FlowEquations::FlowEquations(Ensemble& ensemble, StepTimes step, const CellResid
       ensemble_(ensemble),
       cells_(cells),
       linearise_(linearise),
-      terms_(ensemble.model.terms_of(of_flow)) {
+      terms_(ensemble.model.terms_of(flow_alone)) {
     flow = &ensemble.discretization().shared;
     ends = {ensemble.space().velocity_rows()};
     viscosities = ensemble.viscosities();
@@ -18,8 +18,7 @@ FlowEquations::FlowEquations(Ensemble& ensemble, StepTimes step, const CellResid
         return step_measures(*flow, ensemble.levels(), ensemble.method.order, rows);
     });
     steady = ensemble.method.steady;
-    has_law =
-        std::any_of(terms_.begin(), terms_.end(), [](const BoundTerm* t) { return t->traits().is_law; });
+    note_terms(terms_, *this);
     for (const Constraint& constraint : ensemble.model.constraints)
         if (constraint.equation == 0) borders.push_back(border_of(ensemble, constraint, times.end, 0));
     ensemble.model.set_time(times.end);
@@ -48,6 +47,14 @@ void FlowEquations::residual(std::span<const int> columns, ConstPanel x, ConstPa
               fault);
     hold(r);
     if (factors() == nullptr) clear_spare_lanes(r, count(columns));  // block GMRES mixes the lanes
+}
+
+void note_terms(const TermList& terms, Equations& equations) {
+    for (const BoundTerm* term : terms) {
+        equations.has_law = equations.has_law || term->traits().is_law;
+        equations.unlike = equations.unlike || term->can_be_unlike();
+        equations.shifting = equations.shifting || term->can_shift();
+    }
 }
 
 MeanState about_team(const Equations& equations, std::span<const int> team, bool newton) {
@@ -81,6 +88,7 @@ SparseLu* FlowEquations::factors() {
 void FlowEquations::solve_without_factors(const Block& r, Block& z, double tolerance) {
     static_cast<void>(ensemble_.discretization().solver.solve_with_block(
         r, z, {.tolerance = tolerance, .max_iterations = rough_iterations}, ensemble_.profile));
+    ensemble_.discretization().solver.remove_pressure_mean(z);  // a free level may have drifted far
 }
 
 VelocitySize FlowEquations::size_of(int /*field*/, std::span<const int> /*columns*/, ConstPanel x) const {

@@ -37,6 +37,8 @@ class FlowEquations : public Equations {
 
 double transit_rate(const Space& space, double viscosity, ConstPanel flow, int lane);  // as in Equations
 
+void note_terms(const TermList& terms, Equations& equations);  // sets what it says of them
+
 // All of a MeanState but the fields.
 MeanState about_team(const Equations& equations, std::span<const int> team, bool newton);
 

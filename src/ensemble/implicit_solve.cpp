@@ -55,7 +55,7 @@ int solve_members(Ensemble& ensemble, StepTimes times, const CellResidual& cells
                                                       Panel r) {
         const LaneMembers own = panel_members(p, ensemble.viscosities());
         for (const int c : list) cells.subtract(c, own, flow.data(), r.data());
-        add_terms(model, -1, model.terms_of(of_flow), state, own, {r.data()}, equations.fault, list);
+        add_terms(model, -1, model.terms_of(flow_alone), state, own, {r.data()}, equations.fault, list);
     };
     for (int k = 0; k < count(forces); ++k)
         forces[k] = d.forces[k].from_residual(d.shared, x, forces[k], ensemble.viscosities(), near_boundary);

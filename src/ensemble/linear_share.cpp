@@ -9,7 +9,7 @@ namespace {
 
 // Before there is a state, the solve is that of a Stokes start, which has the plain terms alone.
 TermList terms_in_solve(const Ensemble& ensemble) {
-    TermList terms = ensemble.model.terms_of(of_flow);
+    TermList terms = ensemble.model.terms_of(flow_alone);
     if (ensemble.levels().size() == 0)
         std::erase_if(terms, [](const BoundTerm* t) { return !t->traits().is_plain; });
     return terms;

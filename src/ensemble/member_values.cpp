@@ -62,8 +62,8 @@ Each MemberValues::at(int point, int panel, const std::array<int, lanes>& column
 
 void MemberValues::copy(int first_point, int panel, const std::array<int, lanes>& columns,
                         std::span<Each> to) const {
-    to[0] = at(first_point, panel, columns);
-    for (int q = 1; q < count(to); ++q) to[q] = uniform_ ? to[0] : at(first_point + q, panel, columns);
+    if (uniform_) return std::fill(to.begin(), to.end(), panel >= 0 ? packs_[panel] : at(0, panel, columns));
+    for (int q = 0; q < count(to); ++q) to[q] = at(first_point + q, panel, columns);
 }
 
 double MemberValues::mean(int point, std::span<const int> columns) const {

@@ -30,7 +30,7 @@ struct Range {
     int first, last;
     bool has(int equation) const { return first <= equation && equation < last; }
 };
-constexpr Range of_flow = {0, 1};
+constexpr Range flow_alone = {0, 1};
 
 using TermList = std::vector<const BoundTerm*>;
 

@@ -28,7 +28,7 @@ Forces forces_of_state(Ensemble& ensemble, double t, const Block& x) {
     add_drives(ensemble, loads);
 
     const BoundTerm navier_stokes(navier_stokes_term(), d.space, ensemble.members());
-    TermList terms = ensemble.model.terms_of(of_flow);
+    TermList terms = ensemble.model.terms_of(flow_alone);
     terms.push_back(&navier_stokes);
     State state = state_with(ensemble, t, x);
     Slope rate = slope(ensemble.levels(), t, ensemble.method.steady ? 0 : ensemble.times_of_step(t).order);
@@ -68,7 +68,7 @@ void move_pressure_to_end(Ensemble& ensemble, StepTimes times, Block& x, Forces&
 void add_sizes_of_boundary_loads(const Ensemble& ensemble, std::span<double> sizes) {
     constexpr double trace_constant = 3;  // ∮ v² is at most about its square × ∫ v² / the shortest edge
     Fault unheeded;
-    for (const BoundTerm* term : ensemble.model.terms_of(of_flow)) {
+    for (const BoundTerm* term : ensemble.model.terms_of(flow_alone)) {
         if (term->traits().edges.empty() || term->traits().shape != TermTraits::Shape::load) continue;
         const State now = extrapolated_state(ensemble, ensemble.time(), 1);
         for (int p = 0; p < ensemble.state().panels(); ++p) {

@@ -30,7 +30,6 @@ template <class T>
 struct Patch {
     int cell = 0, points = rule_size;
     Edge edge = {};  // if it is one
-    std::array<Point, 3> corners{};
     std::array<double, rule_size> weights{};
     std::array<Vector, rule_size> normals{};
 
@@ -38,6 +37,7 @@ struct Patch {
     std::array<T, rule_size> pressure{};
     std::array<std::array<T, rule_size>, most_coefficients> coefficients{};  // of the term that is called
     T nu{};
+    T zero{};  // to clear the sums with. A literal one would make that a call of memset, which is far slower
     Easing easing;
     bool lagging = false;  // the derivative is to leave out that of the lagged factors
 };

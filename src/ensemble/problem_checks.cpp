@@ -139,7 +139,7 @@ void detail::require_held_in_place(const Discretization& d) {
 
 // A term that is not a plain flow's, such as a drag, may hold it.
 void detail::require_held_in_place(const Model& model) {
-    for (const BoundTerm* term : model.terms_of(of_flow))
+    for (const BoundTerm* term : model.terms_of(flow_alone))
         if (!term->traits().is_plain && !term->traits().is_stress &&
             term->traits().shape != TermTraits::Shape::load)
             return;
@@ -148,7 +148,7 @@ void detail::require_held_in_place(const Model& model) {
 
 void detail::require_plain_flow(const Model& model) {
     std::vector<std::string> left_out;
-    for (const BoundTerm* term : model.terms_of(of_flow))
+    for (const BoundTerm* term : model.terms_of(flow_alone))
         if (!term->traits().is_plain && term->traits().cells.empty()) left_out.push_back(term->term().name);
     for (const Constraint& constraint : model.constraints)
         if (constraint.equation == 0) left_out.push_back(constraint.meaning);

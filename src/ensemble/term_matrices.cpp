@@ -49,7 +49,7 @@ void TermMatrices::differentiate(const Model& model, const BoundTerm& term, cons
     for (const BoundTerm::Piece& piece : term.pieces()) cells_.push_back(piece.cell);
     rest_.resize(cells_.empty() ? space.cells.size() : cells_.size());
     differentiate_terms(
-        model, {&term}, of_flow, about, fault,
+        model, {&term}, flow_alone, about, fault,
         [&](int k, int /*cell*/, int i, int j, const ElementMatrix& block) { rest_[k][2 * i + j] = block; });
     if (!cells_.empty() || term.traits().is_plain) return;
 

@@ -41,10 +41,10 @@ class Sweep {
         } else {
             rule = space_.curved(k);
         }
-        for (int q = 0; q < rule_size; ++q) patch.weights[q] = rule ? rule->weight[q] : space_.weight(k, q);
-        for (int a = 0; a < 3; ++a)
-            patch.corners[a] =
-                space_.mesh.vertices[space_.mesh.triangles[space_.cells[patch.cell].triangle][a]];
+        const double area = space_.cells[patch.cell].geometry.area;
+#pragma GCC unroll 7
+        for (int q = 0; q < rule_size; ++q) patch.weights[q] = area * degree_5_rule[q].weight;
+        if (rule != nullptr) patch.weights = rule->weight;
         return rule;
     }
 
@@ -56,25 +56,24 @@ class Sweep {
         for (int q = 0; q < rule_size; ++q) field.at[q] = interpolant(q);
     }
 
+    // The basis has the same values at the points of every cell, curved or not. No term on an edge reads a
+    // rate.
     template <class T>
-    ENSFLOW_INLINE static void sample_rate(const CurvedRule* rule, const Nodal<T>& nodal,
-                                           PatchField<T>& field) {
+    ENSFLOW_INLINE static void sample_rate(const Nodal<T>& nodal, PatchField<T>& field) {
+        const Interpolant<T> interpolant(Geometry{}, nodal);
 #pragma GCC unroll 7
-        for (int q = 0; q < rule_size; ++q) {
-            const Nodal<double> phi = rule != nullptr ? rule->phi[q] : p2_values(degree_5_rule[q].at);
-            field.rate[q] = phi[0] * nodal[0] + phi[1] * nodal[1] + phi[2] * nodal[2] + phi[3] * nodal[3] +
-                            phi[4] * nodal[4] + phi[5] * nodal[5];
-        }
+        for (int q = 0; q < rule_size; ++q) field.rate[q] = interpolant(q).value;
     }
 
     // `Members` are those in the lanes, or the team of a mean.
     template <class T, class Members>
     void sum_terms(int k, Patch<T>& patch, const Members& members, Fault& fault) const {
+        const T zero = patch.zero;
         for (const int field : written) {
 #pragma GCC unroll 7
-            for (Integrand<T>& sum : patch.fields[field].terms) sum = {T{}, {T{}, T{}}};
+            for (Integrand<T>& sum : patch.fields[field].terms) sum = {zero, {zero, zero}};
 #pragma GCC unroll 6
-            for (T& sum : patch.fields[field].integrals) sum = T{};
+            for (T& sum : patch.fields[field].integrals) sum = zero;
         }
         for (const BoundTerm* term : terms) term->add(k, patch, members, fault);
     }
@@ -113,7 +112,7 @@ class Sweep {
             patch.fields[f].nodal = state.values[equation_of(f)].at(own.panel, rows);
             sample(patch.cell, rule, patch.fields[f]);
             if (equation_of(f) < count(state.rates) && !state.rates[equation_of(f)].is_zero())
-                sample_rate(rule, state.rates[equation_of(f)].at(own.panel, rows), patch.fields[f]);
+                sample_rate(state.rates[equation_of(f)].at(own.panel, rows), patch.fields[f]);
         }
         if (reads_pressure_) {
             const std::array<Pack, 3> p = state.values[0].at(own.panel, cell.pressure);
@@ -175,7 +174,8 @@ void sample_mean(const Sweep& sweep, const CurvedRule* rule, const Cell& cell, c
     PatchField<double> plain;
     plain.nodal = nodal_of(about.values, cell, f);
     sweep.sample(patch.cell, rule, plain);
-    Sweep::sample_rate(rule, nodal_of(about.rates, cell, f), plain);
+    plain.rate = {};
+    if (!about.rates.empty()) Sweep::sample_rate(nodal_of(about.rates, cell, f), plain);
     PatchField<Dual>& field = patch.fields[f];
     for (int i = 0; i < 6; ++i) field.nodal[i].value = plain.nodal[i];
     for (int q = 0; q < rule_size; ++q) {
@@ -270,7 +270,8 @@ void differentiate_terms(const Model& model, const TermList& terms, Range unknow
                             for (int i = 0; i < 6; ++i) blocks[w][i][pack] = rows[i];
                         }
                     }
-                    set_slopes(trials[0], 0, 0, patch.fields[j]);
+                    if (unknowns.first == 0 || unknowns.last > unknowns.first + 1)
+                        set_slopes(trials[0], 0, 0, patch.fields[j]);
                     for (int w = 0; w < count(blocks); ++w)
                         add(k, patch.cell, sweep.written[w], j, blocks[w]);
                 }

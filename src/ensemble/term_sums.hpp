@@ -39,9 +39,9 @@ void differentiate_terms(const Model& model, const TermList& terms, Range unknow
 
 // The rows of a field at the nodes of a cell, among those of the flow or of its scalar.
 ENSFLOW_INLINE Nodal<int> rows_of(const Cell& cell, int field) {
-    Nodal<int> rows;
-    for (int i = 0; i < 6; ++i) rows[i] = field < 2 ? cell.velocity[i] + field : cell.velocity[i] / 2;
-    return rows;
+    const int shift = field < 2 ? 0 : 1, component = field < 2 ? field : 0;
+    const auto row = [&](int i) { return (cell.velocity[i] >> shift) + component; };
+    return {row(0), row(1), row(2), row(3), row(4), row(5)};
 }
 
 // y += matrix x, on these rows.

@@ -11,7 +11,7 @@ Tractions::Tractions(const Model& model, const Method& method) {
             add_part(model, turning_term(force.stress_edges()), k, -1, true);
         else
             add_part(model, turning_term({force.edges().begin(), force.edges().end()}), k, -1, false);
-        for (const BoundTerm* bound : model.terms_of(of_flow)) {
+        for (const BoundTerm* bound : model.terms_of(flow_alone)) {
             Term term = bound->term();
             if (!term.traits.edges.empty())
                 add_part(model, term, k, 1, false);

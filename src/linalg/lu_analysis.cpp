@@ -58,7 +58,8 @@ void order_unknowns(const ElementPattern& pattern, LuAnalysis& lu) {
     for (int e = 0; e < elements; ++e) {
         std::pair<int, int> earliest = never;
         for (const int i : pattern.element(e))
-            if (i >= 0 && i < pattern.first_constraint) earliest = std::min(earliest, key[i]);
+            if (i >= pattern.first_constrained && i < pattern.first_constraint)
+                earliest = std::min(earliest, key[i]);
         for (const int i : pattern.element(e))
             if (i >= 0) earliest_neighbour[i] = std::min(earliest_neighbour[i], earliest);
     }

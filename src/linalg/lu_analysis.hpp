@@ -32,6 +32,7 @@ struct ElementPattern {
     int size = 0;                             // unknowns in one element
     std::vector<int> indices;                 // `size` for each element; -1 drops that row and column
     std::vector<std::array<int, 2>> entries;  // the (row, column) pairs that an element matrix has
+    int first_constrained = 0;                // the constraints do not act on the unknowns before this
 
     std::span<const int> element(int e) const {
         return std::span(indices).subspan(static_cast<std::size_t>(e) * size, size);

@@ -8,6 +8,7 @@
 // has (q, ∇·v) too. It can then rest on any mesh, and its waves keep their energy. In other flows q would
 // only add an error of the element's own order, and is left out.
 #include "physics/features.hpp"
+#include "physics/periodic_flux.hpp"
 #include "physics/scalar_boundary.hpp"
 
 namespace ensflow::detail {
@@ -25,7 +26,8 @@ std::vector<T> sampled_at_start(const Field<T>& field, const std::vector<Point>&
 
 // It is judged by the slopes of the initial values. If those are uniform, it is judged by the differences
 // between the values on the boundary, which must grow with the height b·x.
-bool is_stably_layered(const Space& space, const CarriedScalar& scalar, int member) {
+bool is_stably_layered(const Discretization& d, const CarriedScalar& scalar, int member) {
+    const Space& space = d.space;
     const std::vector<double> theta = sampled_at_start(scalar.initial, space.mesh.vertices, member);
     const std::vector<Vector> b = sampled_at_start(scalar.buoyancy, space.mesh.vertices, member);
     double along = 0, all = 0;
@@ -38,15 +40,20 @@ bool is_stably_layered(const Space& space, const CarriedScalar& scalar, int memb
     }
     if (all > 0) return along > least_cosine * all;
 
+    for (const BoundaryCondition& pair : d.problem.boundaries) {  // no height repeats itself
+        if (pair.kind != BoundaryCondition::Kind::periodic) continue;
+        const Vector shift = shift_between(space.mesh, pair);
+        if (std::abs(dot(b[0], shift)) > 1e-6 * length(b[0]) * length(shift)) return false;
+    }
     std::vector<Vector> data;  // heights and values
     for (const auto& [edge, c] : assign_scalar_conditions(space.mesh, scalar))
         if (const Point p = space.quadratic.nodes[space.nodes_on(edge)[1]]; scalar.boundaries[c].value)
             data.push_back(
                 {dot(b[edge[0]], p), sampled_at_start(scalar.boundaries[c].value, {p}, member)[0]});
     Vector centre{}, squares{};
-    for (const Vector d : data) centre = centre + (d - data[0]) / count(data);
-    for (const Vector d : data) {
-        const auto [height, value] = d - data[0] - centre;
+    for (const Vector datum : data) centre = centre + (datum - data[0]) / count(data);
+    for (const Vector datum : data) {
+        const auto [height, value] = datum - data[0] - centre;
         along += height * value;
         squares = squares + Vector{height * height, value * value};
     }
@@ -58,13 +65,16 @@ bool is_layered(const Discretization& d) {
     const int members = count(d.problem.viscosity);
     for (const CarriedScalar& scalar : d.problem.scalars)
         for (const int member : {0, members / 2, members - 1})
-            if (scalar.buoyancy && is_stably_layered(d.space, scalar, member)) return true;
+            if (scalar.buoyancy && is_stably_layered(d, scalar, member)) return true;
     return false;
 }
 
 // -(q, ∇·v).  The reference is known at the quadrature points, so at the vertices it is that of a linear fit.
 template <class T>
-void add_layers_pressure(Patch<T>& patch, int s) {
+void add_layers_pressure(const Space& space, int s, Patch<T>& patch) {
+    const auto corner = [&](int a) {
+        return space.mesh.vertices[space.mesh.triangles[space.cells[patch.cell].triangle][a]];
+    };
     const auto& [b_x, b_y, reference, unused] = patch.coefficients;
     std::array<T, 3> excess;
     for (int a = 0; a < 3; ++a) {
@@ -75,8 +85,8 @@ void add_layers_pressure(Patch<T>& patch, int s) {
     }
     for (int q = 0; q < rule_size; ++q) {
         const Barycentric l = degree_5_rule[q].at;
-        const Point x = l[0] * patch.corners[0] + l[1] * patch.corners[1] + l[2] * patch.corners[2];
-        const auto moment = [&](int a) { return excess[a] * (0.5 * l[a] * (x - patch.corners[a])); };
+        const Point x = l[0] * corner(0) + l[1] * corner(1) + l[2] * corner(2);
+        const auto moment = [&](int a) { return excess[a] * (0.5 * l[a] * (x - corner(a))); };
         const T pressure = dot(Vec2{b_x[q], b_y[q]}, moment(0) + moment(1) + moment(2));
         add_to_flow(patch, q, Integrand{Vec2<T>{}, times_div_v(-pressure)});
     }
@@ -94,7 +104,7 @@ void add_buoyancy(Model& model, int s) {
                   at_start(component(scalar.buoyancy, &Vector::y)), at_start(scalar.reference));
     add_force_term(model, described(force, TermTraits::Shape::load, {s}));
     if (!is_layered(model.d)) return;
-    const auto add = [s](auto& patch) { add_layers_pressure(patch, s); };
+    const auto add = [s, space = &model.space()](auto& patch) { add_layers_pressure(*space, s, patch); };
     model.add(described(patch_term("the weight of its layers", Term::of_flow, add, force.coefficients),
                         TermTraits::Shape::load, {s}));
 }

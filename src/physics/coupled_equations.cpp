@@ -24,6 +24,13 @@ Range run_from(const Model& model, int first) {
     return run;
 }
 
+CoupledSolver* solver_of(Ensemble& ensemble, Range run) {
+    std::shared_ptr<CoupledSolver>& kept =
+        scalar_of(ensemble.model, std::max(0, run.first - 1)).coupled_solver;
+    if (!kept) kept = std::make_shared<CoupledSolver>(ensemble.model, run, ensemble.discretization());
+    return kept.get();
+}
+
 // The right side b has the flow's own. In a scalar's rows it has the known part of the time derivative. After
 // those rows come the fields of the earlier runs, so that they stay with their members' columns.
 class CoupledEquations : public Equations {
@@ -64,7 +71,7 @@ class CoupledEquations : public Equations {
     CoupledSolver* solver_;
     std::vector<int> starts_;  // of each equation's rows: in x if it is of this run, else in b
     std::vector<double> buoyant_speeds_;
-    Block x_, b_;
+    Block &x_, &b_;
 };
 
 CoupledEquations::CoupledEquations(Ensemble& ensemble, Range run, double t, FlowEquations* of_flow,
@@ -74,13 +81,14 @@ CoupledEquations::CoupledEquations(Ensemble& ensemble, Range run, double t, Flow
       run_(run),
       t_(t),
       of_flow_(of_flow),
-      buoyant_speeds_(ensemble.size()) {
-    std::shared_ptr<CoupledSolver>& kept = scalar_of(model_, std::max(0, run.first - 1)).coupled_solver;
-    if (!kept) kept = std::make_shared<CoupledSolver>(model_, run, ensemble.discretization());
-    solver_ = kept.get();
+      solver_(solver_of(ensemble, run)),
+      buoyant_speeds_(ensemble.size()),
+      x_(solver_->x),
+      b_(solver_->b) {
     viscosities = ensemble.viscosities();
     tolerances = of_flow != nullptr ? of_flow->tolerances : std::vector<double>(ensemble.size(), 1);
     steady = ensemble.method.steady;
+    note_terms(model_.terms_of(run), *this);
     model_.set_time(t);
 
     int rows = solver_->whole.rows();
@@ -93,7 +101,6 @@ CoupledEquations::CoupledEquations(Ensemble& ensemble, Range run, double t, Flow
         put(Combination(ensemble.discretization().rhs), 0, b_);
         flow = of_flow->flow;
         flow_row = starts_[0];
-        has_law = of_flow->has_law;
         borders = of_flow->borders;
         for (Border& border : borders) border.first_row = flow_row;
     }
@@ -186,7 +193,7 @@ VelocitySize CoupledEquations::size_of(int field, std::span<const int> columns, 
 }
 
 std::vector<Progress> CoupledEquations::solve(Block* flow_state) {
-    std::vector<Progress> progress = flow != nullptr
+    std::vector<Progress> progress = flow != nullptr || shifting
                                          ? solve_on_own_branches(ensemble_, solver_->nonlinear, *this, b_, x_)
                                          : solve_equations(ensemble_, solver_->nonlinear, *this, b_, x_);
     for (int e = run_.first; e < run_.last; ++e) {

@@ -52,7 +52,8 @@ void CoupledOperator::set(const Model& model, const MeanState& about, Fault& fau
         add_multiple(1, block, block_of[fields * i + j][cell]);
     };
     const Range of_scalars = {first_scalar_, range_.last};
-    if (flow_ != nullptr) differentiate_terms(model, model.terms_of(of_flow), of_scalars, about, fault, add);
+    if (flow_ != nullptr)
+        differentiate_terms(model, model.terms_of(flow_alone), of_scalars, about, fault, add);
     differentiate_terms(model, model.terms_of(of_scalars), range_, about, fault, add);
     for (const Constraint& constraint : model.constraints)
         if (anchor && of_scalars.has(constraint.equation))
@@ -79,20 +80,24 @@ void CoupledOperator::set_scaling() {
     for (const int row : fixed_rows_) weights_[row] = 1 / scale_[row];
 }
 
-[[gnu::flatten]] void CoupledOperator::add_cell(int c, const Pack* x, Pack* y) const {
-    const Cell& cell = space_.cells[c];
-    for (const FieldBlock& block : blocks_) {
-        const Nodal<int> from = rows_of_field(cell, block.j);
-        add_product(block.by_cell[c],
-                    {x[from[0]], x[from[1]], x[from[2]], x[from[3]], x[from[4]], x[from[5]]},
-                    rows_of_field(cell, block.i), y);
-    }
+ENSFLOW_INLINE void CoupledOperator::add_block(const FieldBlock& block, int c, const Pack* x, Pack* y) const {
+    const Nodal<int> from = rows_of(space_.cells[c], block.j);
+    x += start(std::max(0, block.j - 1));
+    add_product(block.by_cell[c], {x[from[0]], x[from[1]], x[from[2]], x[from[3]], x[from[4]], x[from[5]]},
+                rows_of(space_.cells[c], block.i), y + start(std::max(0, block.i - 1)));
+}
+
+void CoupledOperator::add_cell(int c, const Pack* x, Pack* y) const {
+    for (const FieldBlock& block : blocks_) add_block(block, c, x, y);
 }
 
 void CoupledOperator::apply(ConstPanel x, Panel y) const {
     fill_zero(y.first(start(0)));
     if (flow_ != nullptr) flow_->apply(x.subspan(start(0)), y.subspan(start(0)));
-    if (!blocks_.empty()) space_.for_each_cell([&](int c) { add_cell(c, x.data(), y.data()); });
+    for (const FieldBlock& block : blocks_)
+        space_.for_each_list([&](std::span<const int> cells) {
+            for (const int c : cells) add_block(block, c, x.data(), y.data());
+        });
     if (flow_ != nullptr) flow_->slip.project(y.subspan(start(0)));
     for (const int row : fixed_rows_) y[row] = x[row];
 }
@@ -119,6 +124,7 @@ SparseLu& CoupledOperator::factors() {
     const int leaf_triangles = flow_ != nullptr ? 12 : 24;  // measured: a leaf should have some 60 unknowns
     ElementPattern pattern{
         rows(), start(0) + (flow_ != nullptr ? space_.velocity_rows() : 0), cell_size(), {}, {}};
+    pattern.first_constrained = start(0);
     std::vector<bool> held(rows());
     for (const int row : fixed_rows_) held[row] = true;
     if (flow_ != nullptr && pinned_row(*flow_) >= 0) held[start(0) + pinned_row(*flow_)] = true;

@@ -44,6 +44,7 @@ class CoupledOperator {
         AlignedVector<ElementMatrix> by_cell;
     };
     Nodal<int> rows_of_field(const Cell& cell, int field) const;
+    void add_block(const FieldBlock& block, int c, const Pack* x, Pack* y) const;
     void set_scaling();
 
     const Space& space_;

@@ -46,24 +46,24 @@ void CoupledSolver::update(const Model& model, const MeanState& about, Fault& fa
 
 // The scalars come first, and the flow then feels their correction.
 void CoupledSolver::solve_by_fields(const Block& r, Block& z, double tolerance) {
-    const Operator a = [&](ConstPanel x, Panel y) { whole.apply(x, y); };
+    const Operator a = [&](ConstPanel in, Panel out) { whole.apply(in, out); };
     const int flow_row = whole.start(0), stride = flow_row / count(scalars);
-    const Preconditioner m = [&](const Block& right, Block& x) {
+    const Preconditioner m = [&](const Block& right, Block& result) {
         Block part, solved, rest;
         const auto solve_part = [&](const Block& from, int first, int rows, const Preconditioner& solve) {
             part.reshape(rows, from.columns());
             copy_rows(from, first, rows, part, 0);
             solve(part, solved);
-            copy_rows(solved, 0, rows, x, first);
+            copy_rows(solved, 0, rows, result, first);
         };
-        x.set_zero(right.rows(), right.columns());
+        result.set_zero(right.rows(), right.columns());
         for (int k = 0; k < count(scalars); ++k)
             solve_part(right, k * stride, scalars[k].rows(),
-                       [&](const Block& b, Block& y) { scalars[k].factors().solve(b, y); });
+                       [&](const Block& in, Block& out) { scalars[k].factors().solve(in, out); });
         if (flow == nullptr) return;
-        residual(a, right, x, rest);
+        residual(a, right, result, rest);
         solve_part(rest, flow_row, right.rows() - flow_row,
-                   [&](const Block& b, Block& y) { flow->precondition(b, y); });
+                   [&](const Block& in, Block& out) { flow->precondition(in, out); });
     };
     static_cast<void>(gmres.solve(a, m, r, z,
                                   {.tolerance = tolerance,

@@ -17,6 +17,7 @@ struct CoupledSolver {
     CoupledOperator whole;
     std::vector<CoupledOperator> scalars;  // empty if the whole is factored
     Solver* flow;                          // null if it is not among the equations
+    Block x, b;                            // the unknowns and the right sides
     BlockGmres gmres;
     std::shared_ptr<NonlinearSolver> nonlinear;
 };

@@ -17,6 +17,7 @@ Formula formula_of(const ViscosityLaw& law, int scalars);         // viscosity_l
 
 // The names by which Model::find() knows some of the terms.
 inline const std::string viscosity_name = "the viscosity", drag_name = "the drag";
+inline std::string transport_name(const CarriedScalar& scalar) { return "the transport of " + scalar.name; }
 inline std::string diffusion_name(const CarriedScalar& scalar) { return "the diffusivity of " + scalar.name; }
 inline std::string source_name(const CarriedScalar& scalar) { return "the source of " + scalar.name; }
 inline std::string buoyancy_name(const CarriedScalar& scalar) { return "the buoyancy of " + scalar.name; }

@@ -29,6 +29,6 @@ struct Rates {
     double buoyancy = 0;   // the frequency N, or less if viscosity or drag holds the fluid back
     double diffusion = 0;  // the slowest, across the domain
 };
-Rates rates_of(const Model& of_one_member, const State& state);
+Rates rates_of(const Model& model, const State& state);  // of one member
 
 }  // namespace ensflow::detail

@@ -5,6 +5,7 @@
 #include "ensemble/constraints.hpp"
 #include "ensemble/own_state.hpp"
 #include "physics/coupled_equations.hpp"
+#include "physics/uniform_slopes.hpp"
 
 namespace ensflow::detail {
 namespace {
@@ -118,6 +119,8 @@ void ScalarEnsemble::follow(Ensemble& ensemble) {
     require_balance(ensemble);
 
     State state = state_with(ensemble, t, ensemble.state());
+    if (ensemble.method.steady && index + 1 == count(ensemble.model.scalars))
+        require_determined_levels(ensemble, state);
     const Slope rate = slope(levels, t, ensemble.method.steady ? 0 : solve.order);
     state.rates.resize(2 + index);
     state.rates.back() = Combination(rate.known).add(rate.of_next, next);

@@ -158,7 +158,10 @@ void scalar_step(ScalarEnsemble& scalar, Ensemble& ensemble) {
     for (int pass = 0;; ++pass) {
         for_each_panel(right.panels(), [&](int p) {
             const Panel rows = right.panel(p);
-            a.apply(e.values[own].written_out(p, right.rows()), rows);
+            static thread_local AlignedVector<Pack> extrapolated;
+            extrapolated.resize(rows.size());
+            e.values[own].write(p, extrapolated);
+            a.apply(extrapolated, rows);
             add_terms(model, -1, model.terms_of({own, own + 1}), e, panel_members(p, ensemble.viscosities()),
                       std::vector(1 + own, rows.data()), fault);
             for (const int row : a.fixed_rows()) rows[row] = scalar.next.panel(p)[row];

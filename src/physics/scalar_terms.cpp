@@ -33,7 +33,7 @@ Term transport_term(const CarriedScalar& scalar, int s) {
     const Coefficient c = scalar.capacity ? coefficient_of("the capacity of " + scalar.name, scalar.capacity,
                                                            {}, Sign::positive)
                                           : Coefficient(1.0);
-    return described(patch_term("the transport of " + scalar.name, s, add, {c}), TermTraits::Shape::linear);
+    return described(patch_term(transport_name(scalar), s, add, {c}), TermTraits::Shape::linear);
 }
 
 // (κ ∇θ, ∇v)

@@ -38,7 +38,7 @@ void SteadyJacobian::factor(double shift, bool transposed) {
     Fault fault;
     about_.of_rate = shift;
     flow_.set({shift, about_.nu}, [](Where, const Trial&) { return LeftIntegrand{}; });
-    add_derivatives(*model_, model_->terms_of(of_flow), about_, fault, flow_);
+    add_derivatives(*model_, model_->terms_of(flow_alone), about_, fault, flow_);
     whole_->set(*model_, about_, fault, shift == 0);
     if (!fault.message.empty()) throw RunError(fault.message);
     whole_->factor(transposed_ = transposed);

@@ -57,7 +57,8 @@ class Equations {
     // By column. If a rate of growth is given, the solution that is wanted is a stable one.
     std::vector<double> viscosities, tolerances, growth_rates;
     bool steady = false, has_law = false;
-    Easing easing;  // set by the solver
+    bool unlike = false, shifting = false;  // a coefficient may differ much between members; between steps
+    Easing easing;                          // set by the solver
 };
 
 }  // namespace ensflow::detail

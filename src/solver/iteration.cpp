@@ -139,7 +139,7 @@ void Iteration::find_correction(int k, std::span<const int> columns, const Block
 // A guess may lack a large part of the pressure, such as the atmosphere's or the fluid's weight. A correction
 // is accurate only beside its own size, so its velocity is then mostly error. This applies its pressure
 // alone, and returns whether it did.
-bool Iteration::correct_pressure_alone() {
+bool Iteration::correct_pressure_alone(bool first_pass) {
     constexpr double single_precision = 1e-7, tolerated_share = 0.01;
     const SharedOperator* a = equations_->flow;
     if (a == nullptr) return false;
@@ -150,7 +150,11 @@ bool Iteration::correct_pressure_alone() {
     const bool rough = equations_->factors() == nullptr;
     const double leak =
         (rough ? block_tolerance : single_precision) * mobility(a->space(), a->least_coefficients());
-    bool spoilt = false;
+    // Steady coupled fields can be near a bifurcation, where they answer an error far more strongly than
+    // that.
+    bool spoilt =
+        first_pass && equations_->steady && equations_->ends.size() > 1 &&
+        std::all_of(squares.begin(), squares.end(), [](float square) { return std::isfinite(square); });
     for (int j = 0; j < x_.columns(); ++j) {
         const double error = leak * std::sqrt(squares[j]) / numbers(scales_.data())[j];
         if (!(error > tolerated_share * lanes_[j].fields.back().now && std::isfinite(error))) continue;
@@ -301,9 +305,9 @@ int Iteration::run(Equations& equations, std::span<const int> columns, const Blo
             renew();
             find_responses();
         }
-        int passes = k == 0 ? most_pressure_passes : 0;
+        int passes = 0;
         do find_correction(k, columns, in_place ? b : b_, progress, profile);
-        while (passes-- > 0 && correct_pressure_alone());
+        while (k == 0 && ++passes <= most_pressure_passes && correct_pressure_alone(passes == 1));
 
         std::array<Pack, 2> factors{};
         std::array<bool, float_lanes> broken{};

@@ -46,7 +46,7 @@ class Iteration {
     void precondition(Profile& profile);
     void meet_borders(std::span<const int> columns);
     void weigh_fields();
-    bool correct_pressure_alone();
+    bool correct_pressure_alone(bool first_pass);
     std::span<const int> still_wanted(std::span<const int> columns, std::span<const Progress> progress,
                                       int p);
     double noise_of_drives(int column) const;

@@ -104,12 +104,21 @@ bool NonlinearSolver::solve_together(const Task& task, int t) {
     if (is_too_viscous(team, task.equations.viscosities)) return false;
     const Effort effort = team.columns.size() == 1 ? effort_alone : effort_in_team;
     const int limit = worst(open).iterations + std::min(max_iterations_, effort.in_all);
-    const bool has_factors = select_factors(task, t) && !team.policy.due();
+    Equations& equations = task.equations;
+    const auto own_stiffnesses = [&] { return stiffnesses(equations, open, task.b, task.x); };
+    const bool has_factors = select_factors(task, t) && !team.policy.due() &&
+                             (!equations.shifting || can_serve(team.made_for, own_stiffnesses()));
 
     for (int round = 0, setbacks = 0; setbacks < most_setbacks && worst(open).iterations < limit; ++round) {
         const Progress before = worst(open);
         const bool near = before.last < near_enough;
-        if (round > 0 || !has_factors) linearise(task, team, open, 0, near && setbacks == 0);
+        if (round > 0 || !has_factors) {
+            linearise(task, team, open, 0, near && setbacks == 0);
+            if ((equations.unlike && open.size() > 1) || (equations.shifting && !equations.steady)) {
+                const std::vector<Stiffness> own = own_stiffnesses();
+                if (!can_serve(team.made_for = mean_stiffness(own), own)) break;
+            }
+        }
         if (round > 0 && near) ++task.profile.escalations[Profile::refactored];
 
         const double cost =
@@ -191,15 +200,15 @@ void NonlinearSolver::split(const Task& task, int team) {
     teams_.push_back(std::move(parted));
 }
 
-// From afar, the steady equations of a law or of coupled fields differ too much for one operator to serve a
-// team. So there the members go in single file, from the least buoyant on.
+// From afar, the steady equations of a formula or of coupled fields differ too much for one operator to serve
+// a team. So there the members go in single file, from the least buoyant on.
 void NonlinearSolver::form_teams(const Task& task) {
     const Equations& equations = task.equations;
     std::vector<int> columns = columns_;
     for (int j = 0; j < task.x.columns() && columns_.empty(); ++j) columns.push_back(j);
     std::stable_sort(columns.begin(), columns.end(),
                      [&](int a, int b) { return equations.growth_rates[a] < equations.growth_rates[b]; });
-    in_file_ = equations.steady && (equations.has_law || equations.ends.size() > 1);
+    in_file_ = equations.steady && (equations.shifting || equations.ends.size() > 1);
     teams_.clear();
     for (const int j : columns) {
         if (in_file_ || teams_.empty()) teams_.emplace_back();

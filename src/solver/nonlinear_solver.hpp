@@ -3,7 +3,8 @@
 //   1. Members that share an operator form a team. If it is slow, its operator is made again about where the
 //      members now are.
 //   2. If that does not help, it is cut in two (teams.hpp), down to single members. Teams last from solve to
-//      solve. Steady members with scalars or a law go in single file instead, each from the one before.
+//      solve. Steady members with coupled fields or formulas go in single file instead, each from the one
+//      before.
 //   3. A member alone takes steps in pseudo-time (pseudo_time.cpp).
 //   4. A steady flow is followed from a thicker fluid, and a viscosity law from a plain one
 //   (continuation.cpp).

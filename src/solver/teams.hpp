@@ -4,13 +4,15 @@
 
 #include "solver/iteration.hpp"
 #include "solver/refactor_policy.hpp"
+#include "solver/stiffness.hpp"
 
 namespace ensflow::detail {
 
 struct Team {
     std::vector<int> columns;
     RefactorPolicy policy = {};
-    double excess = 0;  // the cost so far, over what its halves would have had
+    double excess = 0;        // the cost so far, over what its halves would have had
+    Stiffness made_for = {};  // its operator, if that is in doubt
 };
 
 // Is a member so much more viscous than the mean that the team's operator cannot serve it?

@@ -43,9 +43,9 @@ TEST_CASE("a linear layering stays at rest on any mesh, and has the right waves 
     const Verdict wave = verdict_on("internal_wave.ini", {});
     CHECK(wave.warnings == "");
     CHECK(relative_error(wave.quantities(0, "a"), 0.997) < 0.05);
-    const Verdict fingers = verdict_on("salt_fingers.ini", {"members.count=2", "members.rs=48000, 52500"});
+    const Verdict fingers = verdict_on("salt_fingers.ini", {"members.count=2", "members.rs=48000, 54000"});
     CHECK(relative_error(fingers.quantities(0, "growth_rate"), -1.10e-5) < 0.01);
-    CHECK(relative_error(fingers.quantities(1, "growth_rate"), 9.7e-6) < 0.01);
+    CHECK(relative_error(fingers.quantities(1, "growth_rate"), 2.19e-5) < 0.01);
 }
 
 TEST_CASE("a thermocline that moves by itself is named, unless it is too slow to carry any heat") {

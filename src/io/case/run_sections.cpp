@@ -50,6 +50,7 @@ void read_steady(const Section& section, Values& values, Case& c) {
     if (!idle.empty())
         c.warnings.push_back(
             text(section.require("steady").where, ": a steady run takes no steps, and ignores ", join(idle)));
+    located(section.require("steady").where, [&] { detail::require_our_equations(c.time.scheme); });
     c.time.scheme = "implicit";
 }
 
