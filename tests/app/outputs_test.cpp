@@ -29,7 +29,7 @@ TEST_CASE("each file of a run is declared by one output, and each declared file 
             }
         }
         unused = absent;
-        for (const auto& [file, bytes] : desk.contents(out)) CHECK_MESSAGE(declarations[file] == 1, file);
+        for (const auto& file : desk.contents(out)) CHECK_MESSAGE(declarations[file.first] == 1, file.first);
     }
     // These need Saltelli's design, a failure, a long history, and format 1.
     CHECK(join({unused.begin(), unused.end()}) ==
