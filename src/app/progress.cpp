@@ -13,7 +13,8 @@ void RunProgress::stepped(const History& history, int group, double dt) {
     const auto range = [&](History::Column column) {
         std::vector<double> values(history.members.size());
         for (int j = 0; j < count(values); ++j) values[j] = history.row(history.steps(), j)[column];
-        return std::ranges::minmax(values);
+        return Vector{*std::min_element(values.begin(), values.end()),
+                      *std::max_element(values.begin(), values.end())};
     };
     const TimeSettings time = info_.time_of(group);
     const std::string step = time.steady ? "steady"
@@ -21,11 +22,10 @@ void RunProgress::stepped(const History& history, int group, double dt) {
                                                 time.adaptive ? "" : text("/", TimeGrid(time).intervals()),
                                                 "  t = ", significant(history.times.back(), 5));
     console_.progress(
-        share,
-        text(info_.groups.size() > 1 ? text("group ", group + 1, "/", info_.groups.size(), "  ") : "", step,
-             "  energy ", significant(range(History::energy).min, 4), " to ",
-             significant(range(History::energy).max, 4), "  iterations ", range(History::iterations).max,
-             "  time left ", duration_text(watch_.seconds() * (1 - share) / share)));
+        share, text(info_.groups.size() > 1 ? text("group ", group + 1, "/", info_.groups.size(), "  ") : "",
+                    step, "  energy ", significant(range(History::energy).x, 4), " to ",
+                    significant(range(History::energy).y, 4), "  iterations ", range(History::iterations).y,
+                    "  time left ", duration_text(watch_.seconds() * (1 - share) / share)));
 }
 
 void RunProgress::say(const std::string& line) {
