@@ -24,9 +24,9 @@ FlowEquations::FlowEquations(Ensemble& ensemble, StepTimes step, const CellResid
     ensemble.model.set_time(times.end);
 }
 
-LaneMembers FlowEquations::members_of(std::span<const int> columns) const {
-    LaneMembers own = lane_members(columns, viscosities);
-    own.nu *= easing.thickening;
+LaneMembers members_of(const Equations& equations, std::span<const int> columns) {
+    LaneMembers own = lane_members(columns, equations.viscosities);
+    own.nu *= equations.easing.thickening;
     return own;
 }
 
@@ -35,17 +35,13 @@ void FlowEquations::scheme_residual(std::span<const int> columns, const LaneMemb
     sweep_residual(ensemble_.space(), cells_, columns, own, x, b, r);
 }
 
-void FlowEquations::hold(Panel r) const {
-    flow->slip.project(r);
-    for (const int row : flow->fixed_rows()) r[row] = Pack{};
-}
-
 void FlowEquations::residual(std::span<const int> columns, ConstPanel x, ConstPanel b, Panel r) {
-    const LaneMembers own = members_of(columns);
+    const LaneMembers own = members_of(*this, columns);
     scheme_residual(columns, own, x, b, r);
     add_terms(ensemble_.model, -1, terms_, {{Combination().add(1, x.data())}, {}, easing}, own, {r.data()},
               fault);
-    hold(r);
+    flow->slip.project(r);
+    for (const int row : flow->fixed_rows()) r[row] = Pack{};
     if (factors() == nullptr) clear_spare_lanes(r, count(columns));  // block GMRES mixes the lanes
 }
 

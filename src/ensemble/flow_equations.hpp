@@ -19,10 +19,8 @@ class FlowEquations : public Equations {
     double transit_rate(const Block& x, int j) const override;
 
     // The parts of those, for equations that have scalars too.
-    LaneMembers members_of(std::span<const int> columns) const;
     void scheme_residual(std::span<const int> columns, const LaneMembers& own, ConstPanel x, ConstPanel b,
                          Panel r) const;
-    void hold(Panel r) const;  // clears what the boundaries prescribe
     void set_operator(const MeanState& about, double shift);
 
     const StepTimes times;
@@ -38,6 +36,9 @@ class FlowEquations : public Equations {
 double transit_rate(const Space& space, double viscosity, ConstPanel flow, int lane);  // as in Equations
 
 void note_terms(const TermList& terms, Equations& equations);  // sets what it says of them
+
+// The members in these columns, with their viscosities as continuation has thickened them.
+LaneMembers members_of(const Equations& equations, std::span<const int> columns);
 
 // All of a MeanState but the fields.
 MeanState about_team(const Equations& equations, std::span<const int> team, bool newton);

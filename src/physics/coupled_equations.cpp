@@ -150,8 +150,7 @@ State CoupledEquations::state_at(const Pack* x, std::ptrdiff_t x_stride, const P
 }
 
 void CoupledEquations::residual(std::span<const int> columns, ConstPanel x, ConstPanel b, Panel r) {
-    LaneMembers own = lane_members(columns, viscosities);
-    own.nu *= easing.thickening;
+    const LaneMembers own = members_of(*this, columns);
     fill_zero(r.first(solver_->whole.start(0)));
     if (flow != nullptr)
         of_flow_->scheme_residual(columns, own, x.subspan(flow_row), b.subspan(flow_row, rows_in(0)),
