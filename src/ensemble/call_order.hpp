@@ -8,9 +8,9 @@
 namespace ensflow::detail {
 
 // One side of a step's equations. It is set, then terms may be added, and then solves use it.
-class Side {
+class EquationSide {
   public:
-    explicit Side(const char* name) : name_(name) {}  // "left" or "right"
+    explicit EquationSide(const char* name) : name_(name) {}  // "left" or "right"
 
     void set() {
         if (state_ == State::extended) throw out_of_order();
@@ -50,7 +50,7 @@ class Side {
 };
 
 struct CallOrder {
-    Side left{"left"}, right{"right"};
+    EquationSide left{"left"}, right{"right"};
 };
 
 }  // namespace ensflow::detail
