@@ -100,9 +100,8 @@ void Iteration::meet_borders(std::span<const int> columns) {
 }
 
 void Iteration::weigh_fields() {
-    const std::vector<int>& ends = equations_->ends;
-    for (int f = 0; f < count(ends); ++f) {
-        const int first = f == 0 ? 0 : ends[f - 1], rows = ends[f] - first;
+    for (int f = 0; f < count(ends_); ++f) {
+        const int first = f == 0 ? 0 : ends_[f - 1], rows = ends_[f] - first;
         std::array<Pack, 2> sizes{};
         for (int p = 0; p < x_.panels(); ++p)
             sizes[p] = scales_[p] * norms(x_.panel(p).subspan(first, rows), {}) / std::sqrt(rows);
@@ -218,7 +217,8 @@ void Iteration::measure_sizes(std::span<const int> columns) {
                 own.noise = std::max(size.noise[lane], 1e-15 * own.first);
                 if (a != nullptr && f + 1 == count(equations_->ends))
                     own.noise = std::max(own.noise, noise_of_drives(columns[p * lanes + lane]));
-                own.size = std::max(size.flow[lane], least_flow * own.noise);
+                own.norm = size.flow[lane];
+                own.size = std::max(own.norm, least_flow * own.noise);
                 lanes_[p * lanes + lane].ran_away =  // the velocity is the last field
                     a != nullptr && size.flow[lane] * mobility(a->space(), a->coefficients()) > runaway;
             }
@@ -260,6 +260,37 @@ void Iteration::judge(int k, Lane& lane, Progress& progress) {
     lane.stopped = error <= 0.01 || (stalled && !progress.converged);
 }
 
+void Iteration::advance() {
+    std::array<Pack, 2> factors{};
+    for (int lane = 0; lane < x_.columns(); ++lane)
+        if (!lanes_[lane].stopped) numbers(factors.data())[lane] = 1 / numbers(scales_.data())[lane];
+    anderson_.advance(factors, x_);
+    for (int p = 0; p < x_.panels() && equations_->flow != nullptr; ++p)
+        equations_->flow->slip.project(x_.panel(p).subspan(equations_->flow_row));
+}
+
+// Before a tight porous plug the level of the pressure is so nearly free that factors in single precision
+// correct only a small part of its error, and fluid is lost. Such a correction drowns in the noise of the
+// velocity, but stands out in the pressure. So a moving fluid whose noise is above its tolerance ends with
+// iterations whose acceleration counts the pressure too.
+void Iteration::settle_pressure(std::span<const int> columns, const Block& b,
+                                std::span<const Progress> progress, Profile& profile) {
+    bool wanted = false;
+    for (int lane = 0; lane < count(columns); ++lane) {
+        const Progress& own = progress[columns[lane]];
+        const Field& u = lanes_[lane].fields.back();
+        lanes_[lane].stopped = !(own.converged && u.norm > u.noise && u.noise > own.tolerance * u.norm);
+        wanted = wanted || !lanes_[lane].stopped;
+    }
+    if (!wanted) return;
+    ends_.back() = x_.rows();
+    anderson_.restart(x_.rows(), ends_, x_.columns());
+    for (int k = 0; k < 2 * Anderson::depth; ++k) {
+        find_correction(k, columns, b, std::vector<Progress>(progress.size()), profile);
+        advance();
+    }
+}
+
 void Iteration::hand_back(std::span<const int> columns, std::span<const Progress> progress, Block& x) {
     const auto better = [&](int j) {
         return progress[j].converged ||
@@ -292,7 +323,7 @@ int Iteration::run(Equations& equations, std::span<const int> columns, const Blo
     const bool in_place =
         is_panel(in_panel(columns, 0), b) && is_panel(in_panel(columns, x_.panels() - 1), b);
     if (!in_place) copy_columns(b, columns, b_);
-    anderson_.restart(x_.rows(), equations.ends, x_.columns());
+    anderson_.restart(x_.rows(), ends_ = equations.ends, x_.columns());
     lanes_.fill({std::vector<Field>(equations.ends.size())});
     find_responses();
 
@@ -309,7 +340,6 @@ int Iteration::run(Equations& equations, std::span<const int> columns, const Blo
         do find_correction(k, columns, in_place ? b : b_, progress, profile);
         while (k == 0 && ++passes <= most_pressure_passes && correct_pressure_alone(passes == 1));
 
-        std::array<Pack, 2> factors{};
         std::array<bool, float_lanes> broken{};
         bool resized = k == 0;  // the sizes are not known, or may have changed much
         for (int lane = 0; lane < count(columns); ++lane) {
@@ -321,11 +351,8 @@ int Iteration::run(Equations& equations, std::span<const int> columns, const Blo
                 if (k == 0) f.first = f.now;
             }
             own.stopped = broken[lane];
-            if (!own.stopped) numbers(factors.data())[lane] = 1 / numbers(scales_.data())[lane];
         }
-        anderson_.advance(factors, x_);
-        for (int p = 0; p < x_.panels() && equations.flow != nullptr; ++p)
-            equations.flow->slip.project(x_.panel(p).subspan(equations.flow_row));
+        advance();
         if (resized) measure_sizes(columns);
 
         more = false;
@@ -342,6 +369,8 @@ int Iteration::run(Equations& equations, std::span<const int> columns, const Blo
         }
     }
 
+    if (equations.steady && equations.flow != nullptr && equations.factors() != nullptr)
+        settle_pressure(columns, in_place ? b : b_, progress, profile);
     hand_back(columns, progress, x);
     profile.seconds[Profile::iterate] += watch.seconds() - (all_seconds() - counted_before);
     return k;

@@ -31,7 +31,7 @@ class Iteration {
   private:
     // Norms over the rows of one field, in one lane.
     struct Field {
-        double size = 0, noise = 0;
+        double norm = 0, noise = 0, size = 0;             // the size is the norm, but well above the noise
         double first = 0, now = 0, before = 0, mark = 0;  // corrections; the last is that of a window ago
     };
     struct Lane {
@@ -52,13 +52,17 @@ class Iteration {
     double noise_of_drives(int column) const;
     void measure_sizes(std::span<const int> columns);
     static void judge(int k, Lane& lane, Progress& progress);
+    void advance();
+    void settle_pressure(std::span<const int> columns, const Block& b, std::span<const Progress> progress,
+                         Profile& profile);
     void hand_back(std::span<const int> columns, std::span<const Progress> progress, Block& x);
 
     Equations* equations_ = nullptr;
     Anderson anderson_;
     std::array<Lane, float_lanes> lanes_;
     Block x_, b_, r_, z_;
-    Block responses_;  // to the load of each border
+    Block responses_;        // to the load of each border
+    std::vector<int> ends_;  // of the fields that the acceleration counts
     std::vector<int> wanted_;
     std::array<Pack, 2> scales_{};  // that keep z in the range of single precision
 };

@@ -47,7 +47,8 @@ TEST_CASE("an exact solution is accepted: a fluid at rest, a filter, and sandsto
     CHECK(relative_error(rest("temp_flux_top"), 1.4e-7 * 3) < 1e-8);
     CHECK(rest("energy") < 1e-24);
     CHECK(relative_error(solved("filter.ini")("pressure_left"), 2000 * 0.05) < 1e-7);
-    CHECK(relative_error(solved("sandstone.ini")("pressure_left"), 1e7 * 0.1 * 1e-4) < 1e-5);
+    CHECK(relative_error(solved("sandstone.ini")("pressure_left"), 1e7 * 0.1 * 1e-4) < 1e-7);
+    CHECK(relative_error(solved("sandstone.ini", {"members.k=1e-14"})("pressure_left"), 1000) < 1e-5);
 }
 
 TEST_CASE("a steady scalar that has only fluxes keeps its mean, if they balance") {
