@@ -26,6 +26,13 @@ ENSFLOW_INLINE T input_at(const Patch<T>& patch, int q, Input input) {
     return input.part == Input::dx ? field.at[q].grad.x : field.at[q].grad.y;
 }
 
+template <class T>
+Each value_at(const MemberValues& values, int first_point, int q, const Patch<T>& patch,
+              const LaneMembers& own) {
+    return patch.pack != nullptr ? values.at(*patch.pack, q, own.columns[0])
+                                 : values.at(first_point + q, own.panel, own.columns);
+}
+
 Each in_lanes(const Each& x) { return x; }
 Each in_lanes(const Dual& x) { return Each{} + x.value; }
 
@@ -158,7 +165,7 @@ void BoundTerm::evaluate(int c, int first_point, const Patch<T>& patch, const La
     };
     for (int k = 0; k < count(data_[c]); ++k)
         fill(k, [&](int q) {
-            return averaged.empty() ? data_[c][k].at(first_point + q, own.panel, own.columns)
+            return averaged.empty() ? value_at(data_[c][k], first_point, q, patch, own)
                                     : Each{} + data_[c][k].mean(first_point + q, averaged);
         });
     for (int k = 0; k < inputs; ++k)
@@ -176,9 +183,10 @@ void BoundTerm::evaluate(int c, int first_point, const Patch<T>& patch, const La
     for (int i = 0; i < batch.n; ++i) {
         if (!is_faulty(batch.values[i])) continue;
         const int q = i / width, lane = own.in_use[i % width];
-        fault.note(patch.cell,
-                   text(describe_fault(coefficient, batch.values[i], patch, q, lane), " for member ",
-                        members_[own.columns[lane]] + 1, " at the point ", points_[first_point + q]));
+        const int cell = patch.pack != nullptr ? patch.pack->cells[lane] : patch.cell;
+        const Point point = points_[q + (patch.pack != nullptr ? rule_size * cell : first_point)];
+        fault.note(cell, text(describe_fault(coefficient, batch.values[i], patch, q, lane), " for member ",
+                              members_[own.columns[lane]] + 1, " at the point ", point));
         batch.values[i] = std::nan("");
     }
 }
@@ -189,7 +197,10 @@ void BoundTerm::add(int k, Patch<Each>& patch, const LaneMembers& own, Fault& fa
     for (int c = 0; c < count(data_); ++c) {
         std::array<Each, rule_size>& values = patch.coefficients[c];
         if (!term_.coefficients[c].formula.evaluate) {
-            data_[c][0].copy(first_point, own.panel, own.columns, std::span(values).first(patch.points));
+            const MemberValues& data = data_[c][0];
+            if (data.is_uniform()) values.fill(data.at(0, own.panel, own.columns));
+            for (int q = 0; q < patch.points && !data.is_uniform(); ++q)
+                values[q] = value_at(data, first_point, q, patch, own);
             continue;
         }
         evaluate(c, first_point, patch, own, batch, fault);

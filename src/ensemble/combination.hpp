@@ -60,6 +60,25 @@ class Combination {
         return sums;
     }
 
+    // One member's values, with the rows that rows_in(lane) gives in each lane.
+    template <class Rows>
+    [[gnu::always_inline]] auto across_lanes(int panel, int member_lane, const Rows& rows_in) const {
+        constexpr std::size_t size = std::tuple_size_v<decltype(rows_in(0))>;
+        std::array<Pack, size> sums{};
+        for (const auto& [weight, first, stride] : terms_) {
+            const double* const own = numbers(first + stride * panel) + member_lane;
+#pragma GCC unroll 6
+            for (std::size_t i = 0; i < size; ++i) {
+                Pack values;
+#pragma GCC unroll 8
+                for (int lane = 0; lane < lanes; ++lane)
+                    values[lane] = own[std::ptrdiff_t{lanes} * rows_in(lane)[i]];
+                sums[i] += weight * values;
+            }
+        }
+        return sums;
+    }
+
     // The first rows of the mean over these columns.
     std::vector<double> mean(int rows, std::span<const int> columns) const {
         std::vector<double> means(rows);

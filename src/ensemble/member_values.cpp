@@ -60,10 +60,11 @@ Each MemberValues::at(int point, int panel, const std::array<int, lanes>& column
     return gathered;
 }
 
-void MemberValues::copy(int first_point, int panel, const std::array<int, lanes>& columns,
-                        std::span<Each> to) const {
-    if (uniform_) return std::fill(to.begin(), to.end(), panel >= 0 ? packs_[panel] : at(0, panel, columns));
-    for (int q = 0; q < count(to); ++q) to[q] = at(first_point + q, panel, columns);
+Each MemberValues::at(const CellPack& pack, int q, int column) const {
+    Each gathered{};
+    for (int lane = 0; lane < lanes; ++lane)
+        gathered[lane] = (*this)[{rule_size * pack.cells[lane] + q, column / lanes}][column % lanes];
+    return gathered;
 }
 
 double MemberValues::mean(int point, std::span<const int> columns) const {

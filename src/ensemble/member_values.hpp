@@ -27,10 +27,11 @@ class MemberValues {
 
     // For lanes that hold these columns. The panel is -1, unless they are in their own lanes of it.
     Each at(int point, int panel, const std::array<int, lanes>& columns) const;
-    void copy(int first_point, int panel, const std::array<int, lanes>& columns, std::span<Each> to) const;
+    Each at(const CellPack& pack, int q, int column) const;  // for lanes that hold these cells
 
     double mean(int point, std::span<const int> columns) const;
     const std::vector<double>& mean() const { return mean_; }  // at each point, over all members
+    bool is_uniform() const { return uniform_; }
     bool varies_by_member() const { return varies_by_member_; }
 
     Each least(int panel) const;  // over the points; 0 if there are none

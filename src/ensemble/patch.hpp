@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "ensemble/formula.hpp"
+#include "fem/cell_pack.hpp"
 #include "fem/dual.hpp"
 #include "fem/element.hpp"
 #include "solver/equations.hpp"
@@ -30,6 +31,8 @@ template <class T>
 struct Patch {
     int cell = 0, points = rule_size;
     Edge edge = {};  // if it is one
+    const CellPack* pack =
+        nullptr;  // if the lanes hold one member on several cells, each taken to have area 1
     std::array<double, rule_size> weights{};
     std::array<Vector, rule_size> normals{};
 
@@ -73,7 +76,7 @@ struct TermTraits {
     enum class Shape : std::uint8_t { any, linear, load };
     Shape shape = Shape::any;
     std::optional<std::vector<int>> scalars_read = {};  // absent means all
-    bool reads_nu = false, reads_pressure = false;
+    bool reads_nu = false, reads_pressure = false, reads_cell = false;
     bool is_stress = false;  // its times_grad_v is a part of the force on a boundary
     bool is_plain = false;   // a plain flow may have it, and so a Stokes start does too
     bool is_law = false;     // it heeds Easing::share_of_law

@@ -21,8 +21,10 @@ class Sweep {
             if (any([&](const BoundTerm* t) { return t->equation() == equation_of(field); }))
                 written.push_back(field);
         }
-        for (const BoundTerm* term : terms)
+        for (const BoundTerm* term : terms) {
             reads_pressure_ = reads_pressure_ || term->traits().reads_pressure;
+            can_pack = can_pack && term->pieces().empty() && !term->traits().reads_cell;
+        }
     }
 
     bool is_local() const { return !terms[0]->pieces().empty(); }
@@ -32,6 +34,7 @@ class Sweep {
     template <class T>
     const CurvedRule* move_to(int k, Patch<T>& patch) const {
         patch.cell = k;
+        patch.pack = nullptr;
         const CurvedRule* rule = nullptr;
         if (is_local()) {
             const BoundTerm::Piece& piece = terms[0]->pieces()[k];
@@ -48,10 +51,10 @@ class Sweep {
         return rule;
     }
 
-    template <class T>
-    [[gnu::flatten]] void sample(int c, const CurvedRule* rule, PatchField<T>& field) const {
+    template <class T, class Shape>
+    [[gnu::flatten]] static void sample(const Shape& g, const CurvedRule* rule, PatchField<T>& field) {
         if (rule != nullptr) return void(field.at = rule->sample(field.nodal));
-        const Interpolant<T> interpolant(space_.cells[c].geometry, field.nodal);
+        const Interpolant<T> interpolant(g, field.nodal);
 #pragma GCC unroll 7
         for (int q = 0; q < rule_size; ++q) field.at[q] = interpolant(q);
     }
@@ -79,18 +82,21 @@ class Sweep {
     }
 
     // Of the numbers that `part` takes from a T.
-    template <class T, class Part>
-    [[gnu::flatten]] Nodal<Pack> integrals(int c, const CurvedRule* rule, const PatchField<T>& field,
-                                           const Part& part) const {
+    template <class T, class Shape, class Part>
+    [[gnu::flatten]] static Nodal<Pack> integrals(const Shape& g, const CurvedRule* rule,
+                                                  const PatchField<T>& field, const Part& part) {
         const auto at = [&](int q) {
             const auto& [times_v, times_grad_v] = field.terms[q];
             return Integrand<Pack>{part(times_v), {part(times_grad_v.x), part(times_grad_v.y)}};
         };
-        const Geometry& g = space_.cells[c].geometry;
         Nodal<Pack> sums = rule != nullptr ? rule->integrate<Pack>(at) : integrate<Pack>(g, at);
 #pragma GCC unroll 6
-        for (int i = 0; i < 6; ++i)
-            sums[i] = (rule != nullptr ? 1 : g.area) * sums[i] + part(field.integrals[i]);
+        for (int i = 0; i < 6; ++i) {
+            if constexpr (std::is_same_v<Shape, CellPack>)
+                sums[i] = g.area * (sums[i] + part(field.integrals[i]));
+            else
+                sums[i] = (rule != nullptr ? 1 : g.area) * sums[i] + part(field.integrals[i]);
+        }
         return sums;
     }
 
@@ -107,30 +113,51 @@ class Sweep {
                                Fault& fault) const {
         const CurvedRule* rule = move_to(k, patch);
         const Cell& cell = space_.cells[patch.cell];
-        for (const int f : read) {
-            const Nodal<int> rows = rows_of(cell, f);
-            patch.fields[f].nodal = state.values[equation_of(f)].at(own.panel, rows);
-            sample(patch.cell, rule, patch.fields[f]);
-            if (equation_of(f) < count(state.rates) && !state.rates[equation_of(f)].is_zero())
-                sample_rate(state.rates[equation_of(f)].at(own.panel, rows), patch.fields[f]);
-        }
-        if (reads_pressure_) {
-            const std::array<Pack, 3> p = state.values[0].at(own.panel, cell.pressure);
-            for (int q = 0; q < patch.points; ++q) {
-                const Nodal<double> phi = rule != nullptr ? rule->phi[q] : p2_values(degree_5_rule[q].at);
-                patch.pressure[q] = Each{};
-                for (int a = 0; a < 3; ++a)
-                    patch.pressure[q] += (phi[a] + (phi[3 + a] + phi[3 + previous(a)]) / 2) * p[a];
-            }
-        }
+        sample_state(cell.geometry, rule, state, patch, [&](const Combination& field, const auto& rows_in) {
+            return field.at(own.panel, rows_in(cell));
+        });
         sum_terms(k, patch, own, fault);
         return rule;
     }
 
+    // The same on a pack of cells, for the one member of a panel. `everywhere` has it in all lanes.
+    void evaluate(const CellPack& pack, const State& state, const LaneMembers& own,
+                  const LaneMembers& everywhere, Patch<Each>& patch, Fault& fault) const {
+        patch.pack = &pack;
+        for (int q = 0; q < rule_size; ++q) patch.weights[q] = degree_5_rule[q].weight;
+        sample_state(pack, nullptr, state, patch, [&](const Combination& field, const auto& rows_in) {
+            return field.across_lanes(own.panel, own.in_use[0],
+                                      [&](int lane) { return rows_in(space_.cells[pack.cells[lane]]); });
+        });
+        sum_terms(0, patch, everywhere, fault);
+    }
+
     TermList terms;
     std::vector<int> read, written;
+    bool can_pack = true;
 
   private:
+    // gather(field, rows_in) reads a field at the rows that rows_in(cell) gives.
+    template <class Shape, class Gather>
+    [[gnu::flatten]] void sample_state(const Shape& g, const CurvedRule* rule, const State& state,
+                                       Patch<Each>& patch, const Gather& gather) const {
+        for (const int f : read) {
+            const auto rows_in = [f](const Cell& cell) { return rows_of(cell, f); };
+            patch.fields[f].nodal = gather(state.values[equation_of(f)], rows_in);
+            sample(g, rule, patch.fields[f]);
+            if (equation_of(f) < count(state.rates) && !state.rates[equation_of(f)].is_zero())
+                sample_rate(gather(state.rates[equation_of(f)], rows_in), patch.fields[f]);
+        }
+        if (!reads_pressure_) return;
+        const std::array<Pack, 3> p = gather(state.values[0], [](const Cell& cell) { return cell.pressure; });
+        for (int q = 0; q < patch.points; ++q) {
+            const Nodal<double> phi = rule != nullptr ? rule->phi[q] : p2_values(degree_5_rule[q].at);
+            patch.pressure[q] = Each{};
+            for (int a = 0; a < 3; ++a)
+                patch.pressure[q] += (phi[a] + (phi[3 + a] + phi[3 + previous(a)]) / 2) * p[a];
+        }
+    }
+
     const Model& model_;
     const Space& space_;
     bool reads_pressure_ = false;
@@ -169,11 +196,11 @@ Nodal<double> nodal_of(const std::vector<std::vector<double>>& fields, const Cel
 }
 
 // Gives a field's dual numbers the values of the mean state. Their slopes stay as they are.
-void sample_mean(const Sweep& sweep, const CurvedRule* rule, const Cell& cell, const MeanState& about, int f,
+void sample_mean(const CurvedRule* rule, const Cell& cell, const MeanState& about, int f,
                  Patch<Dual>& patch) {
     PatchField<double> plain;
     plain.nodal = nodal_of(about.values, cell, f);
-    sweep.sample(patch.cell, rule, plain);
+    Sweep::sample(cell.geometry, rule, plain);
     plain.rate = {};
     if (!about.rates.empty()) Sweep::sample_rate(nodal_of(about.rates, cell, f), plain);
     PatchField<Dual>& field = patch.fields[f];
@@ -203,20 +230,39 @@ void add_terms(const Model& model, double sign, const TermList& terms, const Sta
                const LaneMembers& own, const std::vector<Pack*>& r, Fault& fault,
                std::optional<std::span<const int>> cells) {
     const Space& space = model.space();
+    const auto itself = [](const Each& x) { return x; };
+    LaneMembers everywhere{own.columns, own.nu, -1, std::vector<int>(lanes)};
+    std::iota(everywhere.in_use.begin(), everywhere.in_use.end(), 0);
     for (const Sweep& sweep : sweeps_of(model, terms))
         for_each_list(space, sweep, cells, [&](std::span<const int> list) {
             Patch<Each> patch = sweep.patch_for(state, own);
-            for (const int k : list) {
+            const auto on_patch = [&](int k) {
                 const CurvedRule* rule = sweep.evaluate(k, state, own, patch, fault);
+                const Cell& cell = space.cells[patch.cell];
                 for (const int f : sweep.written) {
-                    const Nodal<Pack> sums =
-                        sweep.integrals(patch.cell, rule, patch.fields[f], [](const Each& x) { return x; });
-                    const Nodal<int> rows = rows_of(space.cells[patch.cell], f);
+                    const Nodal<Pack> sums = Sweep::integrals(cell.geometry, rule, patch.fields[f], itself);
+                    const Nodal<int> rows = rows_of(cell, f);
                     Pack* const to = r[equation_of(f)];
 #pragma GCC unroll 6
                     for (int i = 0; i < 6; ++i) to[rows[i]] += sign * sums[i];
                 }
-            }
+            };
+            const auto on_pack = [&](const CellPack& pack) {
+                sweep.evaluate(pack, state, own, everywhere, patch, fault);
+                for (const int f : sweep.written) {
+                    const Nodal<Pack> sums = Sweep::integrals(pack, nullptr, patch.fields[f], itself);
+                    double* const to = numbers(r[equation_of(f)]) + own.in_use[0];
+                    for (int lane = 0; lane < pack.size; ++lane) {
+                        const Nodal<int> rows = rows_of(space.cells[pack.cells[lane]], f);
+#pragma GCC unroll 6
+                        for (int i = 0; i < 6; ++i)
+                            to[std::ptrdiff_t{lanes} * rows[i]] += sign * numbers(&sums[i])[lane];
+                    }
+                }
+            };
+            if (sweep.can_pack && own.in_use.size() == 1)
+                return for_each_pack(space, list, on_pack, on_patch);
+            for (const int k : list) on_patch(k);
         });
 }
 
@@ -255,9 +301,9 @@ void differentiate_terms(const Model& model, const TermList& terms, Range unknow
             AlignedVector<ElementMatrix> blocks(sweep.written.size());
             for (const int k : list) {
                 const CurvedRule* rule = sweep.move_to(k, patch);
-                for (const int f : sweep.read)
-                    sample_mean(sweep, rule, space.cells[patch.cell], about, f, patch);
-                for (PatchField<Pack>& trial : trials) sweep.sample(patch.cell, rule, trial);
+                const Cell& cell = space.cells[patch.cell];
+                for (const int f : sweep.read) sample_mean(rule, cell, about, f, patch);
+                for (PatchField<Pack>& trial : trials) Sweep::sample(cell.geometry, rule, trial);
                 for (const int j : sweep.read) {
                     if (!unknowns.has(equation_of(j))) continue;
                     for (int pack = 0; pack < packs_for(6); ++pack) {
@@ -265,8 +311,8 @@ void differentiate_terms(const Model& model, const TermList& terms, Range unknow
                         sweep.sum_terms(k, patch, about.team, fault);
                         for (int w = 0; w < count(blocks); ++w) {
                             const Nodal<Pack> rows =
-                                sweep.integrals(patch.cell, rule, patch.fields[sweep.written[w]],
-                                                [](const Dual& x) { return x.slope; });
+                                Sweep::integrals(cell.geometry, rule, patch.fields[sweep.written[w]],
+                                                 [](const Dual& x) { return x.slope; });
                             for (int i = 0; i < 6; ++i) blocks[w][i][pack] = rows[i];
                         }
                     }

@@ -16,6 +16,7 @@ struct CellPack {
     Nodal<Vec2<Pack>> velocity;
     std::array<Pack, 3> pressure;
 
+    void gather_geometry(const Space& space);
     void gather(const Space& space, const Pack* rows, int member_lane);
     void add_to(const Space& space, Pack* rows, int member_lane) const;  // `velocity` and `pressure`
 };
@@ -32,6 +33,7 @@ void for_each_pack(const Space& space, std::span<const int> list, const InPack& 
             pack.cells[pack.size++] = c;
         if (pack.size < lanes && (c != list.back() || pack.size == 0)) continue;
         std::fill(pack.cells.begin() + pack.size, pack.cells.end(), pack.cells[pack.size - 1]);
+        pack.gather_geometry(space);
         in_pack(pack);
         pack.size = 0;
     }

@@ -134,8 +134,8 @@ ENSFLOW_INLINE Nodal<T> integrate(const Shape& g, const Function& integrand, con
     return result;
 }
 
-template <class T, class Function>
-ENSFLOW_INLINE Nodal<T> integrate(const Geometry& g, const Function& integrand) {
+template <class T, class Shape, class Function>
+ENSFLOW_INLINE Nodal<T> integrate(const Shape& g, const Function& integrand) {
     return integrate<T>(g, integrand, [](int /*vertex*/, Vec2<T>& /*flux*/) {});
 }
 

@@ -25,7 +25,7 @@ void subtract_narrow(const float* a, const FloatRow<Width>* x, std::span<const i
     constexpr auto all = std::make_integer_sequence<int, strip_width>();
     for (int j = 0; j < count(to); j += strip_width) {
         const int columns = std::min(strip_width, count(to) - j);
-        StripRow sums[Width] = {};
+        StripRow sums[Width] = {}, waiting = {};
         for (const int row : from) {
             __builtin_prefetch(a + stream_lead);
             StripRow entries;  // of a narrow strip it takes in too many, whose sums are not used
@@ -33,8 +33,11 @@ void subtract_narrow(const float* a, const FloatRow<Width>* x, std::span<const i
 #pragma GCC unroll 8
             for (int m = 0; m < Width; ++m) sums[m] += entries * reinterpret_cast<const float*>(x + row)[m];
             a += columns;
+            // Two sums take turns, so that an addition need not wait for the one before.
+            if constexpr (Width == 1) std::swap(sums[0], waiting);
         }
-        // Interleaving the two halves log₂(Width) times is a transposition.
+        if constexpr (Width == 1) sums[0] += waiting;
+            // Interleaving the two halves log₂(Width) times is a transposition.
 #pragma GCC unroll 4
         for (int round = 1; round < Width; round *= 2) {
             StripRow next[Width];

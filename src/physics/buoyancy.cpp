@@ -105,8 +105,9 @@ void add_buoyancy(Model& model, int s) {
     add_force_term(model, described(force, TermTraits::Shape::load, {s}));
     if (!is_layered(model.d)) return;
     const auto add = [s, space = &model.space()](auto& patch) { add_layers_pressure(*space, s, patch); };
-    model.add(described(patch_term("the weight of its layers", Term::of_flow, add, force.coefficients),
-                        TermTraits::Shape::load, {s}));
+    Term weight = patch_term("the weight of its layers", Term::of_flow, add, force.coefficients);
+    weight.traits.reads_cell = true;
+    model.add(described(weight, TermTraits::Shape::load, {s}));
 }
 
 }  // namespace ensflow::detail
