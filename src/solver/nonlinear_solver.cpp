@@ -229,7 +229,16 @@ const std::vector<Progress>& NonlinearSolver::solve(Equations& equations, const 
             .tolerance = equations.tolerances[j], .first = progress_[j].first, .last = progress_[j].first};
 
     for (int t = 0; t < count(teams_); ++t) {
-        while (teams_[t].columns.size() > 1 && !solve_together(task, t)) split(task, t);
+        while (teams_[t].columns.size() > 1 && !solve_together(task, t)) {
+            const std::vector<int> open = unsolved(teams_[t].columns);
+            split(task, t);
+            // An operator that did not suit a member may have thrown it further off than it began.
+            for (const int j : open) {
+                if (!equations.steady || progress_[j].last < far_off) continue;
+                SavedColumn(guess_, j).restore(x);
+                progress_[j].first = progress_[j].last = 1;
+            }
+        }
         if (teams_[t].columns.size() == 1 && !progress_[teams_[t].columns[0]].converged) solve_alone(task, t);
     }
     // A cut for the sake of speed pays only while each team can keep its own factors.
