@@ -67,6 +67,7 @@ void TermMatrices::differentiate(const Model& model, const BoundTerm& term, cons
 void TermMatrices::add_to(SharedOperator& a) const {
     if (!alike_.empty()) a.add_coefficients(sizes_);
     for_each_row(count(alike_), [&](int c) { a.add_to_cell(c, alike_[c]); });
+    a.more.reserve(count(rest_));
     for (int k = 0; k < count(rest_); ++k) {
         CellMatrix& matrix = a.more[cells_.empty() ? k : cells_[k]];
         for (int i = 0; i < 12; ++i)

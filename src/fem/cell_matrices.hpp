@@ -17,6 +17,8 @@ class CellMatrices {
   public:
     explicit CellMatrices(int cells) : slot_(cells, -1) {}
 
+    void reserve(int matrices) { matrices_.reserve(matrices); }
+
     void clear() {
         for (const int c : cells_) slot_[c] = -1;
         cells_.clear();

@@ -96,7 +96,19 @@ void CoupledOperator::apply(ConstPanel x, Panel y) const {
     if (flow_ != nullptr) flow_->apply(x.subspan(start(0)), y.subspan(start(0)));
     for (const FieldBlock& block : blocks_)
         space_.for_each_list([&](std::span<const int> cells) {
-            for (const int c : cells) add_block(block, c, x.data(), y.data());
+            if (block.i < 2 || block.j < 2) {
+                for (const int c : cells) add_block(block, c, x.data(), y.data());
+                return;
+            }
+            // The rows of two scalars are numbered alike, which spares half of the look-ups.
+            const Pack* const from = &x[start(block.j - 1)];
+            Pack* const to = &y[start(block.i - 1)];
+            const ElementMatrix* const matrices = block.by_cell.data();
+            const Cell* const all = space_.cells.data();
+            for (const int c : cells) {
+                const Nodal<int> r = rows_of(all[c], 2);
+                add_product(matrices[c], {from[r[0]], from[r[1]], from[r[2]], from[r[3]], from[r[4]], from[r[5]]}, r, to);
+            }
         });
     if (flow_ != nullptr) flow_->slip.project(y.subspan(start(0)));
     for (const int row : fixed_rows_) y[row] = x[row];
