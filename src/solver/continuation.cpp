@@ -13,6 +13,8 @@ constexpr double stride_in_law = 0.5;      // the first; a law may span many dec
 constexpr double least_stride = 1.0 / 64;  // of the first: the solution turns back or ends here
 constexpr double lengthening = 1.5;        // of the stride, after a stage that was found
 constexpr double stage_tolerance = 1e-3;   // a stage is only a guess for the next
+// But the first is solved in full: a fluid at rest has its answer there, where its equations are best
+// conditioned.
 constexpr int most_stages = 100;
 
 }  // namespace
@@ -27,7 +29,7 @@ bool NonlinearSolver::solve_by_continuation(const Task& task, int t) {
         equations.easing = {std::pow(thickest, 1 - s), s};
         teams_[t].policy = {};
         const double tolerance =
-            s < 1 ? std::max(stage_tolerance, equations.tolerances[j]) : equations.tolerances[j];
+            s > 0 && s < 1 ? std::max(stage_tolerance, equations.tolerances[j]) : equations.tolerances[j];
         progress = {tolerance, 1, 1, progress.iterations, false, progress.reached};
         const bool stable = s == 0 && equations.growth_rates[j] > 0;
         const bool found =

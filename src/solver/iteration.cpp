@@ -1,6 +1,7 @@
 #include "solver/iteration.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "base/stop.hpp"
 #include "base/stopwatch.hpp"
@@ -17,8 +18,10 @@ constexpr double block_tolerance = 1e-3;  // a rough solve will do, and one that
 // A flow whose convection is so many times its other terms has run away. Its corrections would soon vanish in
 // single precision, and pass for convergence.
 constexpr double runaway = 1e15;
-constexpr int most_pressure_passes = 3;
-constexpr int stall_window = 8;  // iterations in which the correction must halve
+constexpr int most_pressure_passes = 4;
+// Iterations in which the correction must halve. With an operator that is made anew for each, it goes up and
+// down on its way.
+constexpr int stall_window = 8, stall_window_if_renewed = 40;
 
 // Is this a whole panel, in its order?
 bool is_panel(std::span<const int> columns, const Block& block) {
@@ -138,7 +141,7 @@ void Iteration::find_correction(int k, std::span<const int> columns, const Block
 // A guess may lack a large part of the pressure, such as the atmosphere's or the fluid's weight. A correction
 // is accurate only beside its own size, so its velocity is then mostly error. This applies its pressure
 // alone, and returns whether it did.
-bool Iteration::correct_pressure_alone(bool first_pass) {
+bool Iteration::correct_pressure_alone() {
     constexpr double single_precision = 1e-7, tolerated_share = 0.01;
     const SharedOperator* a = equations_->flow;
     if (a == nullptr) return false;
@@ -150,10 +153,16 @@ bool Iteration::correct_pressure_alone(bool first_pass) {
     const double leak =
         (rough ? block_tolerance : single_precision) * mobility(a->space(), a->least_coefficients());
     // Steady coupled fields can be near a bifurcation, where they answer an error far more strongly than
-    // that.
-    bool spoilt =
-        first_pass && equations_->steady && equations_->ends.size() > 1 &&
-        std::all_of(squares.begin(), squares.end(), [](float square) { return std::isfinite(square); });
+    // that. So there the first pass is always the pressure's, and so is each that follows one which did much
+    // good.
+    constexpr double much_good = 0.1;
+    bool spoilt = false;
+    for (int j = 0; j < x_.columns() && equations_->steady && equations_->ends.size() > 1; ++j) {
+        const double now = lanes_[j].fields.back().now;
+        spoilt = spoilt || now < much_good * std::exchange(lanes_[j].in_last_pass, now);
+    }
+    spoilt = spoilt &&
+             std::all_of(squares.begin(), squares.end(), [](float square) { return std::isfinite(square); });
     for (int j = 0; j < x_.columns(); ++j) {
         const double error = leak * std::sqrt(squares[j]) / numbers(scales_.data())[j];
         if (!(error > tolerated_share * lanes_[j].fields.back().now && std::isfinite(error))) continue;
@@ -228,7 +237,7 @@ void Iteration::measure_sizes(std::span<const int> columns) {
 
 // Records correction number k. A member that has converged goes on while others do, until it is far better
 // still.
-void Iteration::judge(int k, Lane& lane, Progress& progress) {
+void Iteration::judge(int k, int window, Lane& lane, Progress& progress) {
     // A correction, over the error that is allowed, in the field where that is worst.
     const auto worst = [&](double Field::*correction) {
         double most = 0;
@@ -251,7 +260,7 @@ void Iteration::judge(int k, Lane& lane, Progress& progress) {
     const double rate = before > 0 ? std::min(now / before, 0.9) : 0.5,
                  error = now * std::max(0.5, rate / (1 - rate));
     progress.converged = error <= 1 || (k > 0 && now > before / 2 && is_noise);
-    const bool window_ends = k % stall_window == 0;
+    const bool window_ends = k % window == 0;
     const bool stalled = k > 0 && (now > divergence_factor * mark || (window_ends && now > mark / 2));
     for (Field& f : lane.fields) {
         if (window_ends) f.mark = f.now;
@@ -338,7 +347,7 @@ int Iteration::run(Equations& equations, std::span<const int> columns, const Blo
         }
         int passes = 0;
         do find_correction(k, columns, in_place ? b : b_, progress, profile);
-        while (k == 0 && ++passes <= most_pressure_passes && correct_pressure_alone(passes == 1));
+        while (k == 0 && ++passes <= most_pressure_passes && correct_pressure_alone());
 
         std::array<bool, float_lanes> broken{};
         bool resized = k == 0;  // the sizes are not known, or may have changed much
@@ -364,7 +373,7 @@ int Iteration::run(Equations& equations, std::span<const int> columns, const Blo
                 own = {own.tolerance, k == 0 ? HUGE_VAL : 1, HUGE_VAL, own.iterations + 1, false,
                        own.reached};
             if (state.stopped) continue;
-            judge(k, state, own);
+            judge(k, renew ? stall_window_if_renewed : stall_window, state, own);
             more = more || (!own.converged && !state.stopped && k + 1 < patience);
         }
     }

@@ -37,6 +37,7 @@ class Iteration {
     struct Lane {
         std::vector<Field> fields;
         bool stopped = false, ran_away = false;
+        double in_last_pass = HUGE_VAL;  // the velocity's correction, when only the pressure was corrected
     };
 
     float& correction(std::ptrdiff_t row, int lane);
@@ -46,12 +47,12 @@ class Iteration {
     void precondition(Profile& profile);
     void meet_borders(std::span<const int> columns);
     void weigh_fields();
-    bool correct_pressure_alone(bool first_pass);
+    bool correct_pressure_alone();
     std::span<const int> still_wanted(std::span<const int> columns, std::span<const Progress> progress,
                                       int p);
     double noise_of_drives(int column) const;
     void measure_sizes(std::span<const int> columns);
-    static void judge(int k, Lane& lane, Progress& progress);
+    static void judge(int k, int window, Lane& lane, Progress& progress);
     void advance();
     void settle_pressure(std::span<const int> columns, const Block& b, std::span<const Progress> progress,
                          Profile& profile);

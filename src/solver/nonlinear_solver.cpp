@@ -145,7 +145,7 @@ bool NonlinearSolver::solve_following_law(const Task& task, int t) {
     Team& team = teams_[t];
     const auto renew = [&] { linearise(task, team, team.columns, 0, false); };
     Progress& progress = progress_[team.columns[0]];
-    const int limit = progress.iterations + std::min(max_iterations_, effort_alone.in_all);
+    const int limit = progress.iterations + max_iterations_;
     for (int stalls = 0; stalls < most_setbacks && progress.iterations < limit && !progress.converged;) {
         renew();
         iteration_.run(task.equations, team.columns, task.b, task.x, limit - progress.iterations, progress_,

@@ -72,7 +72,8 @@ TimeLoop::Taken TimeLoop::take_step(double remaining) {
             if (!can_shorten)
                 throw NotConverged(
                     text(error.what(), time_.steady ? ". It may have none, or none that this mesh can hold: "
-                                                      "march in time to see what it does, or refine the mesh"
+                                                      "march in time to see what it does, refine the mesh, "
+                                                      "or for a layered fluid set scheme.grad_div"
                                                     : ", even at the floor time.min_dt. " +
                                                           detail::likely_cause(ensemble_, time_)),
                     error.members);

@@ -91,7 +91,8 @@ void judge_check(Page& page, const StoredModes& found) {
             unstable.size() == 1 ? "a" : text("in member ", worst + 1, " a"),
             " disturbance grows at the rate ", significant(mode.growth_rate, 3),
             mode.frequency > 0 ? ", with the frequency " + significant(mode.frequency, 3) : "", ". ", extent,
-            "Add [modes] to examine all, or march with initial.from = steady; modes.count = 0 turns this "
+            "Too coarse a mesh can cause that too. Add [modes] to examine all, or march with initial.from = "
+            "steady; modes.count = 0 turns this "
             "check off"));
     }
     if (!open.empty())
