@@ -10,6 +10,10 @@ constexpr double doubtful_divergence = 0.5;
 // A uniform stream has no gradient to compare with. So some cell must also have a ‖∇·u‖, which is a speed, of
 // this share of the mean speed. Its flow is then off by about 5%.
 constexpr double notable_speed = 0.2;
+// A stream along layers can break up on the scale of the mesh, and its own shear then hides that from the
+// test above. Such a disturbance fills the domain, as a sharp corner's does not. So with layers, this smaller
+// share is doubted if it also holds when the cells are counted by their area.
+constexpr double doubtful_in_bulk = 0.1;
 constexpr int steps_of_start = 32;  // in which a sudden start may still be too sharp for the mesh
 
 // Of the stream's own pressure, which is U² and a channel's loss 12 ν U / width. It is bent by about a
@@ -18,32 +22,40 @@ constexpr double notable_imbalance = 0.1;
 
 struct Slopes {
     double divergence = 0, gradient = 0;  // in the L² norm
+    double in_bulk = 0;                   // their ratio, in the L¹ norm
+    bool is_notable = false;              // some cell's divergence is, beside the flow and beside rounding
 };
 
-// For each member. Both are 0 unless some cell's divergence is notable beside the flow, and beside rounding.
+// For each member. All are 0 unless the divergence as a whole is notable.
 std::vector<Slopes> slopes_of(const Ensemble& ensemble) {
     const Space& space = ensemble.space();
     const Block& state = ensemble.state();
     std::vector<Slopes> norms(ensemble.size());
     for_each_panel(state.panels(), [&](int p) {
         Each divergences{}, gradients{}, worst{};  // the last is of one cell, and is the square of a speed
+        Each bulk_divergence{}, bulk_gradient{};
         for (int c = 0; c < count(space.cells); ++c) {
             const auto u = sample_cell(space, c, state.panel(p).data());
-            Each own{};
+            Each own{}, gradient{};
             for (int q = 0; q < rule_size; ++q) {
                 own += space.weight(c, q) * divergence(u[q]) * divergence(u[q]);
-                gradients +=
+                gradient +=
                     space.weight(c, q) * (dot(u[q].grad.x, u[q].grad.x) + dot(u[q].grad.y, u[q].grad.y));
             }
             divergences += own;
+            gradients += gradient;
+            bulk_divergence += sqrt(space.cells[c].geometry.area * own);
+            bulk_gradient += sqrt(space.cells[c].geometry.area * gradient);
             worst = max(worst, own);
         }
         const VelocitySize size =
             velocity_size(space, ensemble.discretization().shared.coefficients(), state.panel(p));
         const Each least = size.noise + notable_speed * size.flow / std::sqrt(space.velocity_rows() / 2);
         for (int lane = 0, j = p * lanes; lane < state.columns_in(p); ++lane, ++j)
-            if (std::sqrt(worst[lane]) > least[lane])
-                norms[j] = {std::sqrt(divergences[lane]), std::sqrt(gradients[lane])};
+            if (std::sqrt(divergences[lane]) > least[lane])
+                norms[j] = {std::sqrt(divergences[lane]), std::sqrt(gradients[lane]),
+                            bulk_divergence[lane] / bulk_gradient[lane],
+                            std::sqrt(worst[lane]) > least[lane]};
     });
     return norms;
 }
@@ -117,6 +129,15 @@ bool has_turning_slip_wall(const Discretization& d) {
     return false;
 }
 
+bool has_layers(const Model& model) { return model.find("the weight of its layers") != nullptr; }
+
+// A force that reads a scalar may be the buoyancy of layers too.
+bool may_have_layers(const Model& model) {
+    const Problem& problem = model.d.problem;
+    return has_layers(model) ||
+           (!problem.scalars.empty() && (problem.fluid.force[0] || problem.fluid.force[1]));
+}
+
 }  // namespace
 
 double least_diffusivity(const Problem& problem, const Mesh& mesh, int scalar, int member) {
@@ -155,7 +176,7 @@ void check_false_flow(const Inspection& step) {
     const auto carries = [&](int j) {
         return speed(j) > speed_of_diffusion(d.problem, space.mesh, ensemble.members()[j]);
     };
-    for (int j = 0; j < ensemble.size() && ensemble.model.find("the weight of its layers") != nullptr; ++j)
+    for (int j = 0; j < ensemble.size() && has_layers(ensemble.model); ++j)
         step.warn_once("the slip along layers", [&]() -> std::string {
             if (!has_turning_slip_wall(d) || !carries(j)) return "";
             return "a layered fluid drifts by itself along a slip wall that is not straight, so some of this "
@@ -166,8 +187,11 @@ void check_false_flow(const Inspection& step) {
     std::vector<double> shares(slopes.size());
     for (int j = 0; j < ensemble.size(); ++j) {
         const double gradient = std::max(slopes[j].gradient, recent[j]);
-        if (slopes[j].divergence > doubtful_divergence * gradient && carries(j))
-            shares[j] = slopes[j].divergence / gradient;
+        const double share = slopes[j].divergence / gradient;
+        const bool in_bulk =
+            may_have_layers(ensemble.model) && std::min(share, slopes[j].in_bulk) > doubtful_in_bulk;
+        if ((in_bulk || (slopes[j].is_notable && share > doubtful_divergence)) && carries(j))
+            shares[j] = share;
     }
     step.distrust("false flow", shares, step.at_end() ? 1 : 2, [&](int j) {
         return text(step.when(), ": much of its flow is false, for its divergence is ",

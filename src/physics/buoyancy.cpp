@@ -7,6 +7,8 @@
 // would drive a false flow, and let the transport's skew term feed a wave. So in a layered fluid the force
 // has (q, ∇·v) too. It can then rest on any mesh, and its waves keep their energy. In other flows q would
 // only add an error of the element's own order, and is left out.
+#include <set>
+
 #include "physics/features.hpp"
 #include "physics/periodic_flux.hpp"
 #include "physics/scalar_boundary.hpp"
@@ -60,13 +62,15 @@ bool is_stably_layered(const Discretization& d, const CarriedScalar& scalar, int
     return along > least_cosine * std::sqrt(squares.x * squares.y);
 }
 
-// All groups must agree, so the first, the middle and the last member decide.
-bool is_layered(const Discretization& d) {
-    const int members = count(d.problem.viscosity);
-    for (const CarriedScalar& scalar : d.problem.scalars)
-        for (const int member : {0, members / 2, members - 1})
-            if (scalar.buoyancy && is_stably_layered(d, scalar, member)) return true;
-    return false;
+// 1 for each member of the model in which some scalar is stably layered, and else 0. Absent if there is none.
+ScalarField layered_members(const Model& model) {
+    std::set<int> layered;
+    for (const CarriedScalar& scalar : model.d.problem.scalars)
+        for (const int member : model.members)
+            if (scalar.buoyancy && is_stably_layered(model.d, scalar, member)) layered.insert(member);
+    if (layered.empty()) return {};
+    return at_start(
+        ScalarField([layered](Point, double, int member) { return layered.contains(member) ? 1.0 : 0.0; }));
 }
 
 // -(q, ∇·v).  The reference is known at the quadrature points, so at the vertices it is that of a linear fit.
@@ -75,7 +79,7 @@ void add_layers_pressure(const Space& space, int s, Patch<T>& patch) {
     const auto corner = [&](int a) {
         return space.mesh.vertices[space.mesh.triangles[space.cells[patch.cell].triangle][a]];
     };
-    const auto& [b_x, b_y, reference, unused] = patch.coefficients;
+    const auto& [b_x, b_y, reference, is_layered] = patch.coefficients;
     std::array<T, 3> excess;
     for (int a = 0; a < 3; ++a) {
         excess[a] = patch.fields[2 + s].nodal[a];
@@ -87,7 +91,7 @@ void add_layers_pressure(const Space& space, int s, Patch<T>& patch) {
         const Barycentric l = degree_5_rule[q].at;
         const Point x = l[0] * corner(0) + l[1] * corner(1) + l[2] * corner(2);
         const auto moment = [&](int a) { return excess[a] * (0.5 * l[a] * (x - corner(a))); };
-        const T pressure = dot(Vec2{b_x[q], b_y[q]}, moment(0) + moment(1) + moment(2));
+        const T pressure = is_layered[q] * dot(Vec2{b_x[q], b_y[q]}, moment(0) + moment(1) + moment(2));
         add_to_flow(patch, q, Integrand{Vec2<T>{}, times_div_v(-pressure)});
     }
 }
@@ -103,9 +107,11 @@ void add_buoyancy(Model& model, int s) {
         flow_term(buoyancy_name(scalar), f, at_start(component(scalar.buoyancy, &Vector::x)),
                   at_start(component(scalar.buoyancy, &Vector::y)), at_start(scalar.reference));
     add_force_term(model, described(force, TermTraits::Shape::load, {s}));
-    if (!is_layered(model.d)) return;
+    const ScalarField layered = layered_members(model);
+    if (!layered) return;
     const auto add = [s, space = &model.space()](auto& patch) { add_layers_pressure(*space, s, patch); };
     Term weight = patch_term("the weight of its layers", Term::of_flow, add, force.coefficients);
+    weight.coefficients.emplace_back(layered);
     weight.traits.reads_cell = true;
     model.add(described(weight, TermTraits::Shape::load, {s}));
 }

@@ -41,11 +41,28 @@ TEST_CASE("a linear layering stays at rest on any mesh, and has the right waves 
     CHECK(tank.quantities(0, "speed") < 1e-9);
     CHECK(relative_error(tank.quantities(0, "nusselt"), 1) < 1e-4);
     const Verdict wave = verdict_on("internal_wave.ini", {});
-    CHECK(wave.warnings == "");
     CHECK(relative_error(wave.quantities(0, "a"), 0.997) < 0.05);
+    // Ripples of the mesh's own scale ride on that wave. They are named, and the remedy removes them.
+    const Verdict smooth = verdict_on("internal_wave.ini", {advised(wave, "scheme.grad_div")});
+    CHECK(smooth.warnings == "");
+    CHECK(relative_error(smooth.quantities(0, "a"), 0.997) < 0.05);
     const Verdict fingers = verdict_on("salt_fingers.ini", {"members.count=2", "members.rs=48000, 54000"});
     CHECK(relative_error(fingers.quantities(0, "growth_rate"), -1.10e-5) < 0.01);
     CHECK(relative_error(fingers.quantities(1, "growth_rate"), 2.19e-5) < 0.01);
+}
+
+TEST_CASE("a layered stream that breaks up on the mesh is named, and the remedy works") {
+    const Verdict plain = verdict_on("layered_couette.ini", {});
+    CHECK_SAYS(plain.warnings, "much of its flow is false");
+    const Verdict cured = verdict_on("layered_couette.ini", {advised(plain, "scheme.grad_div")});
+    CHECK(cured.warnings == "");
+    CHECK(relative_error(cured.quantities(0, "drag"), 1) < 1e-3);
+}
+
+TEST_CASE("a layered member is known as such wherever it stands in the list") {
+    const Verdict run = verdict_on("layered_couette.ini",
+                                   {"members.slope=0, 50, 0, 0, 0", "members.ripple=0", "time.end=20"});
+    CHECK(run.quantities(1, "cross") < 1e-9);
 }
 
 TEST_CASE("a thermocline that moves by itself is named, unless it is too slow to carry any heat") {
