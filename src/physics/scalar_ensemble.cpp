@@ -1,10 +1,12 @@
 #include "physics/scalar_ensemble.hpp"
 
 #include <limits>
+#include <numeric>
 
 #include "ensemble/constraints.hpp"
 #include "ensemble/own_state.hpp"
 #include "physics/coupled_equations.hpp"
+#include "physics/features.hpp"
 #include "physics/uniform_slopes.hpp"
 
 namespace ensflow::detail {
@@ -16,6 +18,35 @@ constexpr double least_share_of_spread = 1e-3;
 // A steady scalar whose level is free has a solution only if what enters it adds up to nothing, within this
 // share.
 constexpr double tolerated_imbalance = 0.01;
+
+// Each row's share of ∫ c, which is the transport term where θ rises at the rate 1 in a fluid at rest.
+std::vector<double> shares_of_capacity(const Model& model, int s) {
+    constexpr double rounding = 1e-9;
+    const CarriedScalar& scalar = model.d.problem.scalars[s];
+    const BoundTerm* transport = model.find(transport_name(scalar));
+    const AlignedVector<Pack> ones(scalar_rows(model.space()), Pack{} + 1);
+    State rising{std::vector<Combination>(1 + model.scalars.size()), std::vector<Combination>(2 + s)};
+    rising.rates.back().add(1, ones.data());
+    std::vector<double> shares;
+    double gap = 0;  // from the first member's
+    for (int p = 0; p < packs_for(count(model.members)); ++p) {
+        const LaneMembers own = panel_members(p, std::vector<double>(model.members.size()));
+        AlignedVector<Pack> rows(ones.size(), Pack{});
+        Fault unheeded;
+        add_terms(model, 1, {transport}, rising, own, std::vector(2 + s, rows.data()), unheeded);
+        const Pack total = std::accumulate(rows.begin(), rows.end(), Pack{});
+        for (int i = 0; i < count(rows); ++i) {
+            if (p == 0) shares.push_back(rows[i][0] / total[0]);
+            for (const int lane : own.in_use) gap += std::abs(rows[i][lane] / total[lane] - shares[i]);
+        }
+    }
+    if (transport->reads_solution() || !(gap < rounding))
+        throw InputError(
+            "only fluxes are given for ", scalar.name,
+            ", so its steady level depends on its capacity, which reads the solution or is laid out "
+            "differently in the members. Give it a value on some boundary, or march in time");
+    return shares;
+}
 
 }  // namespace
 
@@ -139,12 +170,13 @@ void ScalarEnsemble::fix_free_level(Model& model) const {
     for (const Term& term : model.d.problem.terms) is_set = is_set || term.scalar == index;
     if (is_set) return;
     const std::vector<double>& shares = gauges.shares();
+    const std::vector<double> weights = given.capacity ? shares_of_capacity(model, index) : shares;
     std::vector<double> means(model.members.size());
     for (int j = 0; j < count(means); ++j)
-        for (int i = 0; i < count(shares); ++i) means[j] += shares[i] * levels.state(0)(i, j);
+        for (int i = 0; i < count(weights); ++i) means[j] += weights[i] * levels.state(0)(i, j);
     const std::string name = "the level of " + given.name;
     model.constraints.push_back(
-        {name, name, 1 + index, shares, shares, shares, [means](double, int j) { return means[j]; }});
+        {name, name, 1 + index, shares, shares, weights, [means](double, int j) { return means[j]; }});
 }
 
 // The constraint's drive is the uniform source that had to be added. It is compared with all that a uniform

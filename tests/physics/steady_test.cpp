@@ -40,6 +40,7 @@ TEST_CASE("Poiseuille flow at Re 4000, and a uniform stream between slip walls")
 TEST_CASE("a Bingham channel has Buckingham's flow rate") {
     CHECK(relative_error(solved("bingham.ini")("flow_right"), 0.20871) < 2e-3);  // by quadrature of the law
     CHECK(relative_error(solved("bingham_in_metres.ini")("flow_right"), 0.002083) < 2e-3);
+    CHECK(relative_error(solved("bingham_in_metres.ini", {"members.m=1e4"})("flow_right"), 0.0020833) < 1e-3);
 }
 
 TEST_CASE("an exact solution is accepted: a fluid at rest, a filter, and sandstone") {
@@ -51,10 +52,21 @@ TEST_CASE("an exact solution is accepted: a fluid at rest, a filter, and sandsto
     CHECK(relative_error(solved("sandstone.ini", {"members.k=1e-14"})("pressure_left"), 1000) < 1e-5);
 }
 
+TEST_CASE("a sweep of random media is found without pseudo-time") {
+    const Finished run(read_case("data/random_medium.ini", {"mesh.cells=8", "members.count=16"}));
+    CHECK(run.record.profile.escalations[Profile::pseudo_time] == 0);
+}
+
 TEST_CASE("a steady scalar that has only fluxes keeps its mean, if they balance") {
     const Finished run = solved("fluxes_only.ini", {"scalar heat.initial=20 + x"});
     CHECK(relative_error(run("heat_1") - run("heat_2"), 1) < 1e-7);
     for (const int j : {0, 1}) CHECK(relative_error(run("heat_mean", j), 20.5) < 1e-9);
+    // The profile is a - x, and a follows from ∫ (1 + 4x) (a - x) = ∫ (1 + 4x) (20 + x).
+    const Finished stored = solved(
+        "fluxes_only.ini", {"members.ra=0", "scalar heat.initial=20 + x", "scalar heat.capacity=1 + 4*x"});
+    CHECK(relative_error(stored("heat_mean"), 20 + 2 * 11.0 / 18 - 0.5) < 1e-9);
+    CHECK_SAYS(refusal([] { solved("fluxes_only.ini", {"scalar heat.capacity=1 + heat^2"}); }),
+               "depends on its capacity");
     CHECK_SAYS(refusal([] { solved("fluxes_only.ini", {"boundary right.heat flux=-0.5"}); }),
                "add up to 0.5, and not to 0");
 }
