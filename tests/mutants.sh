@@ -38,8 +38,8 @@ mutant 'viscosity term (7) with the wrong sign' $step 's/-(nu\[at\] - mean_nu)/(
 mutant 'the first viscosity for the mean' $step 's/mean(ensemble.viscosities())/ensemble.viscosities()[0]/'
 mutant 'a wrong mean velocity' linalg/block.cpp 's|sum / x.columns()|sum / (x.columns() + 1)|'
 mutant 'boundary values at the old time' ensemble/ensemble.cpp 's/boundary.impose(times.end,/boundary.impose(std::min(times.end, time()),/'
-mutant 'no extrapolation of the mean at order 2' ensemble/ensemble.cpp 's/rows\[i\] += d.w \*/rows[i] += 0 */'
-mutant 'equal-step coefficients for uneven steps' ensemble/ensemble.cpp 's/equal ? 1 : ratio/equal ? 1 : 1/'
+mutant 'no extrapolation of the mean at order 2' ensemble/ensemble_states.cpp 's/rows\[i\] += d.w \*/rows[i] += 0 */'
+mutant 'equal-step coefficients for uneven steps' ensemble/ensemble_states.cpp 's/equal ? 1 : ratio/equal ? 1 : 1/'
 mutant 'the skew term dropped' fem/forms.hpp 's/+ 0.5 \* divergence(w)/+ 0.0 * divergence(w)/'
 mutant 'a wrong quadrature weight' fem/quadrature.hpp 's|centroid_weight = 9.0 / 40|centroid_weight = 9.01 / 40|'
 

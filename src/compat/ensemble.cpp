@@ -5,7 +5,9 @@
 namespace ensflow {
 
 BackwardDifference Ensemble::difference(double dt, int order) {
-    return last_difference_ = backward_difference(dt, order);
+    last_difference_ = backward_difference(dt, order);
+    declared_order_ = last_difference_.w == 0 ? 1 : 2;
+    return last_difference_;
 }
 
 std::vector<double> Ensemble::extrapolated_mean() const { return extrapolated_mean(last_difference_); }

@@ -51,6 +51,7 @@ class EquationSide {
 
 struct CallOrder {
     EquationSide left{"left"}, right{"right"};
+    bool has_solved = false;  // in this step, by one of our solves, which know the added terms
 };
 
 }  // namespace ensflow::detail

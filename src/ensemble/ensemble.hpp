@@ -56,12 +56,14 @@ class Ensemble {
     // The terms that a case adds get the method's order, or the given one.
     void solve(double t, int order = 0);
 
-    // For a step of several solves. A trial leaves the ensemble, and both sides, as they are.
+    // For a step of several solves. A trial adds no state, and both sides can be used again. last_step()
+    // tells of it.
     Block trial_solve(double t);
     void solve(double t, const Block& guess);
 
-    // The same with a solver of the caller's. It improves a guess that has the boundary values, turns
-    // `forces` from the loads into the forces, and returns the iterations.
+    // The same with a solver of the caller's. It turns a guess that has the boundary values into the
+    // solution, and returns its iterations. `forces` has the right sides' sums along each boundary, and it
+    // puts the forces in their place.
     using Solve = std::function<int(Block& x, std::vector<std::vector<Vector>>& forces)>;
     void advance_with(double t, const Solve& solver);
     Block trial_solve_with(double t, const Solve& solver);
@@ -89,17 +91,17 @@ class Ensemble {
 
     // For the words in vocabulary.hpp and implicit_solve.hpp, and for the model's scalars.
     struct LastSolve {
-        double time = -1;
         int order = 1;
-        bool implicit = false;
+        bool linear = false, implicit = false;  // neither, if there has been none
     };
     const LastSolve& last_solve() const { return last_solve_; }  // that had the model's terms in it
     void note_solve(LastSolve solve);
     detail::StepTimes times_of_step(double t, int order = 0) const;
     detail::CallOrder calls;
 
-    // Released, and kept in compat/. The second depends on the last call of the first. The third is
-    // advance_with(), but that it finds the forces itself if the solver leaves them as they were.
+    // Released, and kept in compat/. The first declares the step's order, and the second depends on its last
+    // call. The third is advance_with(), but that it finds the forces itself if the solver leaves them as
+    // they were.
     BackwardDifference difference(double dt, int order = 0);
     std::vector<double> extrapolated_mean() const;
     void solve_with(double t, const Solve& solver);
@@ -111,8 +113,11 @@ class Ensemble {
              const std::vector<Snapshot>& past);
     void follow_with_scalars();
     void set_loads(double t, const std::function<void(int panel, const Prepare& write_loads)>& add_terms);
+    void complete_left(detail::StepTimes times);
+    void complete_right(detail::StepTimes times, std::span<const double> viscosities);
     void impose(Block& x, detail::StepTimes times);
-    void solve_into(Block& x, detail::StepTimes times, std::span<const double> viscosities);
+    void solve_by(const Solve& solver, double t, Block& x);
+    void solve_linear(Block& x, detail::StepTimes times, std::span<const double> viscosities);
     void solve_step(Block& x, detail::StepTimes times);
     Block trial(double t, const std::function<void(Block&)>& find);
     void advance(double t, const std::function<void(Block&)>& find);
@@ -124,7 +129,8 @@ class Ensemble {
     TimeLevels levels_;
     std::array<std::vector<double>, 2> means_;
     LastStep last_;
-    double force_time_ = 0;  // of the right side
+    double force_time_ = 0;   // of the right side
+    int declared_order_ = 1;  // of this step, for a scheme that does not pass it to solve()
     LastSolve last_solve_;
     BackwardDifference last_difference_;  // for compat/ alone
 
@@ -132,7 +138,7 @@ class Ensemble {
     detail::Model model;  // the terms that the problem adds to any scheme's
 
   private:
-    detail::LinearShare share_;
+    detail::LinearShare added_terms_;
     detail::Tractions tractions_;
 };
 

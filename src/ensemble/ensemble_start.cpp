@@ -123,9 +123,9 @@ void Ensemble::start() {
         set_left({.viscosity = nu}, [&](Where, const Trial& u) { return LeftIntegrand{{}, nu * u.grad}; });
         set_loads(0, [&](int, const Prepare& write) { parallel_ranges(space().rows(), write); });
         const std::vector<double> viscosities(size(), nu);
-        solve_into(state, {0, 0, 1}, viscosities);
+        solve_linear(state, {0, 0, 1}, viscosities);
         tractions_.add(model, detail::state_with(*this, 0, state), 0, viscosities, true, last_.forces);
-        share_ = {};
+        added_terms_ = {};
         calls.left.forget();
     } else {
         interpolate(problem.initial, space().quadratic.nodes, space().velocity_row, members_, state);

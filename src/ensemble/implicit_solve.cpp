@@ -38,7 +38,7 @@ int solve_members(Ensemble& ensemble, StepTimes times, const CellResidual& cells
                   Block& x, Forces& forces) {
     Discretization& d = ensemble.discretization();
     Model& model = ensemble.model;
-    ensemble.note_solve({times.end, times.order, true});
+    ensemble.note_solve({.order = times.order, .implicit = true});
     FlowEquations equations(ensemble, times, cells, linearise);
     const std::vector<Progress> progress = model.solve_implicit
                                                ? model.solve_implicit(ensemble, equations, x)

@@ -36,7 +36,7 @@ struct Method {
 //
 // At first order, and in the first step of a run, ω = 0. For a steady flow all four are 0.
 struct BackwardDifference {
-    double a = 0, b = 0, c = 0, w = 0;
+    double a = 0, b = 0, c = 0, w = 0;  // the first three have the factor 1/Δt in them
 
     static BackwardDifference of(double dt, double w) {
         return {(1 + 2 * w) / (1 + w) / dt, (1 + w) / dt, w * w / (1 + w) / dt, w};

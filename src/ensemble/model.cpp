@@ -23,7 +23,7 @@ Model::Model(const Discretization& discretization, std::vector<int> chosen, cons
     pose(method, past);
 }
 
-bool Model::suit(const Method& method) {
+bool Model::rebuild_if_changed(const Method& method) {
     if (posed_for_ == std::pair{grad_div(method), method.symmetric_stress}) return false;
     pose(method, {});
     return true;

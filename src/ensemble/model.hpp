@@ -1,6 +1,6 @@
 // All that some members' equations have beyond what a scheme writes out: a list of terms, the scalars that
-// those may read, and constraints. The features in physics/ add to these lists, and the core names none of
-// them.
+// those may read, and constraints. The features in physics/ add to these lists, and the core calls none of
+// them by name.
 #pragma once
 
 #include <memory>
@@ -72,7 +72,7 @@ class Model {
           const std::vector<Snapshot>& past);
 
     // Makes the terms anew if the method has changed in what they depend on, and returns whether it did.
-    bool suit(const Method& method);
+    bool rebuild_if_changed(const Method& method);
 
     const Space& space() const { return d.space; }
     void add(Term term);

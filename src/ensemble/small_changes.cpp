@@ -41,4 +41,9 @@ double relative_extent(const Block& state, int velocity_rows) {
     return extent > rounding ? extent : 1;
 }
 
+double smallest_change(const Block& before, const Block& after, int rows) {
+    const std::vector<double> changes = relative_changes(before, after, rows);
+    return std::min(*std::min_element(changes.begin(), changes.end()), relative_extent(after, rows));
+}
+
 }  // namespace ensflow::detail

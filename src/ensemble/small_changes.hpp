@@ -13,4 +13,6 @@ std::vector<double> relative_changes(const Block& before, const Block& after, in
 // The largest ‖u_j - u_0‖ / ‖u_0‖. It is 1 if there is nothing to tell apart.
 double relative_extent(const Block& state, int velocity_rows);
 
+double smallest_change(const Block& before, const Block& after, int rows);  // the least of all those
+
 }  // namespace ensflow::detail

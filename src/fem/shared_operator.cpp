@@ -35,6 +35,7 @@ ENSFLOW_INLINE void add_product(const Cell& cell, const ElementMatrix& f, const 
     for (int a = 0; a < 3; ++a) y[cell.pressure[a]] -= all + near[a] + dot(g[a], u[a]);  // B u
 }
 
+// What the pressure and divergence terms of a curved triangle differ by from those of the straight one.
 detail::CellMatrix bend_of(const detail::CurvedRule& rule, const Geometry& straight) {
     const std::array<Nodal<Vector>, 3> b = divergence_matrix(straight);
     detail::CellMatrix matrix{};

@@ -4,7 +4,7 @@
 // Pack, so code that is written for one member serves a whole panel, and a panel stays in cache.
 //
 //      panel 0            panel 1
-//     | 0 1 2 3 4 5 6 7 | 8 9 . . . . . . |  row 0        . = spare lanes, always zero
+//     | 0 1 2 3 4 5 6 7 | 8 9 . . . . . . |  row 0        . = spare lanes, zero in a solve
 //     | 0 1 2 3 4 5 6 7 | 8 9 . . . . . . |  row 1
 #pragma once
 

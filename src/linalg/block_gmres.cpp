@@ -57,7 +57,8 @@ int BlockGmres::find_correction(const System& system, const Matrix& coordinates,
     return k;
 }
 
-// Corrects the skeleton's panels, given their residuals' coordinates in V₀.
+// The skeleton is a few columns that span all the residuals. This corrects its panels, given their residuals'
+// coordinates in V₀.
 int BlockGmres::cycle(const System& system, const Skeleton& skeleton, Matrix coordinates,
                       int max_iterations) {
     if (v_[0].columns() == 0) return 1;

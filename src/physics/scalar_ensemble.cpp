@@ -145,7 +145,7 @@ void ScalarEnsemble::begin_step(double t) {
 void ScalarEnsemble::follow(Ensemble& ensemble) {
     const double t = ensemble.time();
     const Ensemble::LastSolve& solve = ensemble.last_solve();
-    if (!solve.implicit && solve.time >= 0) return scalar_step(*this, ensemble);
+    if (solve.linear) return scalar_step(*this, ensemble);
     if (solved_until != t) solve_scalars_from(ensemble, index);
     require_balance(ensemble);
 

@@ -101,9 +101,7 @@ void solve_for_next(ScalarEnsemble& scalar, const Ensemble& ensemble) {
                        ensemble.members()[result.worst_column] + 1);
 
     // As for the flow, the error must also be small beside the step's change and the members' differences.
-    const std::vector<double> changes = relative_changes(scalar.levels.state(0), next, next.rows());
-    const double smallest =
-        std::min(*std::min_element(changes.begin(), changes.end()), relative_extent(next, next.rows()));
+    const double smallest = smallest_change(scalar.levels.state(0), next, next.rows());
     solver.refine(next, std::sqrt(settings.tolerance) * smallest, result);
 }
 

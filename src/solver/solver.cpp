@@ -167,8 +167,10 @@ SolveResult Solver::solve(const Block& b, Block& x, Profile& profile) {
     return result;
 }
 
-// The errors of the steps add up as their changes do. So the root of the tolerance, 1e-4 by default, is about
-// the share by which a small disturbance is wrong for each time that it changes by its own size.
+// Solves on until the residual is below √tolerance × the step's relative change, so that a small disturbance
+// still evolves. The errors of the steps add up as their changes do. So the root of the tolerance, 1e-4 by
+// default, is about the share by which a small disturbance is wrong for each time that it changes by its own
+// size.
 int Solver::refine(const Block& b, Block& x, double change, const SolveResult& reached, Profile& profile) {
     constexpr double least_tolerance = 1e-15, margin = 3;  // over a residual at which a solve has stalled
     const double tolerance =
