@@ -31,6 +31,7 @@ class Combination {
             else
                 same->weight += weight * part.weight;
         }
+        std::erase_if(terms_, [](const Part& part) { return part.weight == 0; });
         return *this;
     }
 
@@ -55,7 +56,11 @@ class Combination {
         std::array<Pack, Size> sums{};
         for (const auto& [weight, first, stride] : terms_) {
 #pragma GCC unroll 6
-            for (std::size_t i = 0; i < Size; ++i) sums[i] += weight * first[stride * panel + rows[i]];
+            for (std::size_t i = 0; i < Size; ++i) {
+                const Pack* const row = first + stride * panel + rows[i];
+                if (2 * i >= Size) __builtin_prefetch(row + rows_ahead);
+                sums[i] += weight * *row;
+            }
         }
         return sums;
     }
@@ -92,6 +97,8 @@ class Combination {
     }
 
   private:
+    static constexpr int rows_ahead = 64;  // rows are numbered cell by cell, so these are soon needed
+
     struct Part {
         double weight;
         const Pack* rows;
