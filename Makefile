@@ -74,8 +74,8 @@ paper: all $(BUILD)/tests ## reproduce the paper's tables in full, and redraw it
 validate: all mhd $(BUILD)/tests ## run the long tests and the benchmark flows: DFG, cavity, Kovasznay, step, wakes
 	@sh tests/run_by_file.sh $(BUILD)/tests $(JOBS) --test-suite=benchmarks,validate $(TEST)
 
-laws: $(BUILD)/tests ## try the laws that every flow must obey on five thousand random cases
-	@$(BUILD)/tests --test-suite=laws
+laws: $(BUILD)/tests ## try the laws that every flow must obey on six thousand random cases
+	@sh tests/run_by_file.sh $(BUILD)/tests $(JOBS) --test-suite=laws $(TEST)
 
 bench: all $(BUILD)/bench ## time a step by phase, beside DOLFINx if it is installed; ROWS=all for more
 	@$(BUILD)/bench $(ROWS)

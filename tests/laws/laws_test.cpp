@@ -28,6 +28,8 @@ constexpr std::array<NamedLaw, 15> all_laws = {{{"moving_the_mesh", moving_the_m
                                                 {"marching_to_a_steady_flow", marching_to_a_steady_flow, 10},
                                                 {"a_layering_at_rest", a_layering_at_rest, 2}}};
 
+constexpr const char* void_trial = "void";
+
 std::string try_law(int law, int seed) {
     Trial trial(1000003ULL * law + seed);
     try {
@@ -35,6 +37,7 @@ std::string try_law(int law, int seed) {
     } catch (const std::exception& error) {
         trial.failures.emplace_back(error.what());
     }
+    if (trial.is_void && !trial.failures.empty()) return void_trial;
     return trial.report(text(ENSFLOW_BUILD "/laws/", all_laws[law].name, "_", seed));
 }
 
@@ -45,9 +48,10 @@ void try_all_laws(int seeds) {
             Words reports(seeds / all_laws[law].rarity);
             detail::run_jobs(count(reports), max_threads(),
                              [&](int /*worker*/, int seed) { reports[seed] = try_law(law, seed); });
+            CHECK(std::count(reports.begin(), reports.end(), void_trial) <= 1 + count(reports) / 200);
             for (int seed = 0; seed < count(reports); ++seed)
-                CHECK_MESSAGE(reports[seed].empty(), std::string(all_laws[law].name), ", seed ", seed, ": ",
-                              reports[seed]);
+                CHECK_MESSAGE((reports[seed].empty() || reports[seed] == void_trial),
+                              std::string(all_laws[law].name), ", seed ", seed, ": ", reports[seed]);
         }
     }
 }

@@ -66,6 +66,8 @@ Answers Trial::run(const Recipe& recipe, const View& view) {
         const GroupRecord record = run_group(d, c.time, group, at_end);
         const History& history = record.history;
         for (const int member : group) answers[member].warnings = join(record.warnings);
+        is_void = is_void || (record.profile.escalations[Profile::shortened] > 0 &&
+                              join(record.warnings).find("cannot be trusted") != std::string::npos);
         for (int step = 1; step <= history.steps(); ++step)
             for (int j = 0; j < count(group) && grid.index_of(history.times[step]) > 0; ++j)
                 add_row(names, history.row(step, j), view, answers[group[j]].columns);

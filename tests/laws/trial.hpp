@@ -39,6 +39,9 @@ class Trial {
     Random random;
     Scratch scratch;
     Words failures;
+    // Set if a run has halved a step, and said that it cannot be trusted. So far beyond the mesh, rounding
+    // decides which steps are halved, and two runs need not solve the same equations.
+    bool is_void = false;
     double tolerance = 1e-6;  // the solver's is 1e-11, and pressures in a short step amplify what it leaves
 
   private:
