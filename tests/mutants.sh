@@ -8,11 +8,16 @@ rm -rf "$copy" && mkdir -p "$copy/build" && cp -pR Makefile README.md src tests 
 for built in obj flags include; do [ -e "$1/$built" ] && cp -pR "$1/$built" "$copy/build/"; done
 cd "$copy" || exit 1
 
-build() { $make BUILD=build all build/tests >log 2>&1 || { cat log; exit 1; }; }
+build() { $make BUILD=build "$@" >log 2>&1 || { cat log; exit 1; }; }
+# `make check`, in two parts: an error that the tables show is then caught before the rest is built.
 # The manual quotes the step, so its tests would object to any change. They do not count here.
-check() { $make BUILD=build check TEST='--abort-after=1 --source-file-exclude=*/docs/*' >log 2>&1; }
+check() {
+    build build/tables
+    build/tables >log 2>&1 || { echo 'TEST CASE:  the tables' >log && return 1; }
+    build all build/tests
+    $make BUILD=build -o tables check TEST='--abort-after=1 --source-file-exclude=*/docs/*' >log 2>&1
+}
 
-build
 check || { cat log; echo "The tests fail before any mutation."; exit 1; }
 
 survivors=0
@@ -20,7 +25,6 @@ mutant() { # description, file, sed expression
     cp "src/$2" original
     sed "$3" original >"src/$2"
     cmp -s original "src/$2" && { echo "'$1' no longer applies to src/$2"; exit 1; }
-    build
     if check; then
         verdict=SURVIVED survivors=$((survivors + 1))
     else

@@ -1,6 +1,7 @@
 #!/bin/sh
 # For `make check` and `make validate`. Usage: run_by_file.sh TESTS JOBS [options for doctest]
 # Runs the tests of each source file in a process of its own, so many at a time, and adds up the results.
+# With --abort-after, no further file is begun once one has failed.
 # Most meshes here are too small to gain from threads, so only the files that test threads get two.
 tests=$1 jobs=$2
 shift 2
@@ -12,6 +13,7 @@ export tests logs
 ls tests/experiments/*_test.cpp tests/schemes/*_test.cpp tests/*/*_test.cpp | awk '!seen[$0]++' | xargs -P "$jobs" -I FILE sh -c '
     file=$1 log=$logs/$(echo "$1" | tr / _)
     shift
+    case "$*" in *--abort-after*) [ ! -e "$logs/failed" ] || exit 0 ;; esac
     case $file in
     */linalg/* | */laws/* | */restart_test.cpp | */silent_faults_test.cpp) threads=2 ;;
     *) threads=1 ;;
