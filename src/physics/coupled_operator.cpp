@@ -107,7 +107,8 @@ void CoupledOperator::apply(ConstPanel x, Panel y) const {
             const Cell* const all = space_.cells.data();
             for (const int c : cells) {
                 const Nodal<int> r = rows_of(all[c], 2);
-                add_product(matrices[c], {from[r[0]], from[r[1]], from[r[2]], from[r[3]], from[r[4]], from[r[5]]}, r, to);
+                add_product(matrices[c],
+                            {from[r[0]], from[r[1]], from[r[2]], from[r[3]], from[r[4]], from[r[5]]}, r, to);
             }
         });
     if (flow_ != nullptr) flow_->slip.project(y.subspan(start(0)));
