@@ -74,7 +74,7 @@ class Combination {
             const double* const own = numbers(first + stride * panel) + member_lane;
 #pragma GCC unroll 6
             for (std::size_t i = 0; i < size; ++i) {
-                Pack values;
+                Pack values{};
 #pragma GCC unroll 8
                 for (int lane = 0; lane < lanes; ++lane)
                     values[lane] = own[std::ptrdiff_t{lanes} * rows_in(lane)[i]];
